@@ -1,0 +1,212 @@
+"""The sections of the benchmark. Each runs its own baselines, so a ratio compares runs made side by side."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import corpus
+from benchmarking import generated
+from benchmarking.measure import Job, Outcome, measure
+from benchmarking.report import (
+    TIMES,
+    Chart,
+    Report,
+    Target,
+    cost_table,
+    figure,
+    megabytes,
+    memory_ratio,
+    milliseconds,
+    table,
+    time_cell,
+    time_ratio,
+)
+from programs import CLANG, REPOSITORY, locate, output_of
+
+PROJECT_TITLES = {"sqlite": "SQLite", "lua": "Lua", "zlib": "zlib", "zstd": "zstd"}
+START_UP_RUNS_PER_ROUND = 40
+
+# A row of Secateur's is named by its command line.
+ONE_THREAD = "secateur check -j1"
+TWO_THREADS = "secateur check -j2"
+OUTPUTS = ["secateur facts -j2", "secateur print -j2"]
+INTERPRETED = f"{ONE_THREAD} --interpret"
+IDEAS = ["aliasing", "hybrid", "early-cuts", "lookahead"]
+TCC = "tcc -c"
+CLANG_SYNTAX = f"{CLANG} -fsyntax-only"
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What every section needs, and the report that it adds to."""
+
+    binary: str
+    corpus: Path
+    projects: Sequence[str]
+    rounds: int
+    scratch: Path
+    report: Report
+
+    def files(self, preprocessor: str, project: str) -> list[Path]:
+        return corpus.preprocessed_files(self.corpus, preprocessor, project)
+
+    def written(self, name: str, text: str) -> list[Path]:
+        path = self.scratch / f"{name}.i"
+        path.write_text(text)
+        return [path]
+
+    def secateur(self, row: str, files: Sequence[Path]) -> Job:
+        return each([self.binary, *row.split()[1:]], files)
+
+    def tcc(self, files: Sequence[Path]) -> Job:
+        # Not /dev/null: tcc unlinks its output before it writes it.
+        return each(["tcc", "-w", "-c", "-o", str(self.scratch / "unit.o")], files)
+
+    def measure(self, title: str, jobs: Mapping[str, Job], runs_per_round: int = 1) -> dict[str, Outcome]:
+        outcomes = measure(title, jobs, self.rounds * runs_per_round)
+        self.report.note_failures(title, outcomes)
+        return outcomes
+
+
+def each(words: Sequence[str], files: Sequence[Path]) -> Job:
+    program = locate(words[0])
+    return [[program, *words[1:], str(path)] for path in files]
+
+
+def syntax_only(compiler: str, files: Sequence[Path]) -> Job:
+    return each([compiler, "-w", "-fsyntax-only"], files)
+
+
+def build_peer_libraries() -> Path:
+    """The folder of the programs in tools/peers."""
+    package = REPOSITORY / "tools" / "peers"
+    print("building tools/peers", file=sys.stderr)
+    output_of(["cargo", "build", "--release", "--locked", "--target-dir", package / "target"], package)
+    return package / "target" / "release"
+
+
+def project_heading(project: str, files: Sequence[Path]) -> str:
+    size = sum(path.stat().st_size for path in files) / 1e6
+    count = "one file" if len(files) == 1 else f"{len(files)} files"
+    return f"### {PROJECT_TITLES[project]}: {count}, {size:.1f} MB"
+
+
+def peer_targets(project: str, found: Mapping[str, Outcome]) -> list[Target]:
+    def ratio(part: str, whole: str) -> tuple[str, float | None]:
+        return f"{PROJECT_TITLES[project]}: `{part}` / `{whole}`", time_ratio(found[part], found[whole])
+
+    targets = [
+        Target(*ratio(TWO_THREADS, TCC), "at most", 1),
+        Target(*ratio(CLANG_SYNTAX, ONE_THREAD), "at least", 4),
+        *(Target(*ratio(row, TWO_THREADS), "at most", 3) for row in OUTPUTS),
+    ]
+    if project == "sqlite":
+        targets.append(Target(*ratio(ONE_THREAD, TWO_THREADS), "at least", 1.6))
+        targets += [
+            Target(f"SQLite: peak memory of `{row}`", megabytes(found[row]), "at most", 45, " MB")
+            for row in (ONE_THREAD, TWO_THREADS)
+        ]
+    return targets
+
+
+def peers(bench: Bench) -> None:
+    report, libraries = bench.report, build_peer_libraries()
+    report.blocks += [
+        "## Beside other front ends",
+        "Secateur, clang and tree-sitter read clang's preprocessed text, gcc reads its own, and tcc and "
+        "lang-c read tcc's. Each file is a process: times are summed, and the largest gives the memory.",
+    ]
+    for project in bench.projects:
+        title, files = PROJECT_TITLES[project], bench.files("clang", project)
+        jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD, *OUTPUTS]} | {
+            TCC: bench.tcc(bench.files("tcc", project)),
+            "gcc -fsyntax-only": syntax_only("gcc", bench.files("gcc", project)),
+            CLANG_SYNTAX: syntax_only(CLANG, files),
+            "tree-sitter-c": each([str(libraries / "tree-sitter-c")], files),
+            "lang-c": each([str(libraries / "lang-c")], bench.files("tcc", project)),
+        }
+        found = bench.measure(title, jobs)
+        report.blocks += [project_heading(project, files), cost_table(found, [TCC, ONE_THREAD])]
+        report.targets += peer_targets(project, found)
+        rows = [row for row in found if row not in OUTPUTS]
+        report.charts.append(Chart(f"{title}: time", " ms", {row: milliseconds(found[row]) for row in rows}))
+        if project == "sqlite":
+            report.charts.append(Chart("SQLite: peak memory", " MB", {r: megabytes(found[r]) for r in rows}))
+
+
+def ideas(bench: Bench) -> None:
+    report = bench.report
+    report.blocks += [
+        "## What each idea buys",
+        "Every process under `--interpret` also loads the grammar, which weighs most on small files.",
+    ]
+    rows = [ONE_THREAD, f"{ONE_THREAD} --without hybrid", INTERPRETED]
+    rows += [f"{INTERPRETED} --without {idea}" for idea in IDEAS]
+    for project in bench.projects:
+        files = bench.files("clang", project)
+        jobs = {row: bench.secateur(row, files) for row in rows}
+        found = bench.measure(f"the ideas on {PROJECT_TITLES[project]}", jobs)
+        report.blocks += [project_heading(project, files), cost_table(found, [ONE_THREAD, INTERPRETED])]
+        if project == "sqlite":
+            slowdown = time_ratio(found[INTERPRETED], found[ONE_THREAD])
+            report.targets.append(Target("SQLite: interpreter / generated code", slowdown, "at most", 10))
+            bars = {row.replace(f"{ONE_THREAD} ", ""): milliseconds(found[row]) for row in rows}
+            report.charts.append(Chart("SQLite: what each idea buys", " ms", bars))
+
+
+def start_up(bench: Bench) -> None:
+    report, line = bench.report, bench.written("one-line", generated.ONE_LINE)
+    check, load = "secateur check", "secateur check --interpret"
+
+    jobs = {check: bench.secateur(check, line), TCC: bench.tcc(line)}
+    found = bench.measure("start-up", jobs, START_UP_RUNS_PER_ROUND)
+    report.blocks += ["## Start-up", "On a one-line file.", cost_table(found, [TCC])]
+    ratio = time_ratio(found[check], found[TCC])
+    report.targets.append(Target(f"One line: `{check}` / `{TCC}`", ratio, "at most", 2))
+
+    sqlite = bench.files("clang", "sqlite")
+    jobs = {load: bench.secateur(load, line), CLANG_SYNTAX: syntax_only(CLANG, sqlite)}
+    found = bench.measure("loading the grammar", jobs)
+    report.blocks += [
+        "## Loading the C grammar from its source",
+        "Secateur reads the one-line file, and clang reads SQLite.",
+        cost_table(found, [CLANG_SYNTAX]),
+    ]
+    ratio = time_ratio(found[load], found[CLANG_SYNTAX])
+    report.targets.append(Target("Loading the C grammar / clang on SQLite", ratio, "under", 0.5))
+
+
+def scaling(bench: Bench) -> None:
+    report, rows = bench.report, []
+    for shape in [*generated.LINEAR, generated.CHAIN]:
+        jobs = {
+            f"n = {n:,}": bench.secateur(ONE_THREAD, bench.written(f"size-{n}", shape.write(n)))
+            for n in (shape.size // 10, shape.size)
+        }
+        if shape is generated.CHAIN:
+            jobs[TCC] = bench.tcc(bench.files("tcc", "sqlite"))
+        found = bench.measure(shape.name, jobs)
+        small, large, *_ = found.values()
+        time, memory = time_ratio(large, small), memory_ratio(large, small)
+        times = [time_cell(small), time_cell(large), figure(time, TIMES)]
+        peaks = [figure(megabytes(small), " MB"), figure(megabytes(large), " MB"), figure(memory, TIMES)]
+        rows.append([shape.name, f"{shape.size:,}", *times, *peaks])
+        if shape is generated.CHAIN:
+            what = f"{shape.size:,} terms of {shape.name} / `{TCC}` on SQLite"
+            report.targets.append(Target(what, time_ratio(large, found[TCC]), "under", 25))
+        else:
+            report.targets += [
+                Target(f"Ten times the input, {shape.name}: {what}", ratio, "at most", 12)
+                for what, ratio in [("time", time), ("memory", memory)]
+            ]
+    header = ["input", "n", "time at n/10", "time at n", "ratio", "memory at n/10", "memory at n", "ratio"]
+    report.blocks += ["## Scaling", f"`{ONE_THREAD}` on generated programs.", table(header, rows)]
+
+
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    "peers": peers,
+    "ideas": ideas,
+    "start-up": start_up,
+    "scaling": scaling,
+}

@@ -1,0 +1,175 @@
+#!/usr/bin/env python3
+"""Run a build of Secateur on real code, test suites and invalid files, and judge what it says.
+
+Each file of a group goes through each of the group's checks:
+
+    compare     its facts are clang's (see oracle.py)
+    roundtrip   its printed text compiles to the same code (see oracle.py)
+    accept      `secateur check` finds one tree and no error
+    reject      `secateur check` exits with 1, and reports the lines marked /* error */ and no other
+
+Run corpus.py first. Exit status: 0, all passed; 1, some failed; 2, something is missing.
+"""
+
+import argparse
+import re
+import subprocess
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import corpus
+import oracle
+from programs import CLANG, REPOSITORY, ToolError, locate, positive, run_tool, select
+
+ERROR_MARK = b"/* error */"
+SHORT_ERROR = re.compile(r"^(.+?):(\d+):\d+: error: .", re.MULTILINE)
+TIMEOUT_SECONDS = 300
+
+Check = Callable[[str, Path, str | None], list[str] | None]
+"""From the binary, a file and its dialect to the faults found, or to None where clang rejects the file."""
+
+
+def compare(binary: str, path: Path, std: str | None) -> list[str] | None:
+    return oracle.compare(binary, oracle.preprocessed(path, std), std)
+
+
+def roundtrip(binary: str, path: Path, std: str | None) -> list[str] | None:
+    return oracle.roundtrip(binary, oracle.preprocessed(path, std), std)
+
+
+def run_check(binary: str, path: Path, std: str | None) -> tuple[int, str]:
+    command = [binary, "check", "--message-format", "short", *([f"--std={std}"] if std else []), str(path)]
+    done = subprocess.run(command, capture_output=True, timeout=TIMEOUT_SECONDS, check=False)
+    return done.returncode, done.stderr.decode(errors="replace")
+
+
+def accept(binary: str, path: Path, std: str | None) -> list[str]:
+    status, messages = run_check(binary, path, std)
+    if status == 0 and not SHORT_ERROR.search(messages):
+        return []
+    return [f"exit {status}", *messages.splitlines()[:5]]
+
+
+def reject(binary: str, path: Path, std: str | None) -> list[str]:
+    status, messages = run_check(binary, path, std)
+    lines = enumerate(path.read_bytes().splitlines(), start=1)
+    marked = {(path, number) for number, line in lines if ERROR_MARK in line}
+    reported = {(Path(file).resolve(), int(number)) for file, number in SHORT_ERROR.findall(messages)}
+    return [
+        *([] if status == 1 else [f"exit {status}, not 1"]),
+        *(f"no error on line {number}" for _, number in sorted(marked - reported)),
+        *(f"an error at {file.name}:{number}, not marked" for file, number in sorted(reported - marked)),
+    ]
+
+
+@dataclass(frozen=True)
+class Folders:
+    corpus: Path
+    shared: Path
+
+
+Files = Callable[[Folders], list[Path]]
+
+
+def in_corpus(compiler: str, *projects: str) -> Files:
+    return lambda folders: [
+        path for project in projects for path in corpus.preprocessed_files(folders.corpus, compiler, project)
+    ]
+
+
+def in_shared(pattern: str) -> Files:
+    def files(folders: Folders) -> list[Path]:
+        found = sorted(path.resolve() for path in folders.shared.glob(pattern))
+        if not found:
+            raise ToolError(f"nothing matches {folders.shared / pattern}; name the folder with --shared")
+        return found
+
+    return files
+
+
+@dataclass(frozen=True)
+class Group:
+    files: Files
+    checks: Sequence[Check]
+    std: str | None = None
+
+
+AGAINST_CLANG = (compare, roundtrip)
+
+GROUPS = {
+    "cases-c": Group(in_shared("cases/c/*.c"), AGAINST_CLANG),
+    "cases-c23": Group(in_shared("cases/c23/*.c"), AGAINST_CLANG, std="gnu23"),
+    "reject": Group(in_shared("cases/reject/*.c"), [reject]),
+    "c11parser": Group(in_shared("suites/c11parser/*.c"), AGAINST_CLANG),
+    "elsa-c": Group(in_shared("suites/elsa-c/*.c"), AGAINST_CLANG),
+    "headers-clang": Group(in_corpus("clang", "headers"), [accept]),
+    "headers-gcc": Group(in_corpus("gcc", "headers"), [accept]),
+    "projects-gcc": Group(in_corpus("gcc", "sqlite", "lua", "zlib", "zstd"), [accept]),
+    "sqlite": Group(in_corpus("clang", "sqlite"), AGAINST_CLANG),
+    "lua": Group(in_corpus("clang", "lua"), AGAINST_CLANG),
+    "zlib": Group(in_corpus("clang", "zlib"), AGAINST_CLANG),
+    "zstd": Group(in_corpus("clang", "zstd"), AGAINST_CLANG),
+    "csmith": Group(in_corpus("clang", "csmith"), AGAINST_CLANG),
+}
+
+
+def faults_of(binary: str, checks: Sequence[Check], std: str | None, path: Path) -> list[str]:
+    """What all the checks find wrong with one file. Clang accepts every file here, so a skip is a fault."""
+    found = []
+    for check in checks:
+        try:
+            faults = check(binary, path, std)
+        except (RuntimeError, subprocess.TimeoutExpired) as error:
+            faults = [str(error)]
+        except (ValueError, KeyError, TypeError) as error:
+            faults = [f"unreadable output: {error!r}"]
+        if faults is None:
+            faults = ["clang rejects this file, so nothing was judged"]
+        found += [f"{path}: {check.__name__}: {fault}" for fault in faults]
+    return found
+
+
+def run_group(pool: Executor, binary: str, name: str, files: list[Path]) -> int:
+    """Print a group's faults and its summary, and return how many files failed."""
+    group, started, failed = GROUPS[name], time.monotonic(), 0
+    for faults in pool.map(partial(faults_of, binary, group.checks, group.std), files):
+        if faults:
+            failed += 1
+            print(*faults, sep="\n", flush=True)
+    checks = ", ".join(check.__name__ for check in group.checks)
+    seconds = time.monotonic() - started
+    print(f"{name}: {len(files) - failed} passed, {failed} failed ({checks}; {seconds:.0f} s)", flush=True)
+    return failed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("secateur", metavar="SECATEUR", help="the binary to judge")
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{' '.join(GROUPS)} (default: all)")
+    parser.add_argument(
+        "--shared",
+        type=Path,
+        default=REPOSITORY.parent / "shared",
+        metavar="DIR",
+        help="holds cases/ and suites/ (default: ../shared, beside the repository)",
+    )
+    parser.add_argument("--corpus", type=Path, default=corpus.DEFAULT_FOLDER, metavar="DIR")
+    parser.add_argument("-j", "--jobs", type=positive, default=2, metavar="N", help="processes (default: 2)")
+    args = parser.parse_intermixed_args()
+
+    binary, folders = locate(args.secateur), Folders(args.corpus, args.shared)
+    files = {name: GROUPS[name].files(folders) for name in select(args.groups, list(GROUPS), "group")}
+    if any(check in AGAINST_CLANG for name in files for check in GROUPS[name].checks):
+        locate(CLANG)
+    with ProcessPoolExecutor(args.jobs) as pool:
+        failed = sum(run_group(pool, binary, name, paths) for name, paths in files.items())
+    print(f"{sum(map(len, files.values())) - failed} passed, {failed} failed")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    run_tool(main)
