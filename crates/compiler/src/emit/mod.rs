@@ -1,0 +1,119 @@
+//! Rust for a grammar: its tables as static data, and its plan as functions.
+//!
+//! The code uses one type for all values and no name from the grammar, so nothing in a grammar that
+//! passed the checks can make it fail to compile.
+
+mod data;
+mod functions;
+mod visits;
+
+use crate::modules::File;
+use crate::{Compiled, Options};
+use quote::quote;
+use secateur_runtime::language::Goal;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Writes `NAME.rs`, and the large tables beside it, into `folder`. The file defines `LANGUAGE` and
+/// the evaluator `Generated`, and needs the crate `secateur_runtime`.
+pub fn write(compiled: &Compiled, folder: &Path, name: &str) -> io::Result<()> {
+    let mut tables = data::Binaries::new(name);
+    let language = data::language(&compiled.language, &mut tables);
+    let functions = functions::functions(&compiled.grammar.functions);
+    let [pruning, complete] = [Goal::Prune, Goal::All].map(|goal| visits::visits(compiled, goal));
+    let file = quote! {
+        use secateur_runtime::evaluation::{Context, Evaluator};
+        use secateur_runtime::forest::Ref;
+        use secateur_runtime::ids::*;
+        use secateur_runtime::language::*;
+        use secateur_runtime::value::{Object, Store, Value};
+        use std::borrow::Cow::Borrowed;
+
+        /// The tables of the grammar.
+        pub static LANGUAGE: Language = #language;
+
+        /// The rules of the grammar.
+        pub struct Generated;
+
+        impl Evaluator for Generated {
+            fn visit<'a>(&self, cx: &mut Context<'a>, symbol: SymbolId, node: Ref, inherited: &[Value<'a>], synthesized: &mut [Value<'a>]) -> Ref {
+                match cx.goal {
+                    Goal::Prune => pruning::visit(cx, symbol, node, inherited, synthesized),
+                    Goal::All => complete::visit(cx, symbol, node, inherited, synthesized),
+                }
+            }
+
+            fn call<'a>(&self, store: &mut Store<'a>, function: FunctionId, arguments: &[Value<'a>]) -> Value<'a> {
+                call(store, function, arguments)
+            }
+        }
+
+        #functions
+        mod pruning { use super::*; #pruning }
+        mod complete { use super::*; #complete }
+    };
+    let file = syn::parse2(quote! {
+        #[allow(unused, clippy::all)]
+        mod generated { #file }
+        pub use generated::{Generated, LANGUAGE};
+    });
+    tables.write(folder)?;
+    std::fs::write(folder.join(format!("{name}.rs")), prettyplease::unparse(&file.map_err(io::Error::other)?))
+}
+
+/// For a build script: compiles the grammar at `path`, and writes it to `OUT_DIR` under the stem of
+/// that path. Errors in the grammar are shown and end the build.
+pub fn build(path: impl AsRef<Path>, options: Options<'_>) -> Compiled {
+    let path = path.as_ref();
+    or_exit(|| {
+        let root = File::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let result = crate::compile(vec![root], options);
+        let files = result.as_ref().map_or_else(|rejected| &rejected.files, |compiled| &compiled.files);
+        files
+            .0
+            .iter()
+            .flat_map(|file| &file.path)
+            .for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
+        let compiled = result?;
+        write(&compiled, &output_folder()?, &path.file_stem().unwrap_or_default().to_string_lossy())?;
+        Ok(compiled)
+    })
+}
+
+/// For a build script: writes `OUT_DIR/modules.rs`, the [`crate::modules::Shipped`] list of all
+/// modules in the crate's folder, as the package `package`.
+pub fn ship(package: &str) {
+    or_exit(|| {
+        let (mut folders, mut modules) = (vec![PathBuf::new()], Vec::new());
+        while let Some(folder) = folders.pop() {
+            for entry in std::fs::read_dir(Path::new(".").join(&folder))? {
+                let path = folder.join(entry?.file_name());
+                if path.is_dir() && path != Path::new("target") {
+                    folders.push(path);
+                } else if path.extension().is_some_and(|extension| extension == "ag") {
+                    modules.push(path.to_string_lossy().replace('\\', "/"));
+                }
+            }
+        }
+        modules.sort();
+        let entries = modules.iter().map(|path| {
+            println!("cargo::rerun-if-changed={path}");
+            let inner = path.trim_end_matches(".ag").replace('/', ".");
+            let (name, shown) =
+                (if inner == package { inner } else { format!("{package}.{inner}") }, format!("{package}/{path}"));
+            quote!((#name, #shown, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", #path))))
+        });
+        Ok(std::fs::write(output_folder()?.join("modules.rs"), quote!(&[#(#entries),*]).to_string())?)
+    })
+}
+
+fn output_folder() -> Result<PathBuf, &'static str> {
+    std::env::var_os("OUT_DIR").map(PathBuf::from).ok_or("OUT_DIR is not set: this is for build scripts")
+}
+
+fn or_exit<T>(work: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>) -> T {
+    work().unwrap_or_else(|error| {
+        eprintln!("{error}");
+        std::process::exit(1)
+    })
+}

@@ -1,0 +1,274 @@
+//! A plan as Rust: a function for each production, and one for each symbol that chooses among them.
+//! Each takes the node and the inherited values, and gives the tree and the synthesized values.
+
+use super::functions::{self, number};
+use crate::Compiled;
+use crate::grammar::{Grammar, Place};
+use crate::plan::{Callee, OnFault, Plan, Procedure, Route, Slot, Step, Way, Yield};
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
+use secateur_runtime::language::Goal;
+
+struct Emitter<'e> {
+    grammar: &'e Grammar,
+    plan: &'e Plan,
+    goal: Goal,
+    /// For each symbol, the one whose function serves it.
+    leaders: Vec<SymbolId>,
+}
+
+pub(super) fn visits(compiled: &Compiled, goal: Goal) -> TokenStream {
+    let (grammar, plan) = (&compiled.grammar, compiled.plans.get(goal));
+    let symbols = SymbolId::all(grammar.symbols.len());
+    let emitter =
+        Emitter { grammar, plan, goal, leaders: symbols.clone().map(|symbol| leader(grammar, plan, symbol)).collect() };
+    let leaders = symbols.clone().filter(|&symbol| emitter.leaders[symbol] == symbol);
+    let (symbols, arms): (Vec<_>, Vec<_>) = leaders.map(|symbol| (emitter.symbol(symbol), emitter.arm(symbol))).unzip();
+    let productions = grammar.production_ids().filter(|&id| !compiled.language.syntax.productions[id].transparent);
+    let productions = productions.map(|id| emitter.production(id));
+    quote! {
+        pub(super) fn visit<'a>(cx: &mut Context<'a>, symbol: SymbolId, node: Ref, inherited: &[Value<'a>], synthesized: &mut [Value<'a>]) -> Ref {
+            match (symbol.0, inherited, synthesized) { #(#arms)* _ => unreachable!("the slices fit the signature") }
+        }
+        #(#symbols)*
+        #(#productions)*
+    }
+}
+
+/// The symbol with the most routes that has this one's signature and all of its routes. The levels
+/// of an expression grammar so share one function.
+fn leader(grammar: &Grammar, plan: &Plan, symbol: SymbolId) -> SymbolId {
+    let is_plain = |symbol: SymbolId| {
+        grammar.symbols[symbol].recovery.is_none()
+            && plan.routes[symbol].iter().all(|route| !route.productions.is_empty())
+    };
+    let serves = |&other: &SymbolId| {
+        let has = |route: &Route| {
+            plan.routes[other].iter().any(|same| same.productions == route.productions && same.way == route.way)
+        };
+        plan.signatures[other] == plan.signatures[symbol] && is_plain(other) && plan.routes[symbol].iter().all(has)
+    };
+    let candidates = SymbolId::all(grammar.symbols.len()).filter(|_| is_plain(symbol)).filter(serves);
+    candidates.max_by_key(|&other| plan.routes[other].len()).unwrap_or(symbol)
+}
+
+fn slot(slot: Slot) -> Ident {
+    format_ident!("s{slot}")
+}
+
+fn slots(all: impl IntoIterator<Item = Slot>) -> Vec<Ident> {
+    all.into_iter().map(slot).collect()
+}
+
+fn names(prefix: &str, count: usize) -> Vec<Ident> {
+    (0..count).map(|index| format_ident!("{prefix}{index}")).collect()
+}
+
+/// The variable for the forest's node at a place, and the one for its tree.
+fn place(place: Place) -> (Ident, Ident) {
+    match place {
+        Place::Parent => (format_ident!("node"), format_ident!("tree")),
+        Place::Child(index) => (format_ident!("c{index}"), format_ident!("t{index}")),
+    }
+}
+
+fn failed(results: usize) -> TokenStream {
+    let zeros = std::iter::repeat_n(quote!(Value::ZERO), results);
+    quote!((Ref::FAILED, #(#zeros),*))
+}
+
+fn function(name: &Ident, arguments: usize, results: usize, body: TokenStream) -> TokenStream {
+    let (arguments, results) = (slots(0..arguments), std::iter::repeat_n(quote!(Value<'a>), results));
+    quote!(fn #name<'a>(cx: &mut Context<'a>, node: Ref #(, #arguments: Value<'a>)*) -> (Ref, #(#results),*) { #body })
+}
+
+fn call(function: FunctionId, arguments: &[Slot]) -> TokenStream {
+    let (name, arguments) = (functions::name(function), slots(arguments.iter().copied()));
+    quote!(#name(&mut cx.store #(, #arguments)*))
+}
+
+/// A call to the context that takes the results as a slice, as a tuple like that of a visit.
+fn through_slices(results: usize, call: impl FnOnce(TokenStream) -> TokenStream) -> TokenStream {
+    let (names, call) = (names("r", results), call(quote!(&mut results)));
+    quote!({ let mut results = [Value::ZERO; #results]; let tree = #call; let [#(#names),*] = results; (tree, #(#names),*) })
+}
+
+impl Emitter<'_> {
+    fn name(&self, callee: Callee) -> Ident {
+        match callee {
+            Callee::Symbol(symbol) => format_ident!("symbol_{}", self.leaders[symbol].0),
+            Callee::Production(production) => format_ident!("production_{}", production.0),
+        }
+    }
+
+    fn arities(&self, symbol: SymbolId) -> (usize, usize) {
+        let signature = &self.plan.signatures[symbol];
+        (signature.inherited.len(), signature.synthesized.len())
+    }
+
+    fn arm(&self, leader: SymbolId) -> TokenStream {
+        let served = SymbolId::all(self.leaders.len())
+            .filter(|&symbol| self.leaders[symbol] == leader)
+            .map(|symbol| number(symbol.0));
+        let (name, (arguments, results)) = (self.name(Callee::Symbol(leader)), self.arities(leader));
+        let (arguments, results) = (slots(0..arguments), names("r", results));
+        quote!((#(#served)|*, &[#(#arguments),*], [#(#results),*]) => { let tree; (tree, #(*#results),*) = #name(cx, node #(, #arguments)*); tree })
+    }
+
+    fn symbol(&self, symbol: SymbolId) -> TokenStream {
+        let (name, id, (inherited, results)) =
+            (self.name(Callee::Symbol(symbol)), number(symbol.0), self.arities(symbol));
+        let arguments = slots(0..inherited);
+        let mut otherwise =
+            through_slices(results, |results| quote!(cx.irregular(SymbolId(#id), node, &[#(#arguments),*], #results)));
+        let mut arms = Vec::new();
+        for route in &self.plan.routes[symbol] {
+            let way = match &route.way {
+                &Way::Direct(callee) => {
+                    let callee = self.name(callee);
+                    quote!(#callee(cx, node #(, #arguments)*))
+                }
+                &Way::List(first) => self.list(first, &name, &arguments, results),
+                Way::Adapted(procedure) => self.procedure(procedure, None),
+            };
+            match route.productions.iter().map(|production| number(production.0)).collect::<Vec<_>>() {
+                none if none.is_empty() => otherwise = way,
+                productions => arms.push(quote!(#(#productions)|* => #way,)),
+            }
+        }
+        let mut body = quote!(match cx.nodes().production(node).0 { #(#arms)* _ => #otherwise });
+        if self.grammar.symbols[symbol].recovery.is_some() {
+            let recovered = through_slices(
+                results,
+                |results| quote!(cx.recover(mark, SymbolId(#id), node, &[#(#arguments),*], #results)),
+            );
+            body = quote!(let mark = cx.mark(); let visited = #body; if visited.0 != Ref::FAILED { visited } else #recovered);
+        }
+        let guard = quote!(if cx.store.stack_is_low() { return cx.with_more_stack(move |cx| #name(cx, node #(, #arguments)*)); });
+        // A symbol that only hands on to another leaves the check to that one.
+        let hands_on = self.plan.routes[symbol]
+            .iter()
+            .all(|route| route.productions.iter().all(|id| id.index() < ProductionId::RESERVED));
+        let item = function(&name, inherited, results, if hands_on { body } else { quote!(#guard #body) });
+        if hands_on { quote!(#[inline(always)] #item) } else { item }
+    }
+
+    fn list(&self, first: ProductionId, own: &Ident, arguments: &[Ident], results: usize) -> TokenStream {
+        let [first_item, next_item] =
+            [0, 1].map(|offset| self.name(Callee::Production(ProductionId(first.0 + offset))));
+        let (first, so_far, fail) = (number(first.0), names("r", results), failed(results));
+        let check = quote!(if tree == Ref::FAILED { cx.abandon_list(list); break 'visit #fail; });
+        quote!('visit: {
+            let mut list = cx.open_list(node, ProductionId(#first));
+            let (mut tree, #(mut #so_far),*) = match list.prefix {
+                Some(prefix) => #own(cx, prefix #(, #arguments)*),
+                None => { let item = cx.next_item(&mut list).unwrap_or_default(); #first_item(cx, item #(, #arguments)*) }
+            };
+            #check
+            match &mut list.prefix {
+                Some(prefix) => *prefix = tree,
+                None => cx.finish_item(&list, tree),
+            }
+            while let Some(item) = cx.next_item(&mut list) {
+                (tree, #(#so_far),*) = #next_item(cx, item #(, #arguments)* #(, #so_far)*);
+                #check
+                cx.finish_item(&list, tree);
+            }
+            (cx.close_list(list, ProductionId(#first)), #(#so_far),*)
+        })
+    }
+
+    fn production(&self, id: ProductionId) -> TokenStream {
+        let (procedure, symbol) = (&self.plan.procedures[id], self.grammar.productions[id].symbol);
+        let body = self.procedure(procedure, Some(symbol));
+        let item = function(&self.name(Callee::Production(id)), procedure.arguments, procedure.results.len(), body);
+        quote!(#[inline] #item)
+    }
+
+    fn procedure(&self, procedure: &Procedure, symbol: Option<SymbolId>) -> TokenStream {
+        let (children, trees) = (names("c", procedure.children), names("t", procedure.children));
+        let read = (procedure.children > 0)
+            .then(|| quote!(let [#(#children),*] = cx.children(node); #(let #trees = #children;)*));
+        let fail = failed(procedure.results.len());
+        let steps = procedure.steps.iter().map(|step| self.step(step, &quote!(break 'visit #fail)));
+        let (arguments, results) = (slots(0..procedure.arguments), slots(procedure.results.iter().copied()));
+        let finish = match procedure.tree {
+            Yield::Same => quote!(),
+            Yield::Child => quote!(let tree = t0;),
+            Yield::Node(production) => {
+                let (production, symbol) =
+                    (number(production.0), symbol.filter(|_| self.goal == Goal::All).map(|symbol| number(symbol.0)));
+                let keep = symbol.map(|symbol| quote!(if cx.is_keeping() { cx.keep(SymbolId(#symbol), tree, &[#(#arguments),*], &[#(#results),*]); }));
+                quote!(let tree = cx.build(ProductionId(#production), [#(#trees),*]); #keep)
+            }
+        };
+        quote!('visit: { let tree = node; #read #(#steps)* #finish (tree, #(#results),*) })
+    }
+
+    fn step(&self, step: &Step, fail: &TokenStream) -> TokenStream {
+        let list = |all: &[Slot]| slots(all.iter().copied());
+        let define = |target: Slot, value: TokenStream, fault: OnFault| {
+            let (target, decisive) = (slot(target), fault == OnFault::Fail);
+            let check = (fault != OnFault::Never)
+                .then(|| quote!(if cx.store.has_fault() && cx.fault(node, #decisive) { #fail; }));
+            quote!(let #target = #value; #check)
+        };
+        let unary = |method: &str, from: Slot| {
+            let (method, from) = (format_ident!("{method}"), slot(from));
+            quote!(cx.#method(#from))
+        };
+        match *step {
+            Step::Token { slot, place: at } => {
+                let node = place(at).0;
+                define(slot, quote!(cx.token(#node)), OnFault::Never)
+            }
+            Step::Copy { slot: target, from } => {
+                define(target, quote::ToTokens::into_token_stream(slot(from)), OnFault::Never)
+            }
+            Step::Call { slot, function, ref arguments, fault } => define(slot, call(function, arguments), fault),
+            Step::Ready { slot, value } => define(slot, unary("ready", value), OnFault::Never),
+            Step::Reserve { slot } => define(slot, quote!(cx.reserve()), OnFault::Never),
+            Step::Force { slot, cell, fault } => define(slot, unary("force", cell), fault),
+            Step::Fill { reserved, cell } => {
+                let cells = list(&[reserved, cell]);
+                quote!(cx.fill(#(#cells),*);)
+            }
+            Step::Suspend { slot, function, lazy, ref arguments, fault } => {
+                let (site, function, arguments) = (
+                    if fault == OnFault::Never { quote!(Ref::ABSENT) } else { quote!(node) },
+                    number(function.0),
+                    list(arguments),
+                );
+                define(
+                    slot,
+                    quote!(cx.suspend(#site, FunctionId(#function), #lazy, &[#(#arguments),*])),
+                    OnFault::Never,
+                )
+            }
+            Step::Require { condition, blame, message, ref arguments, fault } => {
+                let (holds, test) = (slot(Slot::MAX), define(Slot::MAX, call(condition, arguments), fault));
+                let (blame, message, arguments) = (
+                    blame.map_or(quote!(Value::ZERO), |blame| call(blame, arguments)),
+                    number(message.0),
+                    list(arguments),
+                );
+                quote!(#test if !#holds.is_true() { let at = #blame; cx.cut(node, at, FunctionId(#message), &[#(#arguments),*]); #fail; })
+            }
+            Step::Visit { place: at, callee, ref arguments, ref results } => {
+                let ((node, tree), callee, arguments, results) =
+                    (place(at), self.name(callee), list(arguments), slots(results.clone()));
+                quote!(let (#tree, #(#results),*) = #callee(cx, #node #(, #arguments)*); if #tree == Ref::FAILED { #fail; })
+            }
+            Step::Defer { child, symbol, lazy, ref arguments, ref results } => {
+                let ((node, tree), symbol, arguments, names) =
+                    (place(Place::Child(child)), number(symbol.0), list(arguments), slots(results.clone()));
+                let deferred = through_slices(
+                    names.len(),
+                    |results| quote!(cx.defer(SymbolId(#symbol), #node, #lazy, &[#(#arguments),*], #results)),
+                );
+                quote!(let (#tree, #(#names),*) = #deferred;)
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Expressions after type checking, and their value. They need no types to run.
+
+use secateur_runtime::ids::FunctionId;
+use secateur_runtime::language::Features;
+use secateur_runtime::value::natives::Native;
+use secateur_runtime::value::{Object, Store, Value};
+use smallvec::SmallVec;
+
+/// An expression.
+#[derive(Clone, Debug)]
+pub enum Expression {
+    /// A value that fits in a word.
+    Word(i64),
+    /// A floating-point number.
+    Float(f64),
+    /// A string.
+    Text(String),
+    /// An argument of the function.
+    Argument(usize),
+    /// A variable of the function.
+    Variable(usize),
+    /// Whether the dialect has one of these features.
+    Feature(Features),
+    /// Sets a variable to the first, and gives the second.
+    Let(usize, Box<[Expression; 2]>),
+    /// A condition and two branches.
+    If(Box<[Expression; 3]>),
+    /// Whether a value is one of these variants.
+    Is(Box<Expression>, Vec<u32>),
+    /// A field of a record or a variant.
+    Field(Box<Expression>, usize),
+    /// A record or a variant with fields.
+    Construct(u32, Vec<Expression>),
+    /// A list.
+    List(Vec<Expression>),
+    /// A map, from its keys and values in turn.
+    Map(Vec<Expression>),
+    /// A call to a function of the grammar.
+    Call(FunctionId, Vec<Expression>),
+    /// A call to a function in Rust.
+    Native(&'static Native, Vec<Expression>),
+}
+
+/// A function.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// How many arguments it takes.
+    pub arity: usize,
+    /// How many variables it has.
+    pub variables: usize,
+    /// Its value.
+    pub body: Expression,
+    /// Whether it can call itself.
+    pub recursive: bool,
+    /// Whether it can have no result.
+    pub fallible: bool,
+    /// Whether it depends on the dialect.
+    pub dialectal: bool,
+}
+
+impl Function {
+    /// A function whose properties are not worked out yet.
+    pub fn new(arity: usize, variables: usize, body: Expression) -> Self {
+        Self { arity, variables, body, recursive: false, fallible: false, dialectal: false }
+    }
+}
+
+impl Expression {
+    /// Calls `see` on this expression and on all its parts.
+    pub fn walk(&self, see: &mut impl FnMut(&Self)) {
+        see(self);
+        let parts = match self {
+            Self::Let(_, parts) => &parts[..],
+            Self::If(parts) => &parts[..],
+            Self::Is(part, _) | Self::Field(part, _) => std::slice::from_ref(&**part),
+            Self::Construct(_, parts)
+            | Self::List(parts)
+            | Self::Map(parts)
+            | Self::Call(_, parts)
+            | Self::Native(_, parts) => parts,
+            _ => &[],
+        };
+        parts.iter().for_each(|part| part.walk(see));
+    }
+}
+
+/// Calls a function.
+#[inline]
+pub fn call<'a>(functions: &[Function], store: &mut Store<'a>, id: FunctionId, arguments: &[Value<'a>]) -> Value<'a> {
+    let function = &functions[id];
+    let frame = Frame { functions, arguments, base: store.frames.len() };
+    if function.variables > 0 {
+        store.frames.resize(frame.base + function.variables, Value::ZERO);
+    }
+    let value = match function.recursive {
+        true => store.recurse(|store| frame.evaluate(store, &function.body)),
+        false => frame.evaluate(store, &function.body),
+    };
+    store.frames.truncate(frame.base);
+    value
+}
+
+struct Frame<'f, 'a> {
+    functions: &'f [Function],
+    arguments: &'f [Value<'a>],
+    /// Where the variables begin in [`Store::frames`].
+    base: usize,
+}
+
+impl<'a> Frame<'_, 'a> {
+    #[inline(always)]
+    fn evaluate(&self, store: &mut Store<'a>, expression: &Expression) -> Value<'a> {
+        match *expression {
+            Expression::Argument(index) => self.arguments[index],
+            Expression::Word(word) => Value::int(word),
+            _ => self.compute(store, expression),
+        }
+    }
+
+    /// Calls `take` with the values of `parts`.
+    #[inline(always)]
+    fn with(
+        &self,
+        store: &mut Store<'a>,
+        parts: &[Expression],
+        take: impl FnOnce(&mut Store<'a>, &[Value<'a>]) -> Value<'a>,
+    ) -> Value<'a> {
+        let mut few = [Value::ZERO; 4];
+        let many: SmallVec<[Value<'a>; 8]>;
+        let values = if let Some(values) = few.get_mut(..parts.len()) {
+            values.iter_mut().zip(parts).for_each(|(value, part)| *value = self.evaluate(store, part));
+            values
+        } else {
+            many = parts.iter().map(|part| self.evaluate(store, part)).collect();
+            &many[..]
+        };
+        take(store, values)
+    }
+
+    fn compute(&self, store: &mut Store<'a>, expression: &Expression) -> Value<'a> {
+        match expression {
+            Expression::Argument(_) | Expression::Word(_) => self.evaluate(store, expression),
+            &Expression::Float(number) => store.alloc(Object::Float(number)),
+            Expression::Text(text) => store.text(text),
+            &Expression::Variable(index) => store.frames[self.base + index],
+            &Expression::Feature(features) => store.has_feature(features),
+            Expression::Let(index, parts) => {
+                store.frames[self.base + index] = self.evaluate(store, &parts[0]);
+                self.evaluate(store, &parts[1])
+            }
+            Expression::If(parts) => {
+                let branch = if self.evaluate(store, &parts[0]).is_true() { &parts[1] } else { &parts[2] };
+                self.evaluate(store, branch)
+            }
+            Expression::Is(value, tags) => Value::bool(tags.contains(&self.evaluate(store, value).tag())),
+            Expression::Field(value, index) => self.evaluate(store, value).field(*index),
+            Expression::Construct(tag, fields) => {
+                self.with(store, fields, |store, fields| store.construct(*tag, fields))
+            }
+            Expression::List(items) => self.with(store, items, |store, items| store.list(items)),
+            Expression::Map(entries) => self.with(store, entries, |store, entries| store.map(entries)),
+            Expression::Call(id, arguments) => {
+                self.with(store, arguments, |store, values| call(self.functions, store, *id, values))
+            }
+            Expression::Native(native, arguments) => self.with(store, arguments, native.call),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The grammar compiler. Each stage is a module with a function from one named type to the next:
+//!
+//! [`syntax`] and [`modules`] read the text; [`desugar`] makes one [`grammar::Grammar`] of it;
+//! [`types`] checks the rules; [`propagate`] completes them; [`check`] looks for gaps and cycles;
+//! [`alias`] and [`plan`] schedule the visits; [`tables`] builds the lexer and the parser; and
+//! `emit` writes Rust.
+//!
+//! This crate serves `secateur` and build scripts. Its items are no part of the stable interface.
+
+pub mod alias;
+pub mod check;
+mod describe;
+pub mod desugar;
+#[cfg(feature = "emit")]
+pub mod emit;
+pub mod expression;
+pub mod grammar;
+pub mod modules;
+pub mod plan;
+pub mod propagate;
+pub mod report;
+pub mod syntax;
+pub mod tables;
+pub mod types;
+
+use modules::{File, Files, Shipped};
+use secateur_runtime::diagnostic::{Diagnostic, Span};
+use secateur_runtime::language::Language;
+use secateur_runtime::value::natives::Native;
+use syntax::ast::Word;
+
+/// What a stage finds wrong.
+pub type Errors = Vec<Diagnostic>;
+
+/// The ideas that make a grammar fast. Each can be turned off, to test it and to see what it buys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Optimizations {
+    /// Copies take no slot, and unit productions no node.
+    pub aliasing: bool,
+    /// `require`s are compiled into the parser's tables where they can be.
+    pub early_cuts: bool,
+    /// Conflicts are settled by looking further ahead where they can be.
+    pub lookahead: bool,
+}
+
+impl Default for Optimizations {
+    fn default() -> Self {
+        Self { aliasing: true, early_cuts: true, lookahead: true }
+    }
+}
+
+/// How to compile.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options<'o> {
+    /// The modules that can be imported with no file.
+    pub shipped: &'o [Shipped],
+    /// The functions in Rust that `extern fn` can declare.
+    pub externs: &'o [&'static [Native]],
+    /// Another start symbol.
+    pub start: Option<&'o str>,
+    /// What to optimize.
+    pub optimizations: Optimizations,
+}
+
+/// A grammar that is ready to be interpreted, or written as Rust.
+#[derive(Debug)]
+pub struct Compiled {
+    /// Its modules.
+    pub files: Files,
+    /// Its symbols and rules.
+    pub grammar: grammar::Grammar,
+    /// Its visits.
+    pub plans: plan::Plans,
+    /// Its tables.
+    pub language: Language,
+}
+
+/// A grammar that has errors.
+#[derive(Debug)]
+pub struct Rejected {
+    /// Its modules.
+    pub files: Files,
+    /// The errors, in order.
+    pub errors: Errors,
+}
+
+impl std::fmt::Display for Rejected {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        for error in &self.errors {
+            writeln!(out, "{}: error: {}", self.files.place(error.span), error.message)?;
+            for note in &error.notes {
+                let place = note.span.map_or(String::new(), |span| self.files.place(span) + ": ");
+                writeln!(out, "  {place}note: {}", note.message)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl std::error::Error for Rejected {}
+
+/// The stack for the stages, which recurse over expressions, modules and chains of symbols.
+const STACK_BYTES: usize = 256 << 20;
+
+/// Compiles the grammar that `roots` and their imports make up.
+pub fn compile(roots: Vec<File>, options: Options<'_>) -> Result<Compiled, Rejected> {
+    let mut files = Files::default();
+    match stacker::grow(STACK_BYTES, || run_stages(roots, options, &mut files)) {
+        Ok((grammar, plans, language)) => Ok(Compiled { files, grammar, plans, language }),
+        Err(mut errors) => {
+            errors.sort();
+            errors.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
+            Err(Rejected { files, errors })
+        }
+    }
+}
+
+fn run_stages(
+    roots: Vec<File>,
+    options: Options<'_>,
+    files: &mut Files,
+) -> Result<(grammar::Grammar, plan::Plans, Language), Errors> {
+    let Options { optimizations, .. } = options;
+    let modules = modules::load(roots, options.shipped, files)?;
+    let desugared = desugar::desugar(&modules, options.start)?;
+    let mut grammar = types::check(&modules, desugared, options.externs)?;
+    let derivations = check::Derivations::new(&grammar)?;
+    propagate::propagate(&mut grammar)?;
+    check::well_defined(&grammar)?;
+    let dependencies = check::Dependencies::new(&grammar)?;
+    let transparent = alias::transparent(&grammar, optimizations.aliasing);
+    let plans = plan::plan(&grammar, &dependencies, &transparent, optimizations.aliasing)?;
+    let language = Language {
+        lexicon: tables::lexicon(&grammar.tokens).map_err(|error| vec![error])?,
+        tables: tables::parse_tables(&grammar, &derivations, &transparent, optimizations)?,
+        syntax: describe::syntax(&grammar, &derivations, &transparent),
+        semantics: describe::semantics(&grammar, &plans),
+    };
+    Ok((grammar, plans, language))
+}
+
+fn unless_any<T>(errors: Errors, value: T) -> Result<T, Errors> {
+    if errors.is_empty() { Ok(value) } else { Err(errors) }
+}
+
+/// The error for a name that is not declared, with the one that may have been meant.
+fn unknown<'k>(what: &str, name: &Word, known: impl IntoIterator<Item = &'k str>) -> Diagnostic {
+    let error = Diagnostic::error(name.span, format!("there is no {what} `{}`", name.text));
+    let near = known.into_iter().map(|other| (strsim::damerau_levenshtein(other, &name.text), other));
+    match near.filter(|&(distance, _)| distance <= name.text.len().div_ceil(4)).min() {
+        Some((_, other)) => error.note(format!("did you mean `{other}`?")),
+        None => error,
+    }
+}
+
+fn twice(what: &str, name: &Word, first: Span) -> Diagnostic {
+    Diagnostic::error(name.span, format!("the {what} `{}` is declared twice", name.text))
+        .note_at(first, "it is also declared here")
+}

@@ -1,0 +1,276 @@
+//! The plan that both evaluators follow: for each production, one visit as a list of steps.
+//!
+//! A visit takes the inherited attributes as arguments and gives the synthesized ones as results.
+//! An attribute that cannot be had in time for that is lazy: it is passed as a cell.
+
+mod laziness;
+mod liveness;
+mod routes;
+mod schedule;
+
+use crate::Errors;
+use crate::check::Dependencies;
+use crate::grammar::{Grammar, Operand, Place, Side};
+use laziness::Laziness;
+use liveness::Liveness;
+use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
+use secateur_runtime::language::{Goal, Port, Signature};
+use std::ops::Range;
+
+/// Where a procedure keeps a value. The first slots hold its arguments.
+pub type Slot = usize;
+
+/// What a step visits with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// Whatever production of this symbol the node has.
+    Symbol(SymbolId),
+    /// This production.
+    Production(ProductionId),
+}
+
+/// What follows from a rule having no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum OnFault {
+    /// It always has one.
+    Never,
+    /// An error is reported if the node is kept.
+    Report,
+    /// A `require` depends on it, so the visit fails.
+    Fail,
+}
+
+/// One step. A place is a child of the node, or for [`Place::Parent`] the node itself.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "each variant says what its fields are")]
+pub enum Step {
+    /// The first token at `place`.
+    Token { slot: Slot, place: Place },
+    /// A copy, where aliasing is off.
+    Copy { slot: Slot, from: Slot },
+    /// The result of `function`.
+    Call { slot: Slot, function: FunctionId, arguments: Vec<Slot>, fault: OnFault },
+    /// Fails the visit unless `condition` holds.
+    Require {
+        condition: FunctionId,
+        blame: Option<FunctionId>,
+        message: FunctionId,
+        arguments: Vec<Slot>,
+        fault: OnFault,
+    },
+    /// Visits the node at `place`, and fails if that does.
+    Visit { place: Place, callee: Callee, arguments: Vec<Slot>, results: Range<Slot> },
+    /// Puts off the visit to `child`. `lazy` has a bit for each argument that is a cell.
+    Defer { child: usize, symbol: SymbolId, lazy: u64, arguments: Vec<Slot>, results: Range<Slot> },
+    /// A cell for a call to `function`.
+    Suspend { slot: Slot, function: FunctionId, lazy: u64, arguments: Vec<Slot>, fault: OnFault },
+    /// A cell that holds `value`.
+    Ready { slot: Slot, value: Slot },
+    /// A cell for a later `Fill`.
+    Reserve { slot: Slot },
+    /// Makes `reserved` stand for `cell`.
+    Fill { reserved: Slot, cell: Slot },
+    /// The value of `cell`.
+    Force { slot: Slot, cell: Slot, fault: OnFault },
+}
+
+/// Which node of the tree a procedure gives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Yield {
+    /// A new one for this production, with each child replaced by its tree.
+    Node(ProductionId),
+    /// The tree of the only child.
+    Child,
+    /// The tree that visiting the node itself gave; or, with no such visit, the node as it is.
+    #[default]
+    Same,
+}
+
+/// A visit.
+///
+/// The procedures of a list's two productions get one item as their node. The second has the
+/// results for the items before it as further arguments.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Procedure {
+    /// How many arguments it takes.
+    pub arguments: usize,
+    /// How many slots it has.
+    pub slots: usize,
+    /// How many children its node has.
+    pub children: usize,
+    /// What it does.
+    pub steps: Vec<Step>,
+    /// Its results.
+    pub results: Vec<Slot>,
+    /// Its tree.
+    pub tree: Yield,
+}
+
+/// How a symbol visits the nodes of some productions.
+#[derive(Clone, Debug)]
+pub struct Route {
+    /// The productions: the symbol's own, those under its transparent ones, or the engine's own for a
+    /// token or an absent child. None stands for every other node.
+    pub productions: Vec<ProductionId>,
+    /// What to do, with the symbol's arguments and results.
+    pub way: Way,
+}
+
+/// What a route does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Way {
+    /// It hands all arguments on, and all results back.
+    Direct(Callee),
+    /// It goes through the items of the list whose first production this is.
+    List(ProductionId),
+    /// It makes up for a difference in signatures.
+    Adapted(Procedure),
+}
+
+/// The plan for one goal.
+#[derive(Debug, Default)]
+pub struct Plan {
+    /// For each symbol, its arguments and results.
+    pub signatures: Vec<Signature>,
+    /// For each symbol, its routes. A node that none takes is an ambiguity or an error.
+    pub routes: Vec<Vec<Route>>,
+    /// For each production that is not transparent, its visit.
+    pub procedures: Vec<Procedure>,
+}
+
+/// The plans for both goals.
+#[derive(Debug)]
+pub struct Plans {
+    /// For [`Goal::Prune`].
+    pub pruning: Plan,
+    /// For [`Goal::All`].
+    pub complete: Plan,
+}
+
+impl Plans {
+    /// The plan for a goal.
+    pub fn get(&self, goal: Goal) -> &Plan {
+        if goal == Goal::Prune { &self.pruning } else { &self.complete }
+    }
+}
+
+/// All that scheduling needs.
+struct Setting<'s> {
+    grammar: &'s Grammar,
+    dependencies: &'s Dependencies,
+    laziness: &'s Laziness,
+    decisive: &'s Liveness,
+    transparent: &'s [bool],
+    signatures: Vec<Signature>,
+    aliasing: bool,
+    goal: Goal,
+}
+
+/// Schedules a grammar that has no cycle.
+pub fn plan(
+    grammar: &Grammar,
+    dependencies: &Dependencies,
+    transparent: &[bool],
+    aliasing: bool,
+) -> Result<Plans, Errors> {
+    let decisive = Liveness::new(grammar);
+    let mut laziness = Laziness::new(grammar);
+    loop {
+        laziness.spread(grammar, dependencies)?;
+        let plan = |goal| {
+            let mut setting = Setting {
+                grammar,
+                dependencies,
+                laziness: &laziness,
+                decisive: &decisive,
+                transparent,
+                signatures: Vec::new(),
+                aliasing,
+                goal,
+            };
+            setting.signatures = SymbolId::all(grammar.symbols.len()).map(|symbol| setting.signature(symbol)).collect();
+            setting.plan()
+        };
+        match plan(Goal::All).and_then(|complete| Ok(Plans { pruning: plan(Goal::Prune)?, complete })) {
+            Ok(plans) => return Ok(plans),
+            Err(delays) => laziness.delay(grammar, &delays)?,
+        }
+    }
+}
+
+impl Setting<'_> {
+    fn signature(&self, symbol: SymbolId) -> Signature {
+        let ports = |side| {
+            let port = |&attribute| Port {
+                attribute,
+                lazy: self.laziness.is_lazy(self.dependencies, symbol, attribute, side),
+                decisive: self.decisive.attributes(symbol, side).contains(attribute),
+            };
+            let all = self.grammar.symbols[symbol].attributes(side).iter().map(port);
+            all.filter(|port| port.decisive || self.goal == Goal::All).collect()
+        };
+        Signature { inherited: ports(Side::Inherited), synthesized: ports(Side::Synthesized) }
+    }
+
+    fn plan(self) -> Result<Plan, Vec<laziness::Delay>> {
+        let mut procedures = vec![Procedure::default(); self.grammar.productions.len()];
+        let mut delays = Vec::new();
+        for id in self.grammar.production_ids().filter(|&id| !self.transparent[id]) {
+            match schedule::schedule(&self, id) {
+                Ok(procedure) => procedures[id] = procedure,
+                Err(delay) => delays.push(delay),
+            }
+        }
+        if !delays.is_empty() {
+            return Err(delays);
+        }
+        let routes = SymbolId::all(self.grammar.symbols.len()).map(|symbol| routes::routes(&self, symbol)).collect();
+        Ok(Plan { signatures: self.signatures, routes, procedures })
+    }
+
+    fn on_fault(&self, fallible: bool, decisive: bool) -> OnFault {
+        match (fallible, decisive) {
+            (false, _) => OnFault::Never,
+            (true, false) => OnFault::Report,
+            (true, true) => OnFault::Fail,
+        }
+    }
+}
+
+/// A value in a slot, or a cell for it.
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    slot: Slot,
+    lazy: bool,
+}
+
+impl Procedure {
+    fn with_arguments(arguments: usize) -> Self {
+        Self { arguments, slots: arguments, ..Self::default() }
+    }
+
+    fn new_slots(&mut self, count: usize) -> Range<Slot> {
+        self.slots += count;
+        self.slots - count..self.slots
+    }
+
+    /// Adds a step that fills a new slot.
+    fn define(&mut self, step: impl FnOnce(Slot) -> Step) -> Slot {
+        let slot = self.new_slots(1).start;
+        self.steps.push(step(slot));
+        slot
+    }
+
+    /// The slot of a value as a cell, or as itself.
+    fn convert(&mut self, held: Held, lazy: bool, fault: OnFault) -> Slot {
+        match (held.lazy, lazy) {
+            (false, true) => self.define(|slot| Step::Ready { slot, value: held.slot }),
+            (true, false) => self.define(|slot| Step::Force { slot, cell: held.slot, fault }),
+            _ => held.slot,
+        }
+    }
+}
+
+fn operand(place: Place, port: &Port, side: Side) -> Operand {
+    Operand::Attribute(place, port.attribute, side)
+}

@@ -1,0 +1,286 @@
+//! Follows a grammar's plan step by step. Each visit has a frame on the store's stack of values;
+//! it finds its arguments on top of that stack, and leaves its results in their place.
+
+use secateur_compiler::Compiled;
+use secateur_compiler::expression::call;
+use secateur_compiler::grammar::{MAX_CHILDREN, Place};
+use secateur_compiler::plan::{Callee, OnFault, Plan, Procedure, Slot, Step, Way, Yield};
+use secateur_runtime::evaluation::{Context, Evaluator, Values};
+use secateur_runtime::forest::Ref;
+use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
+use secateur_runtime::language::Goal;
+use secateur_runtime::value::{Store, Value};
+
+/// A grammar, ready to be interpreted.
+#[derive(Debug)]
+pub struct Interpreter {
+    compiled: Compiled,
+    /// For each goal, symbol and production, the index of the route; past the last, there is none.
+    routes: [Vec<Vec<u16>>; 2],
+}
+
+impl Interpreter {
+    /// Prepares a grammar.
+    pub fn new(compiled: Compiled) -> Self {
+        let index = |goal| {
+            let table = |routes: &Vec<secateur_compiler::plan::Route>| {
+                let otherwise = routes.iter().position(|route| route.productions.is_empty()).unwrap_or(routes.len());
+                let mut table = vec![otherwise as u16; compiled.grammar.productions.len()];
+                (0..).zip(routes).for_each(|(index, route)| route.productions.iter().for_each(|&id| table[id] = index));
+                table
+            };
+            compiled.plans.get(goal).routes.iter().map(table).collect()
+        };
+        Self { routes: [Goal::Prune, Goal::All].map(index), compiled }
+    }
+
+    /// The grammar.
+    pub fn compiled(&self) -> &Compiled {
+        &self.compiled
+    }
+}
+
+impl Evaluator for Interpreter {
+    fn visit<'a>(
+        &self,
+        cx: &mut Context<'a>,
+        symbol: SymbolId,
+        node: Ref,
+        inherited: &[Value<'a>],
+        synthesized: &mut [Value<'a>],
+    ) -> Ref {
+        let run = Run {
+            compiled: &self.compiled,
+            plan: self.compiled.plans.get(cx.goal),
+            routes: &self.routes[cx.goal as usize],
+        };
+        let base = cx.store.frames.len();
+        cx.store.frames.extend_from_slice(inherited);
+        let tree = run.symbol(cx, symbol, node, base);
+        if tree != Ref::FAILED {
+            synthesized.copy_from_slice(&cx.store.frames[base..]);
+        }
+        cx.store.frames.truncate(base);
+        tree
+    }
+
+    fn call<'a>(&self, store: &mut Store<'a>, function: FunctionId, arguments: &[Value<'a>]) -> Value<'a> {
+        call(&self.compiled.grammar.functions, store, function, arguments)
+    }
+}
+
+struct Run<'r> {
+    compiled: &'r Compiled,
+    plan: &'r Plan,
+    routes: &'r [Vec<u16>],
+}
+
+/// One visit.
+struct Frame {
+    node: Ref,
+    /// Where its slots begin.
+    base: usize,
+    /// The tree of each child, and last that of the node itself.
+    trees: [Ref; MAX_CHILDREN + 1],
+}
+
+impl Frame {
+    #[inline]
+    fn at(&self, cx: &Context<'_>, place: Place) -> (Ref, usize) {
+        match place {
+            Place::Parent => (self.node, MAX_CHILDREN),
+            Place::Child(index) => (cx.nodes().child(self.node, index), index),
+        }
+    }
+
+    #[inline]
+    fn values<'a>(&self, cx: &Context<'a>, slots: &[Slot]) -> Values<'a> {
+        let mut values = Values::new();
+        slots.iter().for_each(|slot| values.push(cx.store.frames[self.base + slot]));
+        values
+    }
+}
+
+/// Replaces the arguments from `base` on with the results of `visit`.
+fn through_slices<'a>(
+    cx: &mut Context<'a>,
+    base: usize,
+    results: usize,
+    visit: impl FnOnce(&mut Context<'a>, &mut [Value<'a>]) -> Ref,
+) -> Ref {
+    let mut synthesized = Values::from_elem(Value::ZERO, results);
+    cx.store.frames.truncate(base);
+    let tree = visit(cx, &mut synthesized);
+    cx.store.frames.extend_from_slice(&synthesized);
+    tree
+}
+
+impl Run<'_> {
+    /// Each of these takes its arguments from `base` on. If it fails, it leaves any values there.
+    fn symbol<'a>(&self, cx: &mut Context<'a>, symbol: SymbolId, node: Ref, base: usize) -> Ref {
+        if cx.store.stack_is_low() {
+            return cx.with_more_stack(|cx| self.symbol(cx, symbol, node, base));
+        }
+        if self.compiled.grammar.symbols[symbol].recovery.is_none() {
+            return self.route(cx, symbol, node, base);
+        }
+        let (mark, inherited) = (cx.mark(), Values::from_slice(&cx.store.frames[base..]));
+        match self.route(cx, symbol, node, base) {
+            Ref::FAILED => through_slices(cx, base, self.results(symbol), |cx, results| {
+                cx.recover(mark, symbol, node, &inherited, results)
+            }),
+            tree => tree,
+        }
+    }
+
+    fn results(&self, symbol: SymbolId) -> usize {
+        self.plan.signatures[symbol].synthesized.len()
+    }
+
+    #[inline]
+    fn route(&self, cx: &mut Context<'_>, symbol: SymbolId, node: Ref, base: usize) -> Ref {
+        let index = self.routes[symbol][cx.nodes().production(node)];
+        match self.plan.routes[symbol].get(usize::from(index)).map(|route| &route.way) {
+            Some(&Way::Direct(callee)) => self.callee(cx, callee, node, base),
+            Some(Way::Adapted(procedure)) => self.procedure(cx, procedure, node, base),
+            Some(&Way::List(first)) => self.list(cx, symbol, first, node, base),
+            None => {
+                let inherited = Values::from_slice(&cx.store.frames[base..]);
+                through_slices(cx, base, self.results(symbol), |cx, results| {
+                    cx.irregular(symbol, node, &inherited, results)
+                })
+            }
+        }
+    }
+
+    #[inline]
+    fn callee(&self, cx: &mut Context<'_>, callee: Callee, node: Ref, base: usize) -> Ref {
+        match callee {
+            Callee::Symbol(symbol) => self.symbol(cx, symbol, node, base),
+            Callee::Production(id) => self.procedure(cx, &self.plan.procedures[id], node, base),
+        }
+    }
+
+    fn list(&self, cx: &mut Context<'_>, symbol: SymbolId, first: ProductionId, node: Ref, base: usize) -> Ref {
+        let (inherited, mut list) = (Values::from_slice(&cx.store.frames[base..]), cx.open_list(node, first));
+        let mut procedure = &self.plan.procedures[first];
+        let append = &self.plan.procedures[first.index() + 1];
+        let mut started = list.prefix.is_some();
+        if let Some(prefix) = &mut list.prefix {
+            (*prefix, procedure) = (self.symbol(cx, symbol, *prefix, base), append);
+            if *prefix == Ref::FAILED {
+                return cx.abandon_list(list);
+            }
+        }
+        while let Some(item) = cx.next_item(&mut list) {
+            if std::mem::replace(&mut started, true) {
+                cx.store.frames.extend_from_slice(&inherited);
+                cx.store.frames[base..].rotate_right(inherited.len());
+            }
+            match self.procedure(cx, std::mem::replace(&mut procedure, append), item, base) {
+                Ref::FAILED => return cx.abandon_list(list),
+                tree => cx.finish_item(&list, tree),
+            }
+        }
+        cx.close_list(list, first)
+    }
+
+    fn procedure(&self, cx: &mut Context<'_>, procedure: &Procedure, node: Ref, base: usize) -> Ref {
+        let mut frame = Frame { node, base, trees: [node; MAX_CHILDREN + 1] };
+        if procedure.children > 0 {
+            frame.trees[..procedure.children]
+                .iter_mut()
+                .zip(cx.nodes().children(node))
+                .for_each(|(tree, child)| *tree = child);
+        }
+        cx.store.frames.resize(base + procedure.slots, Value::ZERO);
+        if !procedure.steps.iter().all(|step| self.step(cx, step, &mut frame)) {
+            return Ref::FAILED;
+        }
+        let results = frame.values(cx, &procedure.results);
+        let tree = match procedure.tree {
+            Yield::Same => frame.trees[MAX_CHILDREN],
+            Yield::Child => frame.trees[0],
+            Yield::Node(production) => {
+                let tree = cx.build_from(production, &frame.trees[..procedure.children]);
+                if cx.is_keeping() {
+                    let inherited = Values::from_slice(&cx.store.frames[base..][..procedure.arguments]);
+                    cx.keep(self.compiled.grammar.productions[production].symbol, tree, &inherited, &results);
+                }
+                tree
+            }
+        };
+        cx.store.frames.truncate(base);
+        results.iter().for_each(|&result| cx.store.frames.push(result));
+        tree
+    }
+
+    /// Takes a step, and says whether the visit goes on.
+    #[inline]
+    fn step<'a>(&self, cx: &mut Context<'a>, step: &Step, frame: &mut Frame) -> bool {
+        let (functions, base) = (&self.compiled.grammar.functions, frame.base);
+        let read = |cx: &Context<'a>, slot: Slot| cx.store.frames[base + slot];
+        let (slot, value, fault) = match *step {
+            Step::Token { slot, place } => (slot, cx.token(frame.at(cx, place).0), OnFault::Never),
+            Step::Copy { slot, from } => (slot, read(cx, from), OnFault::Never),
+            Step::Ready { slot, value } => (slot, cx.ready(read(cx, value)), OnFault::Never),
+            Step::Reserve { slot } => (slot, cx.reserve(), OnFault::Never),
+            Step::Force { slot, cell, fault } => (slot, cx.force(read(cx, cell)), fault),
+            Step::Call { slot, function, ref arguments, fault } => {
+                let arguments = frame.values(cx, arguments);
+                (slot, call(functions, &mut cx.store, function, &arguments), fault)
+            }
+            Step::Suspend { slot, function, lazy, ref arguments, fault } => {
+                let site = if fault == OnFault::Never { Ref::ABSENT } else { frame.node };
+                (slot, cx.suspend(site, function, lazy, &frame.values(cx, arguments)), OnFault::Never)
+            }
+            Step::Fill { reserved, cell } => {
+                cx.fill(read(cx, reserved), read(cx, cell));
+                return true;
+            }
+            Step::Require { condition, blame, message, ref arguments, fault } => {
+                let arguments = frame.values(cx, arguments);
+                let holds = call(functions, &mut cx.store, condition, &arguments).is_true();
+                if !passes(cx, frame.node, fault) {
+                    return false;
+                }
+                if !holds {
+                    let at = blame.map_or(Value::ZERO, |blame| call(functions, &mut cx.store, blame, &arguments));
+                    cx.cut(frame.node, at, message, &arguments);
+                }
+                return holds;
+            }
+            Step::Visit { place, callee, ref arguments, ref results } => {
+                let ((node, index), top) = (frame.at(cx, place), cx.store.frames.len());
+                for &argument in arguments {
+                    let value = read(cx, argument);
+                    cx.store.frames.push(value);
+                }
+                frame.trees[index] = self.callee(cx, callee, node, top);
+                if frame.trees[index] == Ref::FAILED {
+                    return false;
+                }
+                results
+                    .clone()
+                    .rev()
+                    .for_each(|slot| cx.store.frames[base + slot] = cx.store.frames.pop().unwrap_or_default());
+                return true;
+            }
+            Step::Defer { child, symbol, lazy, ref arguments, ref results } => {
+                let mut cells = Values::from_elem(Value::ZERO, results.len());
+                frame.trees[child] =
+                    cx.defer(symbol, frame.trees[child], lazy, &frame.values(cx, arguments), &mut cells);
+                cx.store.frames[base..][results.clone()].copy_from_slice(&cells);
+                return true;
+            }
+        };
+        cx.store.frames[base + slot] = value;
+        passes(cx, frame.node, fault)
+    }
+}
+
+/// Deals with a fault, if there is one, and says whether the visit goes on.
+#[inline]
+fn passes(cx: &mut Context<'_>, node: Ref, fault: OnFault) -> bool {
+    fault == OnFault::Never || !cx.store.has_fault() || !cx.fault(node, fault == OnFault::Fail)
+}

@@ -1,0 +1,153 @@
+//! Cells, for the attributes that cannot be worked out within the one visit to their node: those
+//! that need a later part of the tree, or a deferred child. The plan knows which values are cells.
+
+use super::{Context, Values};
+use crate::forest::Ref;
+use crate::ids::{FunctionId, TokenId};
+use crate::value::Value;
+
+#[derive(Clone, Copy)]
+struct Call<'a> {
+    function: FunctionId,
+    arguments: &'a [Value<'a>],
+    /// A bit for each argument that is a cell.
+    lazy: u64,
+    at: TokenId,
+}
+
+#[derive(Clone, Copy)]
+enum Cell<'a> {
+    /// To be filled in later in the visit.
+    Reserved,
+    /// A result of the deferred child whose link is this node of the tree.
+    Awaited(Ref),
+    Same(usize),
+    Suspended(Call<'a>),
+    /// On the path of the cell that is being forced.
+    Entered,
+    Ready(Value<'a>),
+}
+
+#[derive(Default)]
+pub(super) struct Cells<'a> {
+    cells: Vec<Cell<'a>>,
+    /// The entered cells, with what they held.
+    path: Vec<(usize, Cell<'a>)>,
+    /// Where the call was made that left the store's fault.
+    pub(super) fault_site: Option<TokenId>,
+}
+
+impl<'a> Cells<'a> {
+    fn add(&mut self, cell: Cell<'a>) -> Value<'a> {
+        self.cells.push(cell);
+        Value::int(self.cells.len() as i64 - 1)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub(super) fn truncate(&mut self, count: usize) {
+        self.cells.truncate(count);
+    }
+
+    pub(super) fn awaited(&mut self, link: Ref) -> Value<'a> {
+        self.add(Cell::Awaited(link))
+    }
+
+    pub(super) fn deliver(&mut self, cell: usize, value: Value<'a>) {
+        self.cells[cell] = Cell::Ready(value);
+    }
+
+    /// The value of a cell; zero if it lies on a cycle, which only an error node can make.
+    fn value(&self, cell: usize) -> Value<'a> {
+        if let Cell::Ready(value) = self.cells[cell] { value } else { Value::ZERO }
+    }
+
+    fn is_open(&self, cell: usize) -> bool {
+        matches!(self.cells[cell], Cell::Awaited(_) | Cell::Same(_) | Cell::Suspended(_))
+    }
+}
+
+fn index(cell: Value<'_>) -> usize {
+    cell.as_int() as usize
+}
+
+impl<'a> Context<'a> {
+    /// A cell that holds `value`.
+    pub fn ready(&mut self, value: Value<'a>) -> Value<'a> {
+        self.cells.add(Cell::Ready(value))
+    }
+
+    /// A cell for [`Context::fill`].
+    pub fn reserve(&mut self) -> Value<'a> {
+        self.cells.add(Cell::Reserved)
+    }
+
+    /// Makes a reserved cell stand for another.
+    pub fn fill(&mut self, reserved: Value<'a>, cell: Value<'a>) {
+        self.cells.cells[index(reserved)] = Cell::Same(index(cell));
+    }
+
+    /// A cell for a call. `lazy` has a bit for each argument that is a cell. `node` is where a
+    /// fault is reported, and is absent for a function that has none.
+    pub fn suspend(&mut self, node: Ref, function: FunctionId, lazy: u64, arguments: &[Value<'a>]) -> Value<'a> {
+        let (arguments, at) = (self.store.arena.alloc_slice_copy(arguments), self.nodes().first_token(node));
+        self.cells.add(Cell::Suspended(Call { function, arguments, lazy, at }))
+    }
+
+    /// The value of a cell that waits for no deferred child.
+    pub fn force(&mut self, cell: Value<'a>) -> Value<'a> {
+        self.try_force(cell).unwrap_or_default()
+    }
+
+    /// The value of a cell, or the link of a deferred child that it waits for.
+    pub(super) fn try_force(&mut self, cell: Value<'a>) -> Result<Value<'a>, Ref> {
+        let mut next = Some(index(cell)).filter(|&cell| self.cells.is_open(cell));
+        loop {
+            let cells = &mut self.cells;
+            if let Some(cell) = next {
+                if let Cell::Awaited(link) = cells.cells[cell] {
+                    cells.path.drain(..).for_each(|(cell, held)| cells.cells[cell] = held);
+                    return Err(link);
+                }
+                cells.path.push((cell, std::mem::replace(&mut cells.cells[cell], Cell::Entered)));
+            }
+            let Some(&(top, held)) = cells.path.last() else { return Ok(cells.value(index(cell))) };
+            next = match held {
+                Cell::Same(other) => Some(other).filter(|&other| cells.is_open(other)),
+                Cell::Suspended(call) => lazy_arguments(call).find(|&argument| cells.is_open(argument)),
+                _ => None,
+            };
+            if next.is_none() {
+                cells.path.pop();
+                self.cells.cells[top] = Cell::Ready(self.compute(held));
+            }
+        }
+    }
+
+    fn compute(&mut self, cell: Cell<'a>) -> Value<'a> {
+        match cell {
+            Cell::Same(other) => self.cells.value(other),
+            Cell::Suspended(call) => {
+                let argument =
+                    |(place, &value)| if call.lazy >> place & 1 == 1 { self.cells.value(index(value)) } else { value };
+                let arguments: Values<'a> = call.arguments.iter().enumerate().map(argument).collect();
+                let value = self.evaluator.call(&mut self.store, call.function, &arguments);
+                if self.store.has_fault() {
+                    self.cells.fault_site.get_or_insert(call.at);
+                }
+                value
+            }
+            _ => Value::ZERO,
+        }
+    }
+}
+
+fn lazy_arguments(call: Call<'_>) -> impl Iterator<Item = usize> {
+    call.arguments
+        .iter()
+        .enumerate()
+        .filter(move |(place, _)| call.lazy >> place & 1 == 1)
+        .map(|(_, &cell)| index(cell))
+}

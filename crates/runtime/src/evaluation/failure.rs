@@ -1,0 +1,114 @@
+//! Why a node is not ok, and what becomes of that outside any ambiguity.
+
+use super::{Context, Effect, Mark};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::forest::Ref;
+use crate::ids::{FunctionId, ProductionId, SymbolId, TokenId};
+use crate::value::Value;
+
+/// Why a visit failed.
+#[derive(Clone, Copy)]
+pub(super) enum Failure<'a> {
+    /// A `require` does not hold. Most such reasons are never shown, so the message is not made yet.
+    Cut { message: FunctionId, arguments: &'a [Value<'a>], at: TokenId },
+    /// A rule on which some `require` depends has no result. That decides nothing, so it cuts nothing.
+    Fault(&'static str, TokenId),
+    /// Several readings remain: the children of this node of the tree.
+    Undecided(Ref),
+}
+
+impl<'a> Context<'a> {
+    /// Fails the visit to `node`, since a `require` does not hold. `message` gives a record of the
+    /// text, the text of a note and the note's token. `at` is the token to blame, if there is one.
+    #[inline(never)]
+    pub fn cut(&mut self, node: Ref, at: Value<'a>, message: FunctionId, arguments: &[Value<'a>]) -> Ref {
+        let at = if at.is_true() { at.as_token() } else { self.nodes().first_token(node) };
+        // The function that gave `at` may have had no result.
+        self.store.take_fault();
+        self.failure = Failure::Cut { message, arguments: self.store.arena.alloc_slice_copy(arguments), at };
+        Ref::FAILED
+    }
+
+    /// Deals with the store's fault in a rule on `node`. Says whether the visit must fail.
+    #[cold]
+    pub fn fault(&mut self, node: Ref, decisive: bool) -> bool {
+        let Some(why) = self.store.take_fault() else { return false };
+        let at = self.cells.fault_site.take().unwrap_or_else(|| self.nodes().first_token(node));
+        if decisive {
+            self.failure = Failure::Fault(why, at);
+        } else {
+            self.effects.push(Effect::Fault(why, at));
+        }
+        decisive
+    }
+
+    /// The moment before a visit that may need [`Context::recover`].
+    #[inline]
+    pub fn mark(&self) -> Mark {
+        Mark(self.effects.len())
+    }
+
+    /// After a failed visit to a symbol that can be recovered at: outside any ambiguity, reports
+    /// the failure and lets an error node stand in.
+    #[cold]
+    pub fn recover(
+        &mut self,
+        mark: Mark,
+        symbol: SymbolId,
+        node: Ref,
+        inherited: &[Value<'a>],
+        synthesized: &mut [Value<'a>],
+    ) -> Ref {
+        if self.alternatives.depth > 0 {
+            return Ref::FAILED;
+        }
+        self.effects.truncate(mark.0);
+        let error = match self.failure {
+            Failure::Cut { message, arguments, at } => self.explain_cut(message, arguments, at),
+            Failure::Fault(why, at) => Diagnostic::error(self.span(at), why),
+            Failure::Undecided(readings) => {
+                self.statistics.remaining += 1;
+                self.show_readings(readings, self.span(self.nodes().first_token(node)))
+            }
+        };
+        self.errors.push(error);
+        self.stand_in(symbol, node, inherited, synthesized)
+    }
+
+    fn explain_cut(&mut self, message: FunctionId, arguments: &[Value<'a>], at: TokenId) -> Diagnostic {
+        let parts = self.evaluator.call(&mut self.store, message, arguments);
+        self.store.take_fault();
+        let error = Diagnostic::error(self.span(at), parts.field(0).as_text());
+        match parts.field(2) {
+            place if place.is_true() => error.note_at(self.span(place.as_token()), parts.field(1).as_text()),
+            _ => error,
+        }
+    }
+
+    pub(super) fn span(&self, token: TokenId) -> Span {
+        self.input.tokens.span(token)
+    }
+
+    /// An error node for the text of `node`. It hands on what it inherits and adds nothing.
+    pub(super) fn stand_in(
+        &mut self,
+        symbol: SymbolId,
+        node: Ref,
+        inherited: &[Value<'a>],
+        synthesized: &mut [Value<'a>],
+    ) -> Ref {
+        let signature = &self.signatures[symbol];
+        for (port, result) in signature.synthesized.iter().zip(synthesized) {
+            let mut given = signature.inherited.iter().zip(inherited);
+            let (value, lazy) =
+                match given.find(|(other, _)| other.attribute == port.attribute && other.lazy <= port.lazy) {
+                    Some((other, &value)) => (value, other.lazy),
+                    None => (self.initial(port.attribute), false),
+                };
+            *result = if port.lazy && !lazy { self.ready(value) } else { value };
+        }
+        let (start, end) = (self.nodes().first_token(node), self.nodes().end_token(node));
+        let ends = [Ref::token(start), Ref::token(TokenId(end.0.saturating_sub(1)))];
+        self.build_from(ProductionId::ERROR, if start < end { &ends } else { &[] })
+    }
+}

@@ -1,0 +1,118 @@
+//! Attributes and their types, and what a visit to each symbol takes and gives.
+
+use super::{Table, Text};
+use crate::ids::{AttributeId, FunctionId, TypeId};
+
+/// A field of a record or of a variant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Field {
+    /// Its name.
+    pub name: Text,
+    /// Its type.
+    pub ty: TypeId,
+}
+
+/// A record, or one variant of an enum.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variant {
+    /// Its name.
+    pub name: Text,
+    /// Its fields.
+    pub fields: Table<Field>,
+}
+
+/// A type, as far as showing a value needs it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Type {
+    /// True or false.
+    Bool,
+    /// A whole number.
+    Int,
+    /// A floating-point number.
+    Float,
+    /// Text.
+    String,
+    /// An interned spelling.
+    Name,
+    /// A token of the input.
+    Token,
+    /// A list of one type.
+    List(TypeId),
+    /// A map from one type to another.
+    Map(TypeId, TypeId),
+    /// A record.
+    Record(Variant),
+    /// An enum.
+    Enum(Table<Variant>),
+}
+
+/// A declared attribute.
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    /// Its name.
+    pub name: Text,
+    /// Its type.
+    pub ty: TypeId,
+    /// Whether it goes both into a node and out of it.
+    pub threaded: bool,
+    /// Gives the value that the root inherits, and that a part with an error synthesizes.
+    pub initial: Option<FunctionId>,
+}
+
+/// An argument or a result of a visit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Port {
+    /// The attribute.
+    pub attribute: AttributeId,
+    /// Whether it is passed as a cell, to be worked out after the visit.
+    pub lazy: bool,
+    /// Whether some `require` depends on it.
+    pub decisive: bool,
+}
+
+/// The arguments and results of a visit to a symbol.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Signature {
+    /// The arguments.
+    pub inherited: Table<Port>,
+    /// The results.
+    pub synthesized: Table<Port>,
+}
+
+/// How much to evaluate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Goal {
+    /// What it takes to prune the forest.
+    #[default]
+    Prune,
+    /// Every attribute.
+    All,
+}
+
+/// The attributes of a language.
+#[derive(Clone, Debug)]
+pub struct Semantics {
+    /// The types.
+    pub types: Table<Type>,
+    /// The attributes.
+    pub attributes: Table<Attribute>,
+    /// Each symbol's signature under [`Goal::Prune`].
+    pub pruning: Table<Signature>,
+    /// Each symbol's signature under [`Goal::All`].
+    pub complete: Table<Signature>,
+}
+
+impl Semantics {
+    /// Each symbol's signature under a goal.
+    pub fn signatures(&self, goal: Goal) -> &[Signature] {
+        match goal {
+            Goal::Prune => &self.pruning,
+            Goal::All => &self.complete,
+        }
+    }
+
+    /// The attribute called `name`.
+    pub fn attribute(&self, name: &str) -> Option<AttributeId> {
+        self.attributes.iter().position(|attribute| attribute.name == name).map(AttributeId::new)
+    }
+}

@@ -1,0 +1,147 @@
+//! The LR automaton, laid out for the parser's inner loop.
+
+use super::Table;
+use crate::ids::{ProductionId, RowId, StateId, SymbolId, TerminalId};
+
+/// What a reduction builds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Build {
+    /// A node whose children are the popped values, of which there are at most [`Reduction::SHORT`].
+    Short,
+    /// A node that is longer, or that lacks some children.
+    Sparse,
+    /// No node: the one popped value stands for the symbol.
+    Pass,
+}
+
+/// A production with one choice of its optional children. It always pops at least one value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Reduction {
+    /// The production.
+    pub production: ProductionId,
+    /// The column of the goto table.
+    pub column: u16,
+    /// How many values it pops.
+    pub length: u8,
+    /// What it builds.
+    pub build: Build,
+    /// A bit for each child that is on the stack. The others are absent or empty.
+    pub present: u32,
+}
+
+impl Reduction {
+    /// The most children of a [`Build::Short`] node.
+    pub const SHORT: usize = 7;
+}
+
+/// An action that is neither a shift nor a reduction.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Special {
+    /// The lookahead cannot follow.
+    Error,
+    /// The input is complete.
+    Accept,
+    /// The lookahead opens a deferred child: go past the matching `close`, to `row`.
+    Defer {
+        /// The row after the child.
+        row: RowId,
+        /// The closing bracket.
+        close: TerminalId,
+    },
+    /// Several actions.
+    Conflict(Table<u16>),
+}
+
+/// An action, decoded.
+#[derive(Clone, Copy, Debug)]
+pub enum Action<'t> {
+    /// Take the lookahead and go to a row.
+    Shift(RowId),
+    /// Reduce.
+    Reduce(&'t Reduction),
+    /// Anything else.
+    Special(&'t Special),
+}
+
+/// Where the parser starts for a symbol.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    /// The start symbol or a deferred one.
+    pub symbol: SymbolId,
+    /// The state.
+    pub state: StateId,
+}
+
+/// A symbol that can stand in for text with a syntax error.
+#[derive(Clone, Debug)]
+pub struct Recovery {
+    /// Its column in the goto table.
+    pub column: u16,
+    /// The tokens that can end it.
+    pub terminators: Table<TerminalId>,
+}
+
+/// Two tokens that pair up.
+#[derive(Clone, Copy, Debug)]
+pub struct Brackets {
+    /// The first.
+    pub open: TerminalId,
+    /// The second.
+    pub close: TerminalId,
+}
+
+/// The tables.
+#[derive(Clone, Debug)]
+pub struct ParseTables {
+    /// Cells in a row: one for each terminal.
+    pub width: usize,
+    /// How many rows there are. The first ones are the states themselves.
+    pub rows: u16,
+    /// For a row and a lookahead: the state that unit productions lead to in the high half, and
+    /// that state's action in the low half. Actions number the rows, the reductions, the specials.
+    pub cells: Table<u32>,
+    /// Columns of the goto table.
+    pub columns: usize,
+    /// For a state and a column, a row, or 0.
+    pub gotos: Table<u16>,
+    /// The reductions.
+    pub reductions: Table<Reduction>,
+    /// The other actions.
+    pub specials: Table<Special>,
+    /// For each state, the rank of the symbol that leads to it. A symbol outranks any that it can
+    /// derive alone.
+    pub ranks: Table<u16>,
+    /// For each state, the symbol that must come next, plus one; or 0.
+    pub awaited: Table<u16>,
+    /// The start states.
+    pub entries: Table<Entry>,
+    /// The symbols to recover at.
+    pub recoveries: Table<Recovery>,
+    /// The brackets that recovery keeps balanced.
+    pub brackets: Table<Brackets>,
+}
+
+impl ParseTables {
+    /// The state and the encoded action for a row and a lookahead.
+    #[inline]
+    pub fn cell(&self, row: RowId, lookahead: TerminalId) -> (StateId, u16) {
+        let cell = self.cells[row.index() * self.width + lookahead.index()];
+        (StateId((cell >> 16) as u16), cell as u16)
+    }
+
+    /// Decodes an action.
+    #[inline]
+    pub fn action(&self, action: u16) -> Action<'_> {
+        let Some(index) = action.checked_sub(self.rows).map(usize::from) else { return Action::Shift(RowId(action)) };
+        match self.reductions.get(index) {
+            Some(reduction) => Action::Reduce(reduction),
+            None => Action::Special(&self.specials[index - self.reductions.len()]),
+        }
+    }
+
+    /// Where a reduction to `column` leads from `state`.
+    #[inline]
+    pub fn goto(&self, state: StateId, column: u16) -> RowId {
+        RowId(self.gotos[state.index() * self.columns + usize::from(column)])
+    }
+}

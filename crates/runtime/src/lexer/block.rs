@@ -1,0 +1,232 @@
+//! Lexing one block, in three passes that take no branch on the kind of a token.
+//!
+//! The first runs the automaton over every byte and notes where lexemes end. The second turns those
+//! into tokens, and hands the rare ones (where the longest match means backing up, or the text is no
+//! token) to a plain longest-match loop. The third interns the names.
+
+use super::names::{Cache, Names};
+use super::{Columns, Extra};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::ids::TerminalId;
+use crate::language::{Features, Lexicon, Role};
+use std::sync::{Mutex, PoisonError};
+
+/// What ends in a state of the automaton, in one dialect.
+#[derive(Clone, Copy)]
+struct Ending {
+    /// The terminal, or `END` for anything but a token.
+    kind: TerminalId,
+    named: bool,
+    pattern: Option<u16>,
+}
+
+/// What all threads share while they lex one text.
+pub(super) struct Setting<'a> {
+    lexicon: &'a Lexicon,
+    text: &'a [u8],
+    endings: Vec<Ending>,
+    /// For each of the lexicon's words, its keyword or `END`; then one more `END` for other names.
+    keywords: Vec<TerminalId>,
+    names: Mutex<Names>,
+}
+
+impl<'a> Setting<'a> {
+    pub(super) fn new(lexicon: &'a Lexicon, features: Features, text: &'a [u8]) -> Self {
+        let ending = |matches: &[u16]| {
+            let pattern = matches.iter().copied().find(|&index| lexicon.patterns[index as usize].when.holds(features));
+            let kind = match pattern.map(|index| &lexicon.patterns[index as usize].role) {
+                Some(&Role::Token(kind)) => kind,
+                _ => TerminalId::END,
+            };
+            Ending { kind, named: lexicon.terminals[kind].named, pattern }
+        };
+        let keywords =
+            lexicon.words.iter().map(|word| if word.when.holds(features) { word.terminal } else { TerminalId::END });
+        Self {
+            lexicon,
+            text,
+            endings: lexicon.matches.iter().map(|matches| ending(matches)).collect(),
+            keywords: keywords.chain([TerminalId::END]).collect(),
+            names: Mutex::new(Names::new(&lexicon.words, text.len())),
+        }
+    }
+
+    pub(super) fn into_names(self) -> Names {
+        self.names.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The pattern and the end of the longest match at `start`.
+    fn longest(&self, start: usize) -> Option<(u16, usize)> {
+        let (mut state, mut found) = (0, None);
+        for (at, &byte) in self.text.iter().enumerate().skip(start) {
+            let entry = self.lexicon.transitions[state << 8 | byte as usize];
+            if at > start && entry & Lexicon::BEGINS != 0 {
+                break;
+            }
+            state = (entry >> 8) as usize;
+            found = self.endings[state].pattern.map(|pattern| (pattern, at + 1)).or(found);
+        }
+        found
+    }
+
+    fn role(&self, pattern: u16) -> &Role {
+        &self.lexicon.patterns[pattern as usize].role
+    }
+
+    /// The first lexeme from `at` on that is not skipped.
+    fn skip(&self, mut at: usize) -> usize {
+        while let Some((_, end)) = self.longest(at).filter(|&(pattern, _)| *self.role(pattern) == Role::Skip) {
+            at = end;
+        }
+        at
+    }
+}
+
+/// The tokens that begin in one stretch of the text.
+#[derive(Debug, Default)]
+pub(super) struct Block {
+    pub(super) columns: Columns,
+    /// Where its first lexeme that is not skipped begins.
+    pub(super) first: usize,
+    /// Where the first such lexeme after it begins.
+    pub(super) resume: usize,
+}
+
+/// A lexeme as the first pass sees it, with offsets from the start of the block.
+#[derive(Clone, Copy, Default)]
+struct Lexeme {
+    start: u16,
+    end: u16,
+    entry: u32,
+}
+
+/// One thread's buffers.
+pub(super) struct Scanner<'a> {
+    setting: &'a Setting<'a>,
+    cache: Cache,
+    lexemes: Vec<Lexeme>,
+    /// The indices of the block's named tokens.
+    named: Vec<u16>,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn new(setting: &'a Setting<'a>) -> Self {
+        Self { setting, cache: Cache::new(setting.text.len()), lexemes: Vec::new(), named: Vec::new() }
+    }
+
+    /// Fills `block`, which is empty, with the lexemes that begin in `from..to`: less than 64 KiB.
+    pub(super) fn scan(&mut self, from: usize, to: usize, block: &mut Block) {
+        let setting = self.setting;
+        let first = setting.skip(from);
+        let count = self.find_lexemes(&setting.text[first.min(to)..to]);
+        self.named.clear();
+        let mut lexemes = &self.lexemes[..count];
+        let mut at = first;
+        while at < to {
+            // The first pass is right again as soon as it agrees on where one lexeme begins.
+            let stale = lexemes.iter().take_while(|lexeme| first + usize::from(lexeme.start) < at).count();
+            lexemes = &lexemes[stale..];
+            let taken = match lexemes.first() {
+                Some(lexeme) if first + usize::from(lexeme.start) == at => {
+                    take_tokens(setting, first, lexemes, &mut block.columns, &mut self.named)
+                }
+                _ => 0,
+            };
+            at = setting.skip(match taken {
+                0 => take_one(setting, at, &mut block.columns, &mut self.named),
+                _ => first + usize::from(lexemes[taken - 1].end),
+            });
+            lexemes = &lexemes[taken..];
+        }
+        (block.first, block.resume) = (first, at);
+        self.intern(&mut block.columns);
+    }
+
+    fn find_lexemes(&mut self, bytes: &[u8]) -> usize {
+        if self.lexemes.len() <= bytes.len() {
+            self.lexemes.resize(bytes.len() + 1, Lexeme::default());
+        }
+        let (transitions, lexemes) = (&*self.setting.lexicon.transitions, &mut self.lexemes[..]);
+        let (mut entry, mut start, mut count) = (0, 0, 0);
+        for (at, &byte) in bytes.iter().enumerate() {
+            lexemes[count] = Lexeme { start, end: at as u16, entry };
+            entry = transitions[(entry & !0xff | u32::from(byte)) as usize];
+            count += (entry & Lexicon::EMITS) as usize;
+            start = std::hint::select_unpredictable(entry & Lexicon::BEGINS != 0, at as u16, start);
+        }
+        count
+    }
+
+    fn intern(&mut self, columns: &mut Columns) {
+        let Setting { text, keywords, names, .. } = self.setting;
+        for index in self.named.iter().map(|&index| usize::from(index)) {
+            let name =
+                self.cache.intern(&text[columns.starts[index] as usize..], columns.values[index] as usize, names);
+            let keyword = keywords[name.index().min(keywords.len() - 1)];
+            let kind = &mut columns.kinds[index];
+            *kind = std::hint::select_unpredictable(keyword == TerminalId::END, *kind, keyword);
+            columns.values[index] = name.0;
+        }
+    }
+}
+
+/// Takes the leading lexemes that are plain tokens, and says how many there were.
+fn take_tokens(
+    setting: &Setting<'_>,
+    base: usize,
+    lexemes: &[Lexeme],
+    to: &mut Columns,
+    named: &mut Vec<u16>,
+) -> usize {
+    let ending = |lexeme: &Lexeme| setting.endings[(lexeme.entry >> 8) as usize];
+    let count = lexemes.iter().take_while(|lexeme| ending(lexeme).kind != TerminalId::END).count();
+    let (lexemes, index, mut found) = (&lexemes[..count], to.kinds.len(), named.len());
+    to.starts.extend(lexemes.iter().map(|lexeme| base as u32 + u32::from(lexeme.start)));
+    to.values.extend(lexemes.iter().map(|lexeme| u32::from(lexeme.end - lexeme.start)));
+    named.resize(found + count, 0);
+    let slots = &mut named[..];
+    to.kinds.extend(lexemes.iter().enumerate().map(|(offset, lexeme)| {
+        let ending = ending(lexeme);
+        slots[found] = (index + offset) as u16;
+        found += usize::from(ending.named);
+        ending.kind
+    }));
+    named.truncate(found);
+    count
+}
+
+/// Takes the lexeme at `start`, whatever it is, and gives its end.
+fn take_one(setting: &Setting<'_>, start: usize, to: &mut Columns, named: &mut Vec<u16>) -> usize {
+    let Some((pattern, end)) = setting.longest(start) else { return take_stray(setting, start, to) };
+    let span = Span::new(start as u32, end as u32);
+    match setting.role(pattern) {
+        &Role::Token(kind) => {
+            if setting.lexicon.terminals[kind].named {
+                named.push(to.kinds.len() as u16);
+            }
+            to.push(kind, start, end - start);
+        }
+        Role::Skip => {}
+        Role::Extra(_) => to.extras.push(Extra { span, pattern }),
+        Role::Marker => to.markers.push(span),
+        Role::Reject(message) => {
+            to.errors.push(Diagnostic::error(span, &**message));
+            to.push(TerminalId::INVALID, start, end - start);
+        }
+    }
+    end
+}
+
+/// Takes a run of bytes at which no pattern matches, as one error.
+fn take_stray(setting: &Setting<'_>, start: usize, to: &mut Columns) -> usize {
+    let text = setting.text;
+    let end = (start + 1..text.len()).find(|&at| setting.longest(at).is_some()).unwrap_or(text.len());
+    let first = text[start..end.min(start + 4)].utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
+    let message = match first {
+        Some(character) if !character.is_control() => format!("stray `{character}`"),
+        _ => format!("stray byte 0x{:02x}", text[start]),
+    };
+    to.errors.push(Diagnostic::error(Span::new(start as u32, end as u32), message));
+    to.push(TerminalId::INVALID, start, end - start);
+    end
+}

@@ -1,0 +1,196 @@
+//! From text to tokens in flat arrays.
+//!
+//! The text is cut into blocks, which threads take in turn. A block is lexed as if a lexeme began
+//! at its first line; when the block before it turns out to end elsewhere, as in a long comment,
+//! it is lexed again from the right place.
+
+mod block;
+mod names;
+
+use crate::diagnostic::{Diagnostic, Span};
+use crate::ids::{NameId, TerminalId, TokenId};
+use crate::language::{Features, Lexicon};
+use block::{Block, Scanner, Setting};
+pub use names::Names;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The size of a block, which with its tokens stays in a core's own cache.
+const BLOCK_BYTES: usize = 1 << 15;
+/// Below this size a second thread costs more than it saves.
+pub const PARALLEL_BYTES: usize = 4 * BLOCK_BYTES;
+
+/// A line that is kept beside the tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extra {
+    /// Its text.
+    pub span: Span,
+    /// The index of its pattern in the lexicon.
+    pub pattern: u16,
+}
+
+/// Tokens, and what stood between them.
+#[derive(Debug, Default)]
+struct Columns {
+    kinds: Vec<TerminalId>,
+    starts: Vec<u32>,
+    /// The name of a named token, and the length of any other.
+    values: Vec<u32>,
+    extras: Vec<Extra>,
+    markers: Vec<Span>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Columns {
+    fn push(&mut self, kind: TerminalId, start: usize, value: usize) {
+        self.kinds.push(kind);
+        self.starts.push(start as u32);
+        self.values.push(value as u32);
+    }
+
+    fn append(&mut self, other: &mut Self) {
+        self.kinds.append(&mut other.kinds);
+        self.starts.append(&mut other.starts);
+        self.values.append(&mut other.values);
+        self.extras.append(&mut other.extras);
+        self.markers.append(&mut other.markers);
+        self.errors.append(&mut other.errors);
+    }
+}
+
+/// The tokens of a text, between a placeholder and an end token.
+#[derive(Debug)]
+pub struct Tokens {
+    columns: Columns,
+    named: Vec<bool>,
+    names: Names,
+}
+
+impl Tokens {
+    /// The kind of every token.
+    #[inline]
+    pub fn kinds(&self) -> &[TerminalId] {
+        &self.columns.kinds
+    }
+
+    /// The tokens of the text itself.
+    pub fn all(&self) -> std::ops::Range<u32> {
+        1..self.columns.kinds.len() as u32 - 1
+    }
+
+    /// The first byte of a token.
+    #[inline]
+    pub fn start(&self, token: TokenId) -> u32 {
+        self.columns.starts[token]
+    }
+
+    /// The bytes of a token.
+    #[inline]
+    pub fn span(&self, token: TokenId) -> Span {
+        let (start, value) = (self.start(token), self.columns.values[token]);
+        let length = if self.named[self.columns.kinds[token]] { self.names.length(NameId(value)) } else { value };
+        Span::new(start, start + length)
+    }
+
+    /// The name of a token, or the empty name if its kind is not interned.
+    #[inline]
+    pub fn name(&self, token: TokenId) -> NameId {
+        NameId(if self.named[self.columns.kinds[token]] { self.columns.values[token] } else { 0 })
+    }
+
+    /// The interned spellings.
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// The lines that are kept beside the tree, in order.
+    pub fn extras(&self) -> &[Extra] {
+        &self.columns.extras
+    }
+
+    /// The line markers, in order.
+    pub fn markers(&self) -> &[Span] {
+        &self.columns.markers
+    }
+
+    /// An error for each stretch of text that is no token.
+    pub fn errors(&self) -> &[Diagnostic] {
+        &self.columns.errors
+    }
+}
+
+/// The tokens so far, and the blocks that were finished before their turn.
+struct Progress {
+    columns: Columns,
+    /// The block whose turn it is.
+    turn: usize,
+    /// Where its first lexeme really begins.
+    resume: usize,
+    early: Vec<(usize, Block)>,
+}
+
+/// A lock whose holder panicked is still usable: rayon passes the panic on in any case.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Lexes `text`, which is at most [`crate::source::MAX_SOURCE_BYTES`] long.
+pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
+    let setting = Setting::new(lexicon, features, text);
+    let mut columns = Columns::default();
+    let expected = text.len() / 3 + 2;
+    columns.kinds.reserve(expected);
+    columns.starts.reserve(expected);
+    columns.values.reserve(expected);
+    columns.push(TerminalId::END, 0, 0);
+    let progress = Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new() });
+    let next = AtomicUsize::new(0);
+    let work = || take_blocks(&setting, text, &next, &progress);
+    if text.len() < PARALLEL_BYTES {
+        work();
+    } else {
+        rayon::in_place_scope(|scope| {
+            for _ in 1..rayon::current_num_threads().min(text.len() / PARALLEL_BYTES + 1) {
+                scope.spawn(|_| work());
+            }
+            work();
+        });
+    }
+    let mut columns = std::mem::take(&mut lock(&progress).columns);
+    columns.push(TerminalId::END, text.len(), 0);
+    let named = lexicon.terminals.iter().map(|terminal| terminal.named).collect();
+    Tokens { columns, named, names: setting.into_names() }
+}
+
+/// Where a block begins: at the start of a line if one is near.
+fn boundary(text: &[u8], block: usize) -> usize {
+    let at = (block * BLOCK_BYTES).min(text.len());
+    let near = &text[at..text.len().min(at + BLOCK_BYTES / 8)];
+    if block == 0 { 0 } else { at + memchr::memchr(b'\n', near).map_or(0, |line| line + 1) }
+}
+
+fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress: &Mutex<Progress>) {
+    let mut scanner = Scanner::new(setting);
+    let mut spare = Vec::new();
+    loop {
+        let index = next.fetch_add(1, Ordering::Relaxed);
+        if index * BLOCK_BYTES >= text.len() {
+            return;
+        }
+        let mut block: Block = spare.pop().unwrap_or_default();
+        scanner.scan(boundary(text, index), boundary(text, index + 1), &mut block);
+        let progress = &mut *lock(progress);
+        progress.early.push((index, block));
+        while let Some(ready) = progress.early.iter().position(|(index, _)| *index == progress.turn) {
+            let (index, mut block) = progress.early.swap_remove(ready);
+            if index > 0 && block.first != progress.resume {
+                block = Block::default();
+                scanner.scan(progress.resume, boundary(text, index + 1), &mut block);
+            }
+            progress.columns.append(&mut block.columns);
+            progress.resume = block.resume;
+            progress.turn += 1;
+            spare.push(block);
+        }
+    }
+}

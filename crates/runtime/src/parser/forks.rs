@@ -1,0 +1,182 @@
+//! Generalized LR over the graph-structured stack.
+//!
+//! At each token, heads are taken shortest first, and among equals by the rank of their symbol, as
+//! in Elkhound. With no empty reductions and no symbol that derives itself, every reading of a
+//! symbol is then known before anything is built on it, so nodes never change once they are made.
+
+use super::{Head, Run, Stop, nodes};
+use crate::forest::Ref;
+use crate::ids::{ProductionId, RowId, StateId, TokenId};
+use crate::language::{Action, Reduction, Special};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// A head with its action for the lookahead. The greatest is taken first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Pending {
+    /// The entry below, the inverted rank, and the state.
+    key: u64,
+    value: Reverse<Ref>,
+    action: u16,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Buffers {
+    pending: BinaryHeap<Pending>,
+    /// The heads that have taken their token, or a whole deferred child.
+    shifted: Vec<Head>,
+    alternatives: Vec<Ref>,
+    popped: [Ref; 32],
+}
+
+/// The work at one token.
+struct Level {
+    at: usize,
+    /// The entries made at this token.
+    entries: std::ops::Range<usize>,
+    accepted: Option<Ref>,
+    /// The first head that found no action.
+    stuck: Option<Head>,
+}
+
+impl Run<'_, '_> {
+    /// Runs every stack from `head` on, until one is left.
+    pub(super) fn general(&mut self, head: Head, buffers: &mut Buffers) -> Stop {
+        let mut level = Level { at: head.at, entries: 0..head.below + 1, accepted: None, stuck: None };
+        buffers.pending.clear();
+        buffers.shifted.clear();
+        buffers.shifted.push(head);
+        loop {
+            level.entries.start = level.entries.end;
+            level.stuck = None;
+            let mut index = 0;
+            while let Some(&head) = buffers.shifted.get(index) {
+                if head.at == level.at {
+                    buffers.shifted.swap_remove(index);
+                    self.schedule(head, &mut level, buffers);
+                } else {
+                    index += 1;
+                }
+            }
+            while let Some(pending) = buffers.pending.pop() {
+                let value = self.pack(pending, buffers);
+                let head =
+                    Head { below: (pending.key >> 32) as usize, row: RowId(pending.key as u16), value, at: level.at };
+                self.act(head, pending.action, &mut level, buffers);
+                if self.overgrown() {
+                    return Stop::Overgrown(level.at);
+                }
+            }
+            match (level.accepted, &buffers.shifted[..]) {
+                (Some(root), _) => return Stop::Accepted(root),
+                (None, []) => return Stop::Stuck(level.stuck.unwrap_or(head)),
+                (None, &[only]) if self.hybrid => {
+                    return Stop::Switch(Head { below: self.stack.straighten(only.below, false), ..only });
+                }
+                (None, heads) => level.at = heads.iter().map(|head| head.at).min().unwrap_or(level.at),
+            }
+        }
+    }
+
+    fn overgrown(&self) -> bool {
+        self.forest.words.len() + self.stack.link_count() > self.limit
+    }
+
+    #[inline]
+    fn schedule(&self, head: Head, level: &mut Level, buffers: &mut Buffers) {
+        let tables = &self.input.language.tables;
+        let (state, action) = tables.cell(head.row, self.lookahead(head.at));
+        if let Action::Special(Special::Error) = tables.action(action) {
+            level.stuck.get_or_insert(head);
+        } else {
+            let key = (head.below as u64) << 32 | u64::from(!tables.ranks[state]) << 16 | u64::from(state.0);
+            buffers.pending.push(Pending { key, value: Reverse(head.value), action });
+        }
+    }
+
+    /// Joins `first` with the other readings of the same symbol on the same entry.
+    #[inline]
+    fn pack(&mut self, first: Pending, buffers: &mut Buffers) -> Ref {
+        let same = |buffers: &Buffers| buffers.pending.peek().is_some_and(|next| next.key == first.key);
+        if !same(buffers) {
+            return first.value.0;
+        }
+        buffers.alternatives.clear();
+        buffers.alternatives.push(first.value.0);
+        while same(buffers) {
+            buffers.alternatives.extend(buffers.pending.pop().map(|next| next.value.0));
+        }
+        self.forest.push(ProductionId::AMBIGUITY, &buffers.alternatives)
+    }
+
+    /// Carries out `action` for a head whose row is a state.
+    fn act(&mut self, head: Head, action: u16, level: &mut Level, buffers: &mut Buffers) {
+        let tables = &self.input.language.tables;
+        let single = [action];
+        let actions = match tables.action(action) {
+            Action::Special(Special::Conflict(actions)) => actions,
+            _ => &single[..],
+        };
+        let mut entered = None;
+        for &action in actions {
+            match tables.action(action) {
+                Action::Reduce(reduction) => {
+                    let last = usize::from(reduction.length) - 1;
+                    buffers.popped[last] = head.value;
+                    self.reduce(reduction, head.below, last, level, buffers);
+                }
+                Action::Shift(row) => {
+                    if let Some(below) = *entered.get_or_insert_with(|| self.enter(head, level)) {
+                        let value = Ref::token(TokenId::new(head.at));
+                        buffers.shifted.push(Head { below, row, value, at: head.at + 1 });
+                    }
+                }
+                Action::Special(&Special::Defer { row, close }) => {
+                    if let Some(below) = *entered.get_or_insert_with(|| self.enter(head, level)) {
+                        let (value, at) = self.defer(head.at, close);
+                        buffers.shifted.push(Head { below, row, value, at });
+                    }
+                }
+                Action::Special(Special::Accept) => level.accepted = Some(head.value),
+                Action::Special(Special::Error | Special::Conflict(_)) => {}
+            }
+        }
+    }
+
+    /// Puts a head on the stack. Gives its entry, unless its state already had one at this token.
+    #[inline]
+    fn enter(&mut self, head: Head, level: &mut Level) -> Option<usize> {
+        let state = StateId(head.row.0);
+        let known = level.entries.clone().find(|&entry| self.stack.states[entry] == state);
+        let entry = known.unwrap_or(level.entries.end);
+        if known.is_none() {
+            self.stack.put(entry, state, head.value);
+            level.entries.end += 1;
+        }
+        self.stack.link(entry, head.below, head.value);
+        known.is_none().then_some(entry)
+    }
+
+    /// Pops `missing` more values along every path from `entry`, and reduces each.
+    fn reduce(
+        &mut self,
+        reduction: &Reduction,
+        entry: usize,
+        missing: usize,
+        level: &mut Level,
+        buffers: &mut Buffers,
+    ) {
+        let language = self.input.language;
+        if missing == 0 {
+            let popped = &buffers.popped[..usize::from(reduction.length)];
+            let value = nodes::build(language, self.forest, reduction, popped, level.at);
+            let row = language.tables.goto(self.stack.states[entry], reduction.column);
+            return self.schedule(Head { below: entry, row, value, at: level.at }, level, buffers);
+        }
+        let mut links = self.stack.links(entry);
+        while let Some((below, value)) = self.stack.follow(&mut links).filter(|_| !self.overgrown()) {
+            buffers.popped[missing - 1] = value;
+            self.reduce(reduction, below, missing - 1, level, buffers);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! The pruned tree: one segment of words for each thread, laid out as forests are.
+//!
+//! Unlike a forest it has no nodes for unit productions, its lists are flat and hold no separators,
+//! and a deferred child is a link into some segment.
+
+mod printer;
+
+pub use printer::print;
+
+use crate::forest::{Nodes, Ref};
+use crate::ids::{AttributeId, ProductionId, TokenId};
+use crate::language::{Form, Syntax};
+use crate::value::Datum;
+
+/// Where a node or a token is in a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Address {
+    /// The segment.
+    pub segment: u32,
+    /// The reference within it.
+    pub node: Ref,
+}
+
+/// An attribute that was kept.
+#[derive(Clone, Debug)]
+pub struct Kept {
+    /// Its node.
+    pub address: Address,
+    /// Which attribute.
+    pub attribute: AttributeId,
+    /// Whether this is the value that the node inherited.
+    pub inherited: bool,
+    /// Its value.
+    pub value: Datum,
+}
+
+/// A tree.
+#[derive(Debug)]
+pub struct Tree {
+    segments: Vec<Vec<u32>>,
+    root: Address,
+    kept: Vec<Kept>,
+}
+
+impl Tree {
+    pub(crate) fn new(segments: Vec<Vec<u32>>, root: Address, mut kept: Vec<Kept>) -> Self {
+        kept.sort_by_key(|kept| (kept.address, kept.attribute, !kept.inherited));
+        kept.dedup_by_key(|kept| (kept.address, kept.attribute, kept.inherited));
+        Self { segments, root, kept }
+    }
+
+    /// The root.
+    pub fn root(&self) -> Address {
+        self.follow(self.root)
+    }
+
+    /// How many bytes the nodes take.
+    pub fn bytes(&self) -> usize {
+        self.segments.iter().map(|segment| size_of_val(&segment[..])).sum()
+    }
+
+    #[inline]
+    fn nodes(&self, address: Address) -> Nodes<'_> {
+        Nodes(&self.segments[address.segment as usize])
+    }
+
+    #[inline]
+    fn follow(&self, address: Address) -> Address {
+        let nodes = self.nodes(address);
+        if nodes.production(address.node) != ProductionId::LINK {
+            return address;
+        }
+        Address { segment: nodes.child(address.node, 0).0, node: nodes.child(address.node, 1) }
+    }
+
+    /// The production of a node.
+    #[inline]
+    pub fn production(&self, address: Address) -> ProductionId {
+        self.nodes(address).production(address.node)
+    }
+
+    /// The children of a node as they are stored: absent ones included, and for an
+    /// [`Form::Append`] list, first the list that it goes on.
+    #[inline]
+    pub fn places(&self, address: Address) -> impl DoubleEndedIterator<Item = Address> + ExactSizeIterator + use<'_> {
+        let words = if address.node.as_token().is_some() { &[] } else { self.nodes(address).words(address.node) };
+        words.iter().map(move |&word| self.follow(Address { node: Ref(word), ..address }))
+    }
+
+    /// The children that a node has, each with its place in the production; or the items of a list.
+    pub fn children(&self, syntax: &Syntax, mut address: Address) -> Vec<(usize, Address)> {
+        let mut children = Vec::new();
+        loop {
+            let mut places = self.places(address).enumerate();
+            let prefix =
+                (syntax.productions[self.production(address)].form == Form::Append).then(|| places.next()).flatten();
+            children.extend(places.rev().filter(|(_, child)| child.node != Ref::ABSENT));
+            match prefix {
+                Some((_, list)) => address = list,
+                None => break,
+            }
+        }
+        children.reverse();
+        children
+    }
+
+    /// The first and last token of a node, unless it is empty. It takes time for the node's depth.
+    pub fn extent(&self, address: Address) -> Option<(TokenId, TokenId)> {
+        self.outermost(address, false).zip(self.outermost(address, true))
+    }
+
+    fn outermost(&self, address: Address, last: bool) -> Option<TokenId> {
+        let mut work = smallvec::SmallVec::<[_; 16]>::new();
+        let mut next = Some(address);
+        loop {
+            match next {
+                Some(address) if address.node.as_token().is_some() => return address.node.as_token(),
+                Some(address) => work.push(self.places(address)),
+                None => drop(work.pop()),
+            }
+            let places = work.last_mut()?;
+            next = if last { places.next_back() } else { places.next() };
+        }
+    }
+
+    /// The attributes that were kept for a node.
+    pub fn kept(&self, address: Address) -> &[Kept] {
+        let rest = &self.kept[self.kept.partition_point(|kept| kept.address < address)..];
+        &rest[..rest.partition_point(|kept| kept.address == address)]
+    }
+}

@@ -1,0 +1,199 @@
+//! The operators of the rule language and the `extern` functions of its prelude.
+
+use super::{Object, Store, Value};
+use std::cmp::Ordering;
+
+/// A function in Rust that rules can call.
+#[derive(Clone, Copy, Debug)]
+pub struct Native {
+    /// The path by which generated code calls it, with a store and each argument.
+    pub path: &'static str,
+    /// How many arguments it takes.
+    pub arity: usize,
+    /// Whether it can call [`Store::fault`].
+    pub fallible: bool,
+    /// How the interpreter calls it.
+    pub call: for<'a> fn(&mut Store<'a>, &[Value<'a>]) -> Value<'a>,
+}
+
+impl Native {
+    /// The name in its `extern fn` declaration.
+    pub fn name(&self) -> &'static str {
+        self.path.rsplit(':').next().unwrap_or(self.path)
+    }
+}
+
+/// Defines functions for `extern fn` declarations, and a table of them named `NATIVES`.
+/// Each is marked `total`, or `partial` if it can fault.
+#[macro_export]
+macro_rules! natives {
+    (@fallible total) => { false };
+    (@fallible partial) => { true };
+    ($($(#[$doc:meta])* $totality:ident fn $name:ident($store:pat $(, $argument:ident)*) $body:block)*) => {
+        $(
+            $(#[$doc])*
+            #[inline]
+            pub fn $name<'a>(
+                $store: &mut $crate::value::Store<'a> $(, $argument: $crate::value::Value<'a>)*
+            ) -> $crate::value::Value<'a> $body
+        )*
+
+        /// The functions of this module.
+        pub static NATIVES: &[$crate::value::natives::Native] = &[$($crate::value::natives::Native {
+            path: concat!(module_path!(), "::", stringify!($name)),
+            arity: <[&str]>::len(&[$(stringify!($argument)),*]),
+            fallible: $crate::natives!(@fallible $totality),
+            call: |store, arguments| match *arguments {
+                [$($argument),*] => $name(store $(, $argument)*),
+                _ => $crate::value::Value::ZERO,
+            },
+        }),*];
+    };
+}
+
+/// The longest string or list that a rule can make by joining.
+const MAX_LENGTH: usize = 1 << 30;
+
+fn checked<'a>(store: &mut Store<'a>, number: Option<i64>) -> Value<'a> {
+    match number {
+        Some(number) if (!Value::MAX_INT..=Value::MAX_INT).contains(&number) => Value::int(number),
+        _ => store.fault("the number is too large"),
+    }
+}
+
+fn divided<'a>(store: &mut Store<'a>, a: Value<'a>, b: Value<'a>, by: fn(i64, i64) -> Option<i64>) -> Value<'a> {
+    if b.is_true() { checked(store, by(a.as_int(), b.as_int())) } else { store.fault("division by zero") }
+}
+
+fn real<'a>(store: &Store<'a>, number: f64) -> Value<'a> {
+    store.alloc(Object::Float(number))
+}
+
+fn order<'a>(ordering: Option<Ordering>) -> Value<'a> {
+    Value::int(ordering.map_or(3, |ordering| ordering as i64 + 1))
+}
+
+fn shift(count: Value<'_>) -> Option<u32> {
+    u32::try_from(count.as_int()).ok()
+}
+
+natives! {
+    /// `!a`
+    total fn not(_, a) { Value::bool(!a.is_true()) }
+    /// `a == b`, for values that fit in a word.
+    total fn same(_, a, b) { Value::bool(a.is(b)) }
+    /// `a == b`, for any values.
+    total fn equal(_, a, b) { Value::bool(a.equals(b)) }
+    /// `a < b`, for whole numbers and tokens.
+    total fn less(_, a, b) { Value::bool(a.as_int() < b.as_int()) }
+    /// Compares floating-point numbers: 0 for less, 1 for equal, 2 for greater, 3 for no order.
+    total fn float_order(_, a, b) { order(a.as_float().partial_cmp(&b.as_float())) }
+    /// Compares strings likewise.
+    total fn string_order(_, a, b) { order(a.as_text().partial_cmp(b.as_text())) }
+
+    /// `a + b`
+    partial fn add(store, a, b) { checked(store, a.as_int().checked_add(b.as_int())) }
+    /// `a - b`
+    partial fn subtract(store, a, b) { checked(store, a.as_int().checked_sub(b.as_int())) }
+    /// `a * b`
+    partial fn multiply(store, a, b) { checked(store, a.as_int().checked_mul(b.as_int())) }
+    /// `a / b`, rounded towards zero.
+    partial fn divide(store, a, b) { divided(store, a, b, i64::checked_div) }
+    /// `a % b`
+    partial fn remainder(store, a, b) { divided(store, a, b, i64::checked_rem) }
+    /// The bits set in both.
+    total fn bit_and(_, a, b) { Value::int(a.as_int() & b.as_int()) }
+    /// The bits set in either.
+    total fn bit_or(_, a, b) { Value::int(a.as_int() | b.as_int()) }
+    /// The bits set in just one.
+    total fn bit_xor(_, a, b) { Value::int(a.as_int() ^ b.as_int()) }
+    /// `a` times two to the power of `b`.
+    partial fn shift_left(store, a, b) { checked(store, shift(b).and_then(|b| a.as_int().checked_mul(2i64.checked_pow(b)?))) }
+    /// `a` divided by two to the power of `b`, rounded down.
+    partial fn shift_right(store, a, b) { checked(store, shift(b).map(|b| a.as_int() >> b.min(63))) }
+
+    /// `a + b`
+    total fn float_add(store, a, b) { real(store, a.as_float() + b.as_float()) }
+    /// `a - b`
+    total fn float_subtract(store, a, b) { real(store, a.as_float() - b.as_float()) }
+    /// `a * b`
+    total fn float_multiply(store, a, b) { real(store, a.as_float() * b.as_float()) }
+    /// `a / b`
+    total fn float_divide(store, a, b) { real(store, a.as_float() / b.as_float()) }
+    /// `a` to the power of `b`.
+    total fn power(store, a, b) { real(store, a.as_float().powf(b.as_float())) }
+    /// A whole number as a floating-point one.
+    total fn float(store, a) { real(store, a.as_int() as f64) }
+    /// The greatest whole number that is not above `a`.
+    partial fn floor(store, a) { checked(store, Some(a.as_float().floor()).filter(|a| !a.is_nan()).map(|a| a as i64)) }
+    /// The whole number that a string spells in a base from 2 to 36.
+    partial fn parse_int(store, text, base) {
+        let base = u32::try_from(base.as_int()).ok().filter(|base| (2..=36).contains(base));
+        match base.map(|base| i128::from_str_radix(text.as_text(), base)) {
+            Some(Ok(number)) => checked(store, number.try_into().ok()),
+            _ => store.fault("this is not a whole number"),
+        }
+    }
+    /// The floating-point number that a string spells.
+    partial fn parse_float(store, text) {
+        match text.as_text().parse() {
+            Ok(number) => real(store, number),
+            Err(_) => store.fault("this is not a number"),
+        }
+    }
+
+    /// `a ++ b`, for strings.
+    partial fn string_join(store, a, b) {
+        let parts = [a.as_text(), b.as_text()];
+        if parts[0].len() + parts[1].len() > MAX_LENGTH { store.fault("the string is too long") } else { store.text(&parts.concat()) }
+    }
+    /// The characters of a string, each as a string.
+    total fn characters(store, text) {
+        let pieces = text.as_text().split_inclusive(|_| true);
+        pieces.fold(Value::ZERO, |list, piece| store.push(list, store.alloc(Object::Text(piece))))
+    }
+    /// Whether a string begins with another.
+    total fn starts_with(_, text, prefix) { Value::bool(text.as_text().starts_with(prefix.as_text())) }
+    /// A string with every `old` replaced by `new`.
+    total fn replace(store, text, old, new) { store.text(&text.as_text().replace(old.as_text(), new.as_text())) }
+    /// A whole number in decimal.
+    total fn int_text(store, a) { store.text(&a.as_int().to_string()) }
+    /// A floating-point number in decimal.
+    total fn float_text(store, a) { store.text(&a.as_float().to_string()) }
+    /// The spelling of a name.
+    total fn name_text(store, a) { store.text(store.source.map_or("", |(_, tokens)| tokens.names().text(a.as_name()))) }
+    /// The text of a token.
+    total fn text(store, token) {
+        let bytes = store.source.map_or(&[][..], |(text, tokens)| &text[tokens.span(token.as_token()).range()]);
+        store.text(&String::from_utf8_lossy(bytes))
+    }
+    /// The name of a token.
+    total fn name(store, token) { Value::int(store.source.map_or(0, |(_, tokens)| tokens.name(token.as_token()).0.into())) }
+
+    /// `a ++ b`, for lists.
+    total fn concat(store, a, b) { store.join(a, b) }
+    /// A list with one more item at its end.
+    total fn push(store, list, item) { store.push(list, item) }
+    /// The number of items in a list.
+    total fn length(_, list) { Value::int(list.length().min(Value::MAX_INT as usize) as i64) }
+    /// `list[index]`
+    partial fn item(store, list, index) {
+        let found = usize::try_from(index.as_int()).ok().and_then(|index| list.item(index));
+        found.unwrap_or_else(|| store.fault("the list has no item at this index"))
+    }
+    /// Whether a list has an item equal to `wanted`.
+    total fn contains(_, list, wanted) { Value::bool(list.items().iter().any(|item| item.equals(wanted))) }
+
+    /// A map with `key` bound to `value`.
+    total fn insert(store, map, key, value) { store.insert(map, key, value) }
+    /// What `key` is bound to, or else `otherwise`.
+    total fn get(store, map, key, otherwise) { store.lookup(map, key).unwrap_or(otherwise) }
+    /// Whether `key` is bound.
+    total fn has(store, map, key) { Value::bool(store.lookup(map, key).is_some()) }
+    /// The keys of a map, in the order in which they were last bound.
+    total fn keys(store, map) { map.entries().iter().fold(Value::ZERO, |list, entry| store.push(list, entry.0)) }
+    /// The first map with every entry of the second.
+    total fn merge(store, a, b) {
+        if a.is_true() { b.entries().iter().fold(a, |map, &(key, value)| store.insert(map, key, value)) } else { b }
+    }
+}

@@ -1,0 +1,119 @@
+//! What a rule can reach: an arena for its results, the tokens and the dialect. Never the forest.
+
+use super::maps::Indexes;
+use super::{Object, Value};
+use crate::language::Features;
+use crate::lexer::Tokens;
+use bumpalo::Bump;
+
+/// The stack that is left to the frames between two checks.
+pub(crate) const RED_ZONE: usize = 128 << 10;
+/// The size of each further piece of stack.
+pub(crate) const STACK_SEGMENT: usize = 16 << 20;
+/// How deep functions of the rule language may call themselves.
+const MAX_CALL_DEPTH: u32 = 100_000;
+
+/// One thread's state for running rules.
+pub struct Store<'a> {
+    pub(crate) arena: &'a Bump,
+    /// The text and its tokens. There are none while the compiler works out constant rules.
+    pub(crate) source: Option<(&'a [u8], &'a Tokens)>,
+    pub(crate) indexes: Indexes<'a>,
+    /// The frames of an interpreter.
+    pub frames: Vec<Value<'a>>,
+    features: Features,
+    fault: Option<&'static str>,
+    call_depth: u32,
+    stack_limit: usize,
+}
+
+#[inline(always)]
+fn stack_position() -> usize {
+    let marker = std::mem::MaybeUninit::<u8>::uninit();
+    std::ptr::from_ref(&marker).addr()
+}
+
+impl<'a> Store<'a> {
+    /// A store for the calling thread.
+    pub fn new(arena: &'a Bump, source: Option<(&'a [u8], &'a Tokens)>, features: Features) -> Self {
+        // Asking for the real size of the main thread's stack is slow, so shallow inputs never do.
+        let stack_limit = stack_position().saturating_sub(RED_ZONE / 2);
+        let indexes = Indexes::new(source.map_or(0, |(_, tokens)| tokens.names().count()));
+        Self { arena, source, indexes, frames: Vec::new(), features, fault: None, call_depth: 0, stack_limit }
+    }
+
+    /// Moves an object to the arena.
+    #[inline]
+    pub fn alloc(&self, object: Object<'a>) -> Value<'a> {
+        Value::object(self.arena.alloc(object))
+    }
+
+    /// A string.
+    pub fn text(&self, text: &str) -> Value<'a> {
+        self.alloc(Object::Text(self.arena.alloc_str(text)))
+    }
+
+    /// A record, or a variant that has fields.
+    #[inline]
+    pub fn construct(&self, tag: u32, fields: &[Value<'a>]) -> Value<'a> {
+        self.alloc(if fields.len() <= 3 {
+            Object::Small { tag, fields: std::array::from_fn(|index| fields.get(index).copied().unwrap_or_default()) }
+        } else {
+            Object::Large { tag, fields: self.arena.alloc_slice_copy(fields) }
+        })
+    }
+
+    /// Whether the dialect has one of `features`.
+    #[inline]
+    pub fn has_feature(&self, features: Features) -> Value<'a> {
+        Value::bool(self.features & features != 0)
+    }
+
+    /// Notes that a rule has no result, and gives the zero with which it runs to its end.
+    #[cold]
+    pub fn fault(&mut self, why: &'static str) -> Value<'a> {
+        self.fault.get_or_insert(why);
+        Value::ZERO
+    }
+
+    /// Whether a rule has had no result since the last [`Store::take_fault`].
+    #[inline]
+    pub fn has_fault(&self) -> bool {
+        self.fault.is_some()
+    }
+
+    /// Why a rule had no result, if one had none.
+    pub fn take_fault(&mut self) -> Option<&'static str> {
+        self.fault.take()
+    }
+
+    /// Runs the body of a function that can call itself.
+    pub fn recurse(&mut self, body: impl FnOnce(&mut Self) -> Value<'a>) -> Value<'a> {
+        if self.has_fault() || self.call_depth >= MAX_CALL_DEPTH {
+            return self.fault("a function calls itself without end");
+        }
+        self.call_depth += 1;
+        let result = if self.stack_is_low() { Self::with_more_stack(self, |store| store, body) } else { body(self) };
+        self.call_depth -= 1;
+        result
+    }
+
+    /// Whether recursion must go through [`Store::with_more_stack`].
+    #[inline(always)]
+    pub fn stack_is_low(&self) -> bool {
+        stack_position() < self.stack_limit
+    }
+
+    /// Runs `work` on `owner`, which holds a store, with the stack extended if it has to be.
+    #[cold]
+    pub fn with_more_stack<T, R>(owner: &mut T, store: fn(&mut T) -> &mut Self, work: impl FnOnce(&mut T) -> R) -> R {
+        let saved = store(owner).stack_limit;
+        let result = stacker::maybe_grow(2 * RED_ZONE, STACK_SEGMENT, || {
+            let room = stacker::remaining_stack().unwrap_or(0).saturating_sub(RED_ZONE).max(RED_ZONE / 2);
+            store(owner).stack_limit = stack_position().saturating_sub(room);
+            work(owner)
+        });
+        store(owner).stack_limit = saved;
+        result
+    }
+}

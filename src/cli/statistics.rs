@@ -1,0 +1,64 @@
+//! `check --stats`
+
+use super::arguments::StatisticsFormat;
+use crate::Unit;
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::time::Duration;
+
+const COUNTS: [&str; 8] = ["files", "bytes", "tokens", "deferred", "ambiguities", "remaining", "errors", "tree_bytes"];
+const TIMES: [&str; 3] = ["lex_ms", "parse_ms", "evaluate_ms"];
+
+/// Counts and times, summed over files.
+#[derive(Debug, Default)]
+pub(super) struct Totals {
+    counts: [usize; COUNTS.len()],
+    times: [Duration; TIMES.len()],
+}
+
+impl Totals {
+    pub(super) fn of(unit: &Unit<'_>) -> Self {
+        let (lexed, resolution, own) = (&unit.lexed, &unit.resolution, unit.resolution.statistics);
+        let (bytes, tokens) = (lexed.source.text().len(), lexed.tokens.all().len());
+        Self {
+            counts: [
+                1,
+                bytes,
+                tokens,
+                own.deferred,
+                own.ambiguities,
+                own.remaining,
+                resolution.errors.len(),
+                resolution.tree.bytes(),
+            ],
+            times: [lexed.time, own.parse, own.evaluate],
+        }
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.counts.iter_mut().zip(other.counts).for_each(|(sum, count)| *sum += count);
+        self.times.iter_mut().zip(other.times).for_each(|(sum, time)| *sum += time);
+    }
+
+    pub(super) fn write(&self, format: StatisticsFormat, total: Duration, out: &mut dyn Write) -> io::Result<()> {
+        let counts = COUNTS.into_iter().zip(self.counts.map(|count| json!(count)));
+        let times = TIMES
+            .into_iter()
+            .zip(self.times)
+            .chain([("total_ms", total)])
+            .map(|(name, time)| (name, json!(time.as_micros() as f64 / 1000.0)));
+        write_figures(counts.chain(times), matches!(format, StatisticsFormat::Json), out)
+    }
+}
+
+/// Writes named numbers as one JSON object, or as a table.
+pub(super) fn write_figures(
+    figures: impl Iterator<Item = (&'static str, Value)>,
+    as_json: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if as_json {
+        return writeln!(out, "{}", Value::Object(figures.map(|(name, value)| (name.to_owned(), value)).collect()));
+    }
+    figures.into_iter().try_for_each(|(name, value)| writeln!(out, "{name:<16}{:>12}", value.to_string()))
+}

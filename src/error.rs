@@ -1,0 +1,39 @@
+//! What keeps a job from being done. Errors in a source are diagnostics of its unit instead.
+
+use crate::Diagnostic;
+use std::fmt;
+
+/// Why a grammar or a source could not be read or used.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file cannot be read: its name, and why.
+    Read(String, std::io::Error),
+    /// A grammar has errors.
+    Grammar(Vec<Diagnostic>),
+    /// The call does not fit the grammar or passes a limit.
+    Usage(String),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Read(name, error) => write!(out, "cannot read {name}: {error}"),
+            Self::Grammar(errors) => {
+                out.write_str(&errors.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
+            }
+            Self::Usage(message) => out.write_str(message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl Error {
+    /// For a name that the grammar does not have.
+    pub(crate) fn unknown<'k>(what: &str, name: &str, known: impl IntoIterator<Item = &'k str>) -> Self {
+        let known: Vec<&str> = known.into_iter().collect();
+        let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
+        Self::Usage(format!("this grammar has no {what} `{name}`; it has: {known}"))
+    }
+}

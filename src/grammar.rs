@@ -1,0 +1,102 @@
+//! A grammar with its evaluator: generated code for a shipped one, the interpreter for any other.
+
+use crate::{Diagnostic, Error};
+use secateur_compiler::modules::{File, Shipped};
+use secateur_compiler::{Compiled, Optimizations};
+use secateur_inspect::Interpreter;
+use secateur_runtime::evaluation::Evaluator;
+use secateur_runtime::language::{Language, Role};
+use std::path::Path;
+
+/// A grammar that is built into the program.
+struct Native {
+    name: &'static str,
+    language: &'static Language,
+    evaluator: &'static dyn Evaluator,
+    modules: &'static [Shipped],
+}
+
+static NATIVES: &[Native] = &[Native {
+    name: "c",
+    language: &secateur_c::LANGUAGE,
+    evaluator: &secateur_c::Generated,
+    modules: secateur_c::MODULES,
+}];
+
+enum Engine {
+    Generated(&'static Language, &'static dyn Evaluator),
+    Interpreted(Box<Interpreter>),
+}
+
+/// A language that sources can be resolved in.
+pub struct Grammar(Engine);
+
+/// How to compile a grammar, beyond its modules.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tuning<'t> {
+    pub(crate) start: Option<&'t str>,
+    pub(crate) optimizations: Optimizations,
+}
+
+impl Grammar {
+    /// C89 to C23 with the GNU extensions. This costs nothing: it is compiled into the program.
+    pub fn c() -> Self {
+        Self(Engine::Generated(&secateur_c::LANGUAGE, &secateur_c::Generated))
+    }
+
+    /// Compiles modules for the interpreter. Each is a path, or the name of a shipped module.
+    pub fn load(modules: &[impl AsRef<Path>]) -> Result<Self, Error> {
+        compile(modules, Tuning::default()).map(Self::interpreted)
+    }
+
+    pub(crate) fn shipped(name: &Path) -> Option<Self> {
+        let native = NATIVES.iter().find(|native| name == Path::new(native.name))?;
+        Some(Self(Engine::Generated(native.language, native.evaluator)))
+    }
+
+    pub(crate) fn interpreted(compiled: Compiled) -> Self {
+        Self(Engine::Interpreted(Box::new(Interpreter::new(compiled))))
+    }
+
+    pub(crate) fn language(&self) -> &Language {
+        match &self.0 {
+            Engine::Generated(language, _) => language,
+            Engine::Interpreted(interpreter) => &interpreter.compiled().language,
+        }
+    }
+
+    pub(crate) fn evaluator(&self) -> &dyn Evaluator {
+        match &self.0 {
+            Engine::Generated(_, evaluator) => *evaluator,
+            Engine::Interpreted(interpreter) => &**interpreter,
+        }
+    }
+
+    /// Whether its sources come from a preprocessor, which it says by having line markers.
+    pub(crate) fn is_preprocessed(&self) -> bool {
+        self.language().lexicon.patterns.iter().any(|pattern| pattern.role == Role::Marker)
+    }
+}
+
+impl std::fmt::Debug for Grammar {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let syntax = &self.language().syntax;
+        write!(out, "Grammar({})", syntax.symbols[syntax.start].name)
+    }
+}
+
+pub(crate) fn compile(modules: &[impl AsRef<Path>], tuning: Tuning<'_>) -> Result<Compiled, Error> {
+    if modules.is_empty() {
+        return Err(Error::Usage("a grammar needs at least one module".to_owned()));
+    }
+    let shipped: Vec<Shipped> = NATIVES.iter().flat_map(|native| native.modules).copied().collect();
+    let read = |path: &Path| match shipped.iter().find(|module| path == Path::new(module.0)) {
+        Some(&module) => Ok(File::shipped(module)),
+        None => File::read(path).map_err(|error| Error::Read(path.display().to_string(), error)),
+    };
+    let roots = modules.iter().map(|module| read(module.as_ref())).collect::<Result<_, _>>()?;
+    let Tuning { start, optimizations } = tuning;
+    let options = secateur_compiler::Options { shipped: &shipped, start, optimizations, ..Default::default() };
+    secateur_compiler::compile(roots, options)
+        .map_err(|rejected| Error::Grammar(Diagnostic::in_grammar(&rejected.files, &rejected.errors)))
+}

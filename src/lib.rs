@@ -1,0 +1,35 @@
+//! Secateur reads C with the ambiguous grammar of its standard, and prunes the readings with an
+//! attribute grammar until one tree stands.
+//!
+//! ```
+//! use secateur::{Grammar, Options, Source};
+//!
+//! let source = Source::new("cells.i", "typedef int cell; void f(void) { cell * first; }")?;
+//! let grammar = Grammar::c();
+//! let unit = grammar.resolve(source, &Options::new().facts(true))?;
+//! assert!(unit.diagnostics().is_empty());
+//! let last = unit.facts().last().unwrap();
+//! assert_eq!((last.kind(), last.name()), ("declares-variable", Some("first")));
+//! # Ok::<(), secateur::Error>(())
+//! ```
+
+mod error;
+mod facts;
+mod grammar;
+mod node;
+mod outline;
+mod report;
+mod source;
+mod unit;
+
+#[doc(hidden)]
+pub mod cli;
+
+pub use error::Error;
+pub use facts::Fact;
+pub use grammar::Grammar;
+pub use node::Node;
+pub use report::{Diagnostic, Location, Note};
+pub use secateur_runtime::value::Datum;
+pub use source::Source;
+pub use unit::{Options, Unit};

@@ -1,0 +1,108 @@
+//! Walking the pruned tree.
+
+use crate::{Datum, Location, Unit};
+use secateur_runtime::diagnostic::Span;
+use secateur_runtime::ids::ProductionId;
+use secateur_runtime::language::Form;
+use secateur_runtime::tree::Address;
+use std::ops::Range;
+
+/// A node or a token of a tree.
+#[derive(Clone, Copy)]
+pub struct Node<'u> {
+    unit: &'u Unit<'u>,
+    pub(crate) address: Address,
+    label: &'u str,
+}
+
+impl<'u> Node<'u> {
+    pub(crate) fn root(unit: &'u Unit<'u>) -> Self {
+        Self { unit, address: unit.resolution.tree.root(), label: "" }
+    }
+
+    fn production(self) -> ProductionId {
+        self.unit.resolution.tree.production(self.address)
+    }
+
+    /// The name of its production. For a token, the name of its terminal, or a literal's own text.
+    pub fn kind(self) -> &'u str {
+        let language = self.unit.lexed.language;
+        match self.address.node.as_token() {
+            Some(token) => &language.lexicon.terminals[self.unit.lexed.tokens.kinds()[token]].name,
+            None => &language.syntax.productions[self.production()].kind,
+        }
+    }
+
+    /// Its label in the production of its parent.
+    pub fn label(self) -> Option<&'u str> {
+        Some(self.label).filter(|label| !label.is_empty())
+    }
+
+    /// Whether it is a token.
+    pub fn is_token(self) -> bool {
+        self.address.node.as_token().is_some()
+    }
+
+    /// Its children, tokens included. A list has its items, and not its separators.
+    pub fn children(self) -> impl DoubleEndedIterator<Item = Node<'u>> {
+        let (syntax, id) = (&self.unit.lexed.language.syntax, self.production());
+        let production = &syntax.productions[id];
+        let labels = if production.form == Form::Node { &production.children[..] } else { &[] };
+        let children = if id == ProductionId::ERROR {
+            Vec::new()
+        } else {
+            self.unit.resolution.tree.children(syntax, self.address)
+        };
+        children.into_iter().map(move |(place, address)| Self {
+            address,
+            label: labels.get(place).map_or("", |child| &child.label),
+            ..self
+        })
+    }
+
+    /// The child with a label, if it is there.
+    pub fn child(self, label: &str) -> Option<Node<'u>> {
+        self.children().find(|child| child.label == label)
+    }
+
+    pub(crate) fn extent(self) -> Option<Span> {
+        let (tokens, (first, last)) = (&self.unit.lexed.tokens, self.unit.resolution.tree.extent(self.address)?);
+        Some(tokens.span(first).to(tokens.span(last)))
+    }
+
+    /// Its bytes in the source, unless it is empty. This takes time for the depth of the node.
+    pub fn span(self) -> Option<Range<usize>> {
+        self.extent().map(Span::range)
+    }
+
+    /// Its place in the user's own file, unless it is empty.
+    pub fn location(self) -> Option<Location> {
+        self.extent().map(|span| self.unit.lexed.locate(span))
+    }
+
+    /// Its text, with anything that is not UTF-8 replaced.
+    pub fn text(self) -> std::borrow::Cow<'u, str> {
+        String::from_utf8_lossy(&self.unit.source().text()[self.span().unwrap_or_default()])
+    }
+
+    /// An attribute that [`crate::Options::keep`] asked for. One that goes both in and out is
+    /// `name` going in, and `out.name` coming out.
+    pub fn attribute(self, name: &str) -> Option<&'u Datum> {
+        self.attributes().find(|(known, _)| known == name).map(|(_, value)| value)
+    }
+
+    pub(crate) fn attributes(self) -> impl Iterator<Item = (String, &'u Datum)> {
+        let language = self.unit.lexed.language;
+        self.unit.resolution.tree.kept(self.address).iter().map(move |kept| {
+            let attribute = &language.semantics.attributes[kept.attribute];
+            let prefix = if attribute.threaded && !kept.inherited { "out." } else { "" };
+            (format!("{prefix}{}", attribute.name), &kept.value)
+        })
+    }
+}
+
+impl std::fmt::Debug for Node<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}@{:?}", self.kind(), self.span().unwrap_or_default())
+    }
+}
