@@ -36,6 +36,14 @@ pub struct Request<'r> {
     pub always_general: bool,
 }
 
+impl<'r> Request<'r> {
+    /// Asks for the tree alone, in the default dialect.
+    pub fn new(input: Input<'r>, evaluator: &'r dyn Evaluator) -> Self {
+        let features = input.language.lexicon.default_features;
+        Self { input, evaluator, features, goal: Goal::Prune, keep: &[], always_general: false }
+    }
+}
+
 /// Counts and times. The times are summed over the threads.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Statistics {
