@@ -112,15 +112,9 @@ impl Derivations {
                     format!("`{name}` can be empty, so it cannot also be optional or repeated"),
                 ));
             }
-            if let Some(symbol) =
-                child.symbol().filter(|&symbol| child.deferred && closing_brackets(grammar, symbol).is_none())
-            {
-                let Grammar { symbols, .. } = grammar;
-                let message = format!(
-                    "to be deferred, each production of `{}` must stand between the same two brackets",
-                    symbols[symbol].name
-                );
-                return Err(Diagnostic::error(child.span, message).note_at(symbols[symbol].span, "it is declared here"));
+            if child.deferred && self.can_be_empty(grammar, child) {
+                let name = grammar.item_name(grammar.parsed(child));
+                return Err(Diagnostic::error(child.span, format!("`{name}` can be empty, so it cannot be deferred")));
             }
         }
         if !production.not_before.is_empty() && self.empty[production.symbol].contains(&id) {
@@ -133,7 +127,8 @@ impl Derivations {
     }
 }
 
-/// The two tokens between which every production of a symbol stands.
+/// The declared brackets between which every production of a symbol stands. The parser skips a
+/// deferred child that has them. Any other is parsed in place to find its end, and again in its task.
 pub fn closing_brackets(grammar: &Grammar, symbol: SymbolId) -> Option<Brackets> {
     let ends = |production: &Production| match &production.children[..] {
         [
@@ -145,5 +140,6 @@ pub fn closing_brackets(grammar: &Grammar, symbol: SymbolId) -> Option<Brackets>
     };
     let mut all = grammar.symbols[symbol].productions.iter().map(|&id| ends(&grammar.productions[id]));
     let (open, close) = all.next()??;
-    all.all(|other| other == Some((open, close))).then_some(Brackets { open, close })
+    let declared = grammar.tokens.brackets.iter().find(|pair| (pair.open, pair.close) == (open, close))?;
+    all.all(|other| other == Some((open, close))).then_some(*declared)
 }

@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use regex_syntax::hir::Hir;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::TerminalId;
-use secateur_runtime::language::{self, Brackets, Condition, Dialect, Features, Role, Terminal};
+use secateur_runtime::language::{self, Brackets, Condition, Dialect, Features, Fence, Role, Terminal};
 
 /// The most kinds of token.
 pub const MAX_TERMINALS: usize = 512;
@@ -58,7 +58,7 @@ impl TokenTable {
                 let expanded = self.expand(regex)?;
                 self.fragments.insert(name.text.clone(), expanded);
             }
-            Item::Pattern { role: ast::Role::Token { name, raw, adds: false }, .. } => {
+            Item::Pattern { role: ast::Role::Token { name, raw, adds: false, .. }, .. } => {
                 if let Some(&(_, known)) = self.named.get(&name.text) {
                     return Err(twice("token", name, known).note("`|=` adds a regular expression to a token"));
                 }
@@ -81,8 +81,14 @@ impl TokenTable {
             }
             Item::Pattern { role, regex, when } => {
                 let role = match role {
-                    ast::Role::Token { name, .. } => {
-                        Role::Token(self.named(&name.text).ok_or_else(|| unknown("token", name, self.names()))?)
+                    ast::Role::Token { name, fence, .. } => {
+                        let terminal = self.named(&name.text).ok_or_else(|| unknown("token", name, self.names()))?;
+                        match fence.as_ref().map(|marks| marks.each_ref().map(|mark| mark.text.clone().into())) {
+                            Some([open_before, open_after, close_before, close_after]) => {
+                                Role::Fenced(terminal, Fence { open_before, open_after, close_before, close_after })
+                            }
+                            None => Role::Token(terminal),
+                        }
                     }
                     ast::Role::Skip => Role::Skip,
                     ast::Role::Extra(kind) => Role::Extra(kind.text.clone().into()),

@@ -75,6 +75,7 @@ debugged!(Build "Build::", Form "Form::", Gap "Gap::");
 records! {
     Condition { any, none }
     Dialect { name, features }
+    Fence { open_before, open_after, close_before, close_after }
     Pattern { role, when }
     Word { text, terminal, when }
     Terminal { name, literal, named, tight_before, tight_after }
@@ -124,6 +125,7 @@ impl Constant for Role {
     fn constant(&self) -> TokenStream {
         match self {
             Self::Token(terminal) => call(quote!(Role::Token), &[terminal]),
+            Self::Fenced(terminal, fence) => call(quote!(Role::Fenced), &[terminal, fence]),
             Self::Skip => quote!(Role::Skip),
             Self::Extra(kind) => call(quote!(Role::Extra), &[kind]),
             Self::Marker => quote!(Role::Marker),

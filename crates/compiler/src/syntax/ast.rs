@@ -46,7 +46,7 @@ pub enum Item {
 
 #[derive(Debug)]
 pub enum Role {
-    Token { name: Word, raw: bool, adds: bool },
+    Token { name: Word, raw: bool, adds: bool, fence: Option<[Word; 4]> },
     Skip,
     Extra(Word),
     Marker,

@@ -22,7 +22,7 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
         Rule::dialects => Item::Dialects { names: parts.words(Rule::dialect), features: parts.words(Rule::name) },
         Rule::default_dialect => Item::DefaultDialect(second(parts)),
         Rule::fragment => Item::Fragment { name: parts.word(), regex: parts.word() },
-        Rule::token => pattern(Role::Token { name: parts.word(), raw: modified, adds: parts.has(Rule::adds) }, parts),
+        Rule::token => token(modified, parts),
         Rule::skip => pattern(Role::Skip, parts),
         Rule::extra => pattern(Role::Extra(parts.word()), parts),
         Rule::marker => pattern(Role::Marker, parts),
@@ -63,6 +63,15 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
 fn second(parts: &mut Children<'_>) -> Word {
     parts.next();
     parts.word()
+}
+
+fn token(raw: bool, parts: &mut Children<'_>) -> Item {
+    let (name, adds, regex) = (parts.word(), parts.has(Rule::adds), parts.word());
+    let fence = parts.take_if(Rule::fence).map(|fence| {
+        let mut marks = fence.children().after_word();
+        std::array::from_fn(|_| marks.word())
+    });
+    Item::Pattern { role: Role::Token { name, raw, adds, fence }, regex, when: condition(parts) }
 }
 
 fn pattern(role: Role, parts: &mut Children<'_>) -> Item {

@@ -1,7 +1,7 @@
 //! The grammar that the LR automaton is built from. It has no empty rules: each production is there
 //! once for each choice of the children that are absent or empty.
 
-use crate::check::Derivations;
+use crate::check::{Derivations, closing_brackets};
 use crate::desugar::{MAX_VARIANTS, too_many_options};
 use crate::grammar::{Grammar, Item, Shape};
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -69,7 +69,9 @@ impl Rules {
                 }
                 parts.push(match grammar.parsed(child) {
                     Item::Terminal(terminal) => Part::Terminal(terminal),
-                    Item::Symbol(symbol) if child.deferred => Part::Deferred(symbol),
+                    Item::Symbol(symbol) if child.deferred && closing_brackets(grammar, symbol).is_some() => {
+                        Part::Deferred(symbol)
+                    }
                     Item::Symbol(symbol) => Part::Column(Column(symbol.0)),
                 });
                 all.entries.extend(child.symbol().filter(|symbol| child.deferred && !all.entries.contains(symbol)));

@@ -194,7 +194,7 @@ impl<'a> Context<'a> {
         inherited: &[Value<'a>],
         synthesized: &mut [Value<'a>],
     ) -> Ref {
-        let [first, last] = self.children(node).map(|bracket| bracket.as_token().unwrap_or_default());
+        let (first, last) = (self.nodes().first_token(node), TokenId(self.nodes().end_token(node).0 - 1));
         let link = self.build(ProductionId::LINK, [Ref::ABSENT; 2]);
         let (inherited, results) = (self.store.arena.alloc_slice_copy(inherited), self.cells.count());
         synthesized.fill_with(|| self.cells.awaited(link));

@@ -36,6 +36,8 @@ pub struct Dialect {
 pub enum Role {
     /// A token for the parser.
     Token(TerminalId),
+    /// The opening of a token that goes on to the matching end of its fence.
+    Fenced(TerminalId, Fence),
     /// Nothing: white space and comments.
     Skip,
     /// A line that may stand between any two tokens, and is kept beside the tree under this kind.
@@ -44,6 +46,28 @@ pub enum Role {
     Marker,
     /// An error with this message.
     Reject(Text),
+}
+
+/// The marks around a tag that a token's author chooses, and that stands at both of its ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fence {
+    /// In the opening, the tag begins after the first of these.
+    pub open_before: Text,
+    /// What ends the opening.
+    pub open_after: Text,
+    /// What stands before the tag at the end.
+    pub close_before: Text,
+    /// What ends the token.
+    pub close_after: Text,
+}
+
+impl Fence {
+    /// The text that ends a token with this opening.
+    pub fn closing(&self, opening: &[u8]) -> Vec<u8> {
+        let opening = opening.strip_suffix(self.open_after.as_bytes()).unwrap_or(opening);
+        let start = memchr::memmem::find(opening, self.open_before.as_bytes()).map(|at| at + self.open_before.len());
+        [self.close_before.as_bytes(), &opening[start.unwrap_or(0)..], self.close_after.as_bytes()].concat()
+    }
 }
 
 /// One regular expression or literal of the automaton.

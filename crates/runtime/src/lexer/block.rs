@@ -197,10 +197,20 @@ fn take_tokens(
 
 /// Takes the lexeme at `start`, whatever it is, and gives its end.
 fn take_one(setting: &Setting<'_>, start: usize, to: &mut Columns, named: &mut Vec<u16>) -> usize {
-    let Some((pattern, end)) = setting.longest(start) else { return take_stray(setting, start, to) };
+    let Some((pattern, mut end)) = setting.longest(start) else { return take_stray(setting, start, to) };
     let span = Span::new(start as u32, end as u32);
+    if let Role::Fenced(_, fence) = setting.role(pattern) {
+        let closing = fence.closing(&setting.text[start..end]);
+        let Some(length) = memchr::memmem::find(&setting.text[end..], &closing) else {
+            let message = format!("this is never closed by `{}`", String::from_utf8_lossy(&closing));
+            to.errors.push(Diagnostic::error(span, message));
+            to.push(TerminalId::INVALID, start, setting.text.len() - start);
+            return setting.text.len();
+        };
+        end += length + closing.len();
+    }
     match setting.role(pattern) {
-        &Role::Token(kind) => {
+        &(Role::Token(kind) | Role::Fenced(kind, _)) => {
             if setting.lexicon.terminals[kind].named {
                 named.push(to.kinds.len() as u16);
             }

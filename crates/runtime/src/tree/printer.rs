@@ -152,11 +152,17 @@ impl<'a> Printer<'a> {
         if self.gap == Gap::Line || self.last.is_empty() {
             self.end_line();
             self.buffer.resize(self.buffer.len() + self.level.min(MAX_LEVEL) * INDENT, b' ');
-        } else if self.gap == Gap::Space || self.input.language.lexicon.runs_on(self.last, first) {
+        } else if self.gap == Gap::Space || self.would_join(text, first) {
             self.buffer.push(b' ');
         }
         self.buffer.extend_from_slice(text);
         (self.last, self.gap) = (text, Gap::Space);
+    }
+
+    /// Whether `text` could run into the last token. One that touches it in the source does not.
+    #[inline]
+    fn would_join(&self, text: &[u8], first: u8) -> bool {
+        self.last.as_ptr_range().end != text.as_ptr() && self.input.language.lexicon.runs_on(self.last, first)
     }
 
     fn end_line(&mut self) {

@@ -1,6 +1,8 @@
 //! The operators of the rule language and the `extern` functions of its prelude.
 
 use super::{Object, Store, Value};
+use crate::diagnostic::Span;
+use crate::ids::TokenId;
 use std::cmp::Ordering;
 
 /// A function in Rust that rules can call.
@@ -75,6 +77,12 @@ fn order<'a>(ordering: Option<Ordering>) -> Value<'a> {
 
 fn shift(count: Value<'_>) -> Option<u32> {
     u32::try_from(count.as_int()).ok()
+}
+
+/// The source text, and the place in it of the token after `token`.
+fn next_span<'a>(store: &Store<'a>, token: Value<'a>) -> Option<(&'a [u8], Span)> {
+    let ((text, tokens), token) = (store.source?, token.as_token());
+    tokens.all().contains(&token.0).then(|| (text, tokens.span(TokenId(token.0 + 1))))
 }
 
 natives! {
@@ -169,6 +177,19 @@ natives! {
     }
     /// The name of a token.
     total fn name(store, token) { Value::int(store.source.map_or(0, |(_, tokens)| tokens.name(token.as_token()).0.into())) }
+    /// Whether the token after `token` is spelled `wanted`.
+    total fn followed_by(store, token, wanted) {
+        Value::bool(next_span(store, token).is_some_and(|(text, span)| text[span.range()] == *wanted.as_text().as_bytes()))
+    }
+    /// Whether the token after `token` begins where that ends.
+    total fn touches_next(store, token) {
+        let end = store.source.map(|(_, tokens)| tokens.span(token.as_token()).end);
+        Value::bool(next_span(store, token).is_some_and(|(_, span)| Some(span.start) == end))
+    }
+    /// The place of a token in the text, from 1; 0 for `nowhere`.
+    total fn token_number(_, token) { token }
+    /// A number that no other name has. It is for making keys: which one a name gets is not defined.
+    total fn name_number(_, name) { name }
 
     /// `a ++ b`, for lists.
     total fn concat(store, a, b) { store.join(a, b) }
