@@ -1,9 +1,49 @@
-//! From byte offsets to the user's own files, lines and columns.
+//! From a file's bytes to text, and from byte offsets back to the user's own files, lines and columns.
 
 use crate::diagnostic::Span;
+use std::borrow::Cow;
 
-/// The largest text that 32-bit offsets and references can address, with room for its forest.
-pub const MAX_SOURCE_BYTES: usize = 1 << 30;
+/// The largest text. Its tokens and its forest stay well within 32-bit references.
+pub const MAX_SOURCE_BYTES: usize = 1 << 28;
+
+/// The text of a file: without a byte-order mark or a final Ctrl-Z, and as UTF-8 if it was UTF-16 or
+/// UTF-32. Any other bytes stay as they are. This looks only at the two ends of a plain file.
+pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let mut text = match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
+        [0xff, 0xfe, rest @ ..] | rest @ [1..0x80, 0, 1..0x80, 0, ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] | rest @ [0, 1..0x80, 0, 1..0x80, ..] => utf16(rest, u16::from_be_bytes),
+        _ => Cow::Borrowed(bytes),
+    };
+    let start = text.as_chunks().0.iter().take_while(|&mark| mark == b"\xef\xbb\xbf").count() * 3;
+    let tail = text.iter().rposition(|byte| !b"\x1a\r\n".contains(byte)).map_or(0, |last| last + 1);
+    let end = text[tail..].iter().position(|&byte| byte == 0x1a).map_or(text.len(), |at| tail + at);
+    match &mut text {
+        Cow::Borrowed(text) => *text = &text[start..end],
+        Cow::Owned(text) => {
+            text.truncate(end);
+            text.drain(..start);
+        }
+    }
+    text
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, [u8]> {
+    let (units, rest) = bytes.as_chunks();
+    utf8(char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok), rest)
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, [u8]> {
+    let (units, rest) = bytes.as_chunks();
+    utf8(units.iter().copied().map(unit).map(char::from_u32), rest)
+}
+
+/// `rest` is a last unit that is cut short.
+fn utf8(characters: impl Iterator<Item = Option<char>>, rest: &[u8]) -> Cow<'static, [u8]> {
+    let text: String = characters.map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
+    Cow::Owned([text.as_bytes(), rest].concat())
+}
 
 /// A place as the user knows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,13 +83,23 @@ pub struct Cursor {
 impl LineMap {
     /// Maps `text`. Each marker holds the number of the next line, and may hold a quoted file name.
     pub fn new(name: &str, text: &[u8], markers: &[Span]) -> Self {
+        Self::with_joins(name, text, markers, &[])
+    }
+
+    /// Maps a text in which lines also begin at `joins`, where a line end has been taken out.
+    pub fn with_joins(name: &str, text: &[u8], markers: &[Span], joins: &[u32]) -> Self {
         let breaks = memchr::memchr2_iter(b'\n', b'\r', text)
             .filter(|&at| text[at] == b'\n' || text.get(at + 1) != Some(&b'\n'));
-        let starts = std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect();
+        let mut starts: Vec<u32> = std::iter::once(0).chain(breaks.map(|at| at as u32 + 1)).collect();
+        if !joins.is_empty() {
+            starts.extend(joins);
+            starts.sort_unstable();
+        }
         let first = Run { physical: 0, line: 1, file: 0 };
         let mut map = Self { starts, length: text.len() as u32, runs: vec![first], files: vec![name.to_owned()] };
         for marker in markers {
             let (line, file) = read_marker(&text[marker.range()]);
+            let file = file.map(|file| String::from_utf8_lossy(&file).into_owned());
             map.files.extend(file.filter(|file| Some(file) != map.files.last()));
             let physical = map.physical(marker.end.saturating_sub(1)) + 1;
             map.runs.push(Run { physical, line, file: map.files.len() - 1 });
@@ -97,7 +147,7 @@ impl LineMap {
 }
 
 /// The first number of a marker, and its quoted name with the backslash escapes undone.
-fn read_marker(marker: &[u8]) -> (u32, Option<String>) {
+pub fn read_marker(marker: &[u8]) -> (u32, Option<Vec<u8>>) {
     let digits = marker.iter().skip_while(|byte| !byte.is_ascii_digit()).take_while(|byte| byte.is_ascii_digit());
     let line = digits.fold(0u32, |line, digit| line.saturating_mul(10).saturating_add(u32::from(digit - b'0')));
     let Some(quote) = memchr::memchr(b'"', marker) else { return (line, None) };
@@ -105,7 +155,7 @@ fn read_marker(marker: &[u8]) -> (u32, Option<String>) {
     let mut rest = &marker[quote + 1..];
     loop {
         let (byte, after) = match rest {
-            [] | [b'"', ..] => return (line, Some(String::from_utf8_lossy(&name).into_owned())),
+            [] | [b'"', ..] => return (line, Some(name)),
             [b'\\', a @ b'0'..=b'3', b @ b'0'..=b'7', c @ b'0'..=b'7', after @ ..] => {
                 ((a - b'0') << 6 | (b - b'0') << 3 | (c - b'0'), after)
             }
@@ -119,6 +169,22 @@ fn read_marker(marker: &[u8]) -> (u32, Option<String>) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_unicode_form_gives_the_same_text() {
+        let text = "caf\u{e9} \u{1f333}\n";
+        let marked = format!("\u{feff}{text}\x1a\r\n");
+        let forms: [Vec<u8>; 6] = [
+            marked.clone().into(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
+            marked.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
+        ];
+        forms.iter().for_each(|form| assert_eq!(decode(form), text.as_bytes()));
+        assert_eq!(decode(b"\xef\xbb\xbf\x1a"), &b""[..]);
+    }
 
     #[test]
     fn a_marker_renames_and_renumbers_the_lines_after_it() {
