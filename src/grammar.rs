@@ -2,7 +2,7 @@
 
 use crate::{Diagnostic, Error};
 use secateur_compiler::modules::{File, Shipped};
-use secateur_compiler::{Compiled, Optimizations};
+use secateur_compiler::{Compiled, Optimizations, Rejected};
 use secateur_inspect::Interpreter;
 use secateur_runtime::evaluation::Evaluator;
 use secateur_runtime::language::{Language, Role};
@@ -36,6 +36,7 @@ pub struct Grammar(Engine);
 pub(crate) struct Tuning<'t> {
     pub(crate) start: Option<&'t str>,
     pub(crate) optimizations: Optimizations,
+    pub(crate) despite_cycles: bool,
 }
 
 impl Grammar {
@@ -65,6 +66,11 @@ impl Grammar {
         }
     }
 
+    /// Its rules, unless they are generated code.
+    pub(crate) fn compiled(&self) -> Option<&Compiled> {
+        if let Engine::Interpreted(interpreter) = &self.0 { Some(interpreter.compiled()) } else { None }
+    }
+
     pub(crate) fn evaluator(&self) -> &dyn Evaluator {
         match &self.0 {
             Engine::Generated(_, evaluator) => *evaluator,
@@ -86,6 +92,15 @@ impl std::fmt::Debug for Grammar {
 }
 
 pub(crate) fn compile(modules: &[impl AsRef<Path>], tuning: Tuning<'_>) -> Result<Compiled, Error> {
+    compile_with(secateur_compiler::compile, modules, tuning)
+}
+
+/// Runs some of the compiler's stages.
+pub(crate) fn compile_with<T>(
+    stages: fn(Vec<File>, secateur_compiler::Options<'_>) -> Result<T, Rejected>,
+    modules: &[impl AsRef<Path>],
+    tuning: Tuning<'_>,
+) -> Result<T, Error> {
     if modules.is_empty() {
         return Err(Error::Usage("a grammar needs at least one module".to_owned()));
     }
@@ -95,8 +110,8 @@ pub(crate) fn compile(modules: &[impl AsRef<Path>], tuning: Tuning<'_>) -> Resul
         None => File::read(path).map_err(|error| Error::Read(path.display().to_string(), error)),
     };
     let roots = modules.iter().map(|module| read(module.as_ref())).collect::<Result<_, _>>()?;
-    let Tuning { start, optimizations } = tuning;
-    let options = secateur_compiler::Options { shipped: &shipped, start, optimizations, ..Default::default() };
-    secateur_compiler::compile(roots, options)
-        .map_err(|rejected| Error::Grammar(Diagnostic::in_grammar(&rejected.files, &rejected.errors)))
+    let Tuning { start, optimizations, despite_cycles } = tuning;
+    let options =
+        secateur_compiler::Options { shipped: &shipped, start, optimizations, despite_cycles, ..Default::default() };
+    stages(roots, options).map_err(|rejected| Error::Grammar(Diagnostic::in_grammar(&rejected.files, &rejected.errors)))
 }

@@ -37,7 +37,10 @@ impl<'s> Session<'s> {
             && optimizations == Optimizations::default();
         let grammar = match Grammar::shipped(&modules[0]).filter(|_| as_shipped) {
             Some(grammar) => grammar,
-            None => Grammar::interpreted(compile(modules, Tuning { start: reading.start.as_deref(), optimizations })?),
+            None => Grammar::interpreted(compile(
+                modules,
+                Tuning { start: reading.start.as_deref(), optimizations, ..Tuning::default() },
+            )?),
         };
         let mut options = reading.std.iter().fold(Options::new(), Options::dialect);
         options.always_general = !with(Idea::Hybrid);

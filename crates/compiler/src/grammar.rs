@@ -169,6 +169,8 @@ pub struct Production {
     pub rules: Vec<Rule>,
     /// The names of its local values.
     pub locals: Vec<String>,
+    /// Their types.
+    pub local_types: Vec<Type>,
     /// The locals that `+=` adds to a bottom-up attribute.
     pub additions: Vec<(AttributeId, usize)>,
 }

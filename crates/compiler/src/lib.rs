@@ -60,6 +60,8 @@ pub struct Options<'o> {
     pub start: Option<&'o str>,
     /// What to optimize.
     pub optimizations: Optimizations,
+    /// Takes a grammar whose rules have a cycle, and leaves its plans empty: it can only be traced.
+    pub despite_cycles: bool,
 }
 
 /// A grammar that is ready to be interpreted, or written as Rust.
@@ -104,9 +106,19 @@ const STACK_BYTES: usize = 256 << 20;
 
 /// Compiles the grammar that `roots` and their imports make up.
 pub fn compile(roots: Vec<File>, options: Options<'_>) -> Result<Compiled, Rejected> {
+    let (files, (grammar, plans, language)) = with_files(|files| run_stages(roots, options, files))?;
+    Ok(Compiled { files, grammar, plans, language })
+}
+
+/// Compiles as far as the rules, for a grammar whose tables are at hand.
+pub fn compile_rules(roots: Vec<File>, options: Options<'_>) -> Result<(Files, grammar::Grammar), Rejected> {
+    with_files(|files| Ok(rule_stages(roots, options, files)?.0))
+}
+
+fn with_files<T>(stages: impl FnOnce(&mut Files) -> Result<T, Errors>) -> Result<(Files, T), Rejected> {
     let mut files = Files::default();
-    match stacker::grow(STACK_BYTES, || run_stages(roots, options, &mut files)) {
-        Ok((grammar, plans, language)) => Ok(Compiled { files, grammar, plans, language }),
+    match stacker::grow(STACK_BYTES, || stages(&mut files)) {
+        Ok(result) => Ok((files, result)),
         Err(mut errors) => {
             errors.sort();
             errors.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
@@ -115,21 +127,31 @@ pub fn compile(roots: Vec<File>, options: Options<'_>) -> Result<Compiled, Rejec
     }
 }
 
-fn run_stages(
+fn rule_stages(
     roots: Vec<File>,
     options: Options<'_>,
     files: &mut Files,
-) -> Result<(grammar::Grammar, plan::Plans, Language), Errors> {
-    let Options { optimizations, .. } = options;
+) -> Result<(grammar::Grammar, check::Derivations), Errors> {
     let modules = modules::load(roots, options.shipped, files)?;
     let desugared = desugar::desugar(&modules, options.start)?;
     let mut grammar = types::check(&modules, desugared, options.externs)?;
     let derivations = check::Derivations::new(&grammar)?;
     propagate::propagate(&mut grammar)?;
     check::well_defined(&grammar)?;
-    let dependencies = check::Dependencies::new(&grammar)?;
+    Ok((grammar, derivations))
+}
+
+fn run_stages(
+    roots: Vec<File>,
+    options: Options<'_>,
+    files: &mut Files,
+) -> Result<(grammar::Grammar, plan::Plans, Language), Errors> {
+    let Options { optimizations, .. } = options;
+    let (grammar, derivations) = rule_stages(roots, options, files)?;
     let transparent = alias::transparent(&grammar, optimizations.aliasing);
-    let plans = plan::plan(&grammar, &dependencies, &transparent, optimizations.aliasing)?;
+    let plans = check::Dependencies::new(&grammar)
+        .and_then(|dependencies| plan::plan(&grammar, &dependencies, &transparent, optimizations.aliasing))
+        .or_else(|errors| if options.despite_cycles { Ok(plan::Plans::default()) } else { Err(errors) })?;
     let language = Language {
         lexicon: tables::lexicon(&grammar.tokens).map_err(|error| vec![error])?,
         tables: tables::parse_tables(&grammar, &derivations, &transparent, optimizations)?,

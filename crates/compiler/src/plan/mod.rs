@@ -139,7 +139,7 @@ pub struct Plan {
 }
 
 /// The plans for both goals.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Plans {
     /// For [`Goal::Prune`].
     pub pruning: Plan,

@@ -154,7 +154,7 @@ impl Checker<'_> {
                     return Err(twice("local value", name, known.span));
                 }
                 let (body, ty) = self.body(site, value, &Type::Unknown)?;
-                let index = add_local(&mut self.grammar.productions[site.production], name.text.clone());
+                let index = add_local(&mut self.grammar.productions[site.production], name.text.clone(), ty.clone());
                 site.locals.push((name.clone(), index, ty));
                 (Target::Value(Operand::Local(index)), body)
             }
@@ -201,7 +201,8 @@ impl Checker<'_> {
                 "`+=` needs a bottom-up attribute that is declared `with` a way to combine values",
             ));
         }
-        let index = add_local(production, format!("added-{}", self.grammar.attributes[id].name));
+        let attribute = &self.grammar.attributes[id];
+        let index = add_local(production, format!("added-{}", attribute.name), attribute.ty.clone());
         production.additions.push((id, index));
         Ok(Operand::Local(index))
     }
@@ -241,7 +242,8 @@ impl Checker<'_> {
     }
 }
 
-fn add_local(production: &mut Production, name: String) -> usize {
+fn add_local(production: &mut Production, name: String, ty: Type) -> usize {
+    production.local_types.push(ty);
     production.locals.push(name);
     production.locals.len() - 1
 }

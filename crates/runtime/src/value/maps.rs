@@ -188,6 +188,20 @@ impl<'a> Value<'a> {
         entries.reverse();
         entries
     }
+
+    /// The keys and values that were put into a map, the newest first, hidden ones included.
+    pub fn bindings(self) -> impl Iterator<Item = (Self, Self)> {
+        chain(as_map(self)).map(|binding| (binding.key, binding.value))
+    }
+
+    /// How many of its [`Value::bindings`] a map has added to `base`, if it was made from that.
+    pub fn bindings_since(self, base: Self) -> Option<usize> {
+        let [own, base] = [self, base].map(as_map);
+        let depth = |map: Map<'_>| map.map_or(0, |binding| binding.depth as usize);
+        let added = depth(own).checked_sub(depth(base))?;
+        (base.is_none() || chain(own).nth(added).map(std::ptr::from_ref) == base.map(std::ptr::from_ref))
+            .then_some(added)
+    }
 }
 
 /// Whether two maps bind the same keys to equal values.
