@@ -97,7 +97,7 @@ impl<'g> Lexed<'g> {
     }
 
     pub(crate) fn input(&self) -> Input<'_> {
-        Input { language: self.language, text: self.source.text(), tokens: &self.tokens }
+        Input { language: self.language, text: self.source.text(), tokens: &self.tokens, saved: None }
     }
 
     pub(crate) fn lines(&self) -> &LineMap {

@@ -77,7 +77,7 @@ fn show(language: &Language, tree: &tree::Tree, node: Address) -> String {
 fn verdict(interpreter: &Interpreter, text: &str) -> Verdict {
     let language = &interpreter.compiled().language;
     let tokens = secateur_runtime::lexer::lex(&language.lexicon, 0, text.as_bytes());
-    let input = Input { language, text: text.as_bytes(), tokens: &tokens };
+    let input = Input { language, text: text.as_bytes(), tokens: &tokens, saved: None };
     let request = Request { goal: Goal::All, ..Request::new(input, interpreter) };
     let (resolution, state) = resolve(request, |root| root.first().map(|(_, value)| value.as_int()));
     match (resolution.errors.len(), resolution.statistics.remaining) {

@@ -31,6 +31,8 @@ fn production(grammar: &Grammar, production: &Production, transparent: bool) -> 
     let child = |child: &Child| language::Child {
         label: child.label.clone().unwrap_or_default().into(),
         symbol: if let Item::Symbol(symbol) = grammar.parsed(child) { Some(symbol) } else { None },
+        terminal: if let Item::Terminal(terminal) = grammar.parsed(child) { Some(terminal) } else { None },
+        deferred: child.deferred,
         optional: child.optional,
         gap: child.gap,
     };

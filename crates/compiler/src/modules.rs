@@ -4,6 +4,8 @@ use crate::syntax::ast::{Declaration, Item, Word};
 use crate::{Errors, syntax};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::FileId;
+use secateur_runtime::source::decode;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// A module that needs no file: its name, the path to show for it, and its text.
@@ -26,8 +28,10 @@ pub struct File {
 impl File {
     /// Reads a module.
     pub fn read(path: &Path) -> std::io::Result<Self> {
-        let bytes = std::fs::read(path)?;
-        let text = String::from_utf8_lossy(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes)).into_owned();
+        let mut bytes = Vec::new();
+        // Even in UTF-32, this much is past the limit.
+        std::fs::File::open(path)?.take(5 * MAX_BYTES as u64).read_to_end(&mut bytes)?;
+        let text = String::from_utf8_lossy(&decode(&bytes)).replace("\r\n", "\n").replace('\r', "\n");
         Ok(Self { name: path.display().to_string(), path: Some(path.to_owned()), text })
     }
 

@@ -1,6 +1,6 @@
 //! Errors and warnings as values, for grammars and sources alike.
 
-use crate::ids::FileId;
+use crate::ids::{FileId, TerminalId, TokenId};
 
 /// A range of bytes in one text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +48,17 @@ pub struct Note {
     pub message: String,
 }
 
+/// What error recovery needs to know about a diagnostic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    /// A syntax error that is mended by putting a token of this kind before that token.
+    Missing(TokenId, TerminalId),
+    /// Any other syntax error.
+    Syntax,
+    /// Anything else.
+    Other,
+}
+
 /// Something wrong at a place.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Diagnostic {
@@ -59,12 +70,14 @@ pub struct Diagnostic {
     pub message: String,
     /// Related places and advice.
     pub notes: Vec<Note>,
+    /// What kind of fault it is.
+    pub cause: Cause,
 }
 
 impl Diagnostic {
     /// An error with no notes.
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Self { span, severity: Severity::Error, message: message.into(), notes: Vec::new() }
+        Self { span, severity: Severity::Error, message: message.into(), notes: Vec::new(), cause: Cause::Other }
     }
 
     /// A warning with no notes.

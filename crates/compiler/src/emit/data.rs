@@ -83,7 +83,7 @@ records! {
     Entry { symbol, state }
     Recovery { column, terminators }
     Brackets { open, close }
-    Child { label, symbol, optional, gap }
+    Child { label, symbol, terminal, deferred, optional, gap }
     Production { kind, symbol, form, transparent, children, gap, separator, beats }
     Symbol { name, empty }
     Wrap { style, open, after_open, before_close, close, around, within }

@@ -1,7 +1,7 @@
 //! Symbols and productions, as forests, trees and the printer need them.
 
 use super::{Table, Text};
-use crate::ids::{ProductionId, SymbolId};
+use crate::ids::{ProductionId, SymbolId, TerminalId};
 
 /// What kind of production it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +40,10 @@ pub struct Child {
     pub label: Text,
     /// Its symbol, unless it is a terminal.
     pub symbol: Option<SymbolId>,
+    /// Its terminal, unless it is a symbol.
+    pub terminal: Option<TerminalId>,
+    /// Whether it is deferred.
+    pub deferred: bool,
     /// Whether it can be absent.
     pub optional: bool,
     /// What is printed before it.

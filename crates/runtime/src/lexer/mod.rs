@@ -98,6 +98,16 @@ impl Tokens {
         NameId(if self.named[self.columns.kinds[token]] { self.columns.values[token] } else { 0 })
     }
 
+    /// Puts in tokens that have no text, each right after the token before its place. The places are in order.
+    pub fn insert(&mut self, missing: &[(TokenId, TerminalId)]) {
+        let starts: Vec<u32> = missing.iter().map(|(place, _)| self.span(TokenId(place.0 - 1)).end).collect();
+        for (&(place, kind), start) in missing.iter().zip(starts).rev() {
+            self.columns.kinds.insert(place.index(), kind);
+            self.columns.starts.insert(place.index(), start);
+            self.columns.values.insert(place.index(), 0);
+        }
+    }
+
     /// The interned spellings.
     pub fn names(&self) -> &Names {
         &self.names

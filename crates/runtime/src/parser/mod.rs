@@ -28,6 +28,14 @@ pub struct Input<'a> {
     pub text: &'a [u8],
     /// Its tokens.
     pub tokens: &'a Tokens,
+    /// Its forests, if they were saved.
+    pub saved: Option<&'a dyn Forests>,
+}
+
+/// Forests that need not be parsed again.
+pub trait Forests: Sync + std::fmt::Debug {
+    /// Builds the forest of `range` as `symbol`, if there is one.
+    fn build(&self, input: Input<'_>, symbol: SymbolId, range: Range<u32>, forest: &mut Forest<'_>) -> Option<Ref>;
 }
 
 impl<'a> Input<'a> {
@@ -97,6 +105,9 @@ impl Parser {
         forest: &mut Forest<'_>,
         errors: &mut Vec<Diagnostic>,
     ) -> Ref {
+        if let Some(root) = input.saved.and_then(|saved| saved.build(input, symbol, range.clone(), forest)) {
+            return root;
+        }
         let (start, end) = (range.start as usize, range.end as usize);
         let entry = input.language.tables.entries.iter().find(|entry| entry.symbol == symbol);
         let state = entry.expect("the symbol is the start symbol or a deferred one").state;

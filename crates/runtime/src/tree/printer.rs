@@ -184,7 +184,7 @@ impl<'a> Printer<'a> {
     /// Prints the text from one token to another as it is.
     #[inline]
     fn token(&mut self, first: TokenId, last: TokenId) {
-        let Input { language, tokens, text } = self.input;
+        let Input { language, tokens, text, .. } = self.input;
         let terminal = |token: TokenId| &language.lexicon.terminals[tokens.kinds()[token]];
         let span = tokens.span(last);
         self.extras_before(tokens.start(first));
