@@ -34,6 +34,8 @@ struct Outcome {
     effects: Range<usize>,
     /// The first node in it that has several readings.
     undecided: Option<Ref>,
+    /// Whether it rests on a call to `unproven`, so that it beats no other.
+    unproven: bool,
 }
 
 /// The outcomes that remain, no two with the same decisive values; or why there is none.
@@ -169,6 +171,7 @@ impl<'a> Context<'a> {
             self.effects.extend_from_slice(&state.effects[outcome.effects.clone()]);
         }
         state.attempt.undecided = state.attempt.undecided.or(outcome.undecided);
+        self.store.unproven |= outcome.unproven;
         outcome.tree
     }
 
@@ -183,7 +186,9 @@ impl<'a> Context<'a> {
         let outer = std::mem::take(&mut self.alternatives.attempt);
         let base = self.alternatives.candidates.len();
         self.alternatives.depth += 1;
+        let unproven = self.store.unproven;
         let furthest = self.visit_alternatives(symbol, node, inherited, scratch);
+        self.store.unproven = unproven;
         self.alternatives.depth -= 1;
         self.alternatives.attempt = outer;
         let start = self.alternatives.outcomes.len();
@@ -212,6 +217,7 @@ impl<'a> Context<'a> {
             let child = Ref(self.nodes().words(node)[alternative]);
             for round in 0.. {
                 let (words, effects, remembered) = (self.tree.len(), self.effects.len(), self.alternatives.memo.len());
+                self.store.unproven = false;
                 let tree = self.evaluator.visit(self, symbol, child, inherited, scratch);
                 let state = &mut self.alternatives;
                 let undecided = state.attempt.undecided;
@@ -237,6 +243,7 @@ impl<'a> Context<'a> {
                         values,
                         effects: start..state.effects.len(),
                         undecided,
+                        unproven: self.store.unproven,
                     });
                 }
                 if !state.attempt.advance() {
@@ -253,7 +260,7 @@ impl<'a> Context<'a> {
     /// Turns the candidates from `base` on into outcomes, less those that lose to another.
     fn prefer(&mut self, symbol: SymbolId, base: usize) {
         let all: SmallVec<[Outcome; 4]> = self.alternatives.candidates.drain(base..).collect();
-        let loses = |outcome: &Outcome| all.iter().any(|other| self.beats(other.tree, outcome.tree));
+        let loses = |outcome: &Outcome| all.iter().any(|other| !other.unproven && self.beats(other.tree, outcome.tree));
         let mut left: SmallVec<[Outcome; 4]> = all.iter().filter(|outcome| !loses(outcome)).cloned().collect();
         if left.is_empty() {
             left.clone_from(&all);

@@ -190,6 +190,16 @@ natives! {
     total fn token_number(_, token) { token }
     /// A number that no other name has. It is for making keys: which one a name gets is not defined.
     total fn name_number(_, name) { name }
+    /// `holds`. The reading that asks gets the benefit of the doubt, and so wins by no preference.
+    total fn unproven(store, holds) {
+        store.unproven = true;
+        holds
+    }
+    /// Adds to a count of work, and gives it. Only the difference between two results in one rule has a meaning.
+    total fn spend(store, steps) {
+        store.spent = store.spent.wrapping_add(steps.as_int()) & (Value::MAX_INT >> 1);
+        Value::int(store.spent)
+    }
 
     /// `a ++ b`, for lists.
     total fn concat(store, a, b) { store.join(a, b) }

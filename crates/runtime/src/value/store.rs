@@ -21,6 +21,10 @@ pub struct Store<'a> {
     pub(crate) indexes: Indexes<'a>,
     /// The frames of an interpreter.
     pub frames: Vec<Value<'a>>,
+    /// Whether the current reading rests on something that its rules could not prove.
+    pub(crate) unproven: bool,
+    /// The sum of what rules have given to `spend`.
+    pub(crate) spent: i64,
     features: Features,
     fault: Option<&'static str>,
     call_depth: u32,
@@ -39,7 +43,18 @@ impl<'a> Store<'a> {
         // Asking for the real size of the main thread's stack is slow, so shallow inputs never do.
         let stack_limit = stack_position().saturating_sub(RED_ZONE / 2);
         let indexes = Indexes::new(source.map_or(0, |(_, tokens)| tokens.names().count()));
-        Self { arena, source, indexes, frames: Vec::new(), features, fault: None, call_depth: 0, stack_limit }
+        Self {
+            arena,
+            source,
+            indexes,
+            frames: Vec::new(),
+            unproven: false,
+            spent: 0,
+            features,
+            fault: None,
+            call_depth: 0,
+            stack_limit,
+        }
     }
 
     /// Moves an object to the arena.
