@@ -11,8 +11,12 @@ pub enum Error {
     Read(String, std::io::Error),
     /// A grammar has errors.
     Grammar(Vec<Diagnostic>),
-    /// The call does not fit the grammar or passes a limit.
+    /// The call does not fit the grammar.
     Usage(String),
+    /// An input passes a limit.
+    Limit(String),
+    /// A saved forest is damaged, or was made with another grammar.
+    Forest(String),
 }
 
 impl fmt::Display for Error {
@@ -22,7 +26,7 @@ impl fmt::Display for Error {
             Self::Grammar(errors) => {
                 out.write_str(&errors.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
             }
-            Self::Usage(message) => out.write_str(message),
+            Self::Usage(message) | Self::Limit(message) | Self::Forest(message) => out.write_str(message),
         }
     }
 }

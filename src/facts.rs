@@ -30,6 +30,7 @@ pub(crate) struct Facts<'g> {
 }
 
 /// What a grammar says about its facts.
+#[derive(Clone, Copy)]
 pub(crate) struct Schema<'g> {
     attribute: AttributeId,
     variants: &'g [Variant],

@@ -5,7 +5,7 @@ use secateur_compiler::modules::{File, Shipped};
 use secateur_compiler::{Compiled, Optimizations, Rejected};
 use secateur_inspect::Interpreter;
 use secateur_runtime::evaluation::Evaluator;
-use secateur_runtime::language::{Language, Role};
+use secateur_runtime::language::Language;
 use std::path::Path;
 
 /// A grammar that is built into the program.
@@ -80,7 +80,7 @@ impl Grammar {
 
     /// Whether its sources come from a preprocessor, which it says by having line markers.
     pub(crate) fn is_preprocessed(&self) -> bool {
-        self.language().lexicon.patterns.iter().any(|pattern| pattern.role == Role::Marker)
+        crate::source::is_preprocessed(self.language())
     }
 }
 

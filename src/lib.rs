@@ -16,10 +16,14 @@
 mod error;
 mod facts;
 mod grammar;
+mod mending;
 mod node;
+mod origin;
 mod outline;
 mod report;
+mod saved;
 mod source;
+mod spelling;
 mod unit;
 
 #[doc(hidden)]

@@ -1,45 +1,58 @@
 //! A text to resolve.
 
-use crate::Error;
-use secateur_runtime::source::MAX_SOURCE_BYTES;
+use crate::saved::SavedForests;
+use crate::{Error, spelling};
+use secateur_runtime::ids::TokenId;
+use secateur_runtime::language::{Features, Language, Role};
+use secateur_runtime::lexer::{self, Tokens};
+use secateur_runtime::parser::Forests;
+use secateur_runtime::source::{LineMap, MAX_SOURCE_BYTES, decode};
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-/// A text with its name. C must be preprocessed already.
+/// A text with its name. C and C++ must be preprocessed already, or need no preprocessing.
+///
+/// The text can be UTF-8, UTF-16, UTF-32, or a code page that extends ASCII, with any line ends.
 #[derive(Debug)]
 pub struct Source {
-    name: String,
-    text: Vec<u8>,
+    pub(crate) name: String,
+    pub(crate) text: Vec<u8>,
+    /// Where lines begin that a backslash has joined to the line before.
+    pub(crate) joins: Vec<u32>,
+    /// Whether a preprocessor has just made it from the files that it names.
+    pub(crate) is_output: bool,
+    /// For a saved forest, the tokens until they are asked for, and the forests.
+    pub(crate) saved: Option<Box<(Option<Tokens>, SavedForests)>>,
+}
+
+fn too_long(name: &str) -> Error {
+    Error::Limit(format!("{name} is longer than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
 }
 
 impl Source {
     /// A text from memory. `name` is what positions show, until a line marker says otherwise.
     pub fn new(name: impl Into<String>, text: impl Into<Vec<u8>>) -> Result<Self, Error> {
         let (name, mut text) = (name.into(), text.into());
-        if text.len() > MAX_SOURCE_BYTES {
-            return Err(Error::Usage(format!("{name} is longer than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)));
+        match decode(&text) {
+            Cow::Borrowed(same) if same.len() == text.len() => {}
+            other => text = other.into_owned(),
         }
-        if text.starts_with(b"\xef\xbb\xbf") {
-            text.drain(..3);
-        }
-        Ok(Self { name, text })
+        Self::decoded(name, text)
     }
 
-    /// Reads a file as it is.
+    pub(crate) fn decoded(name: String, text: Vec<u8>) -> Result<Self, Error> {
+        if text.len() > MAX_SOURCE_BYTES {
+            return Err(too_long(&name));
+        }
+        Ok(Self { name, text, joins: Vec::new(), is_output: false, saved: None })
+    }
+
+    /// Reads a file, with no preprocessor.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
-        match std::fs::File::open(path).and_then(|file| Ok((file.metadata()?.len(), file))) {
-            Ok((length, file)) => Self::from_reader(name, file, length as usize),
-            Err(error) => Err(Error::Read(name, error)),
-        }
-    }
-
-    pub(crate) fn from_reader(name: String, reader: impl Read, expected: usize) -> Result<Self, Error> {
-        let mut text = Vec::with_capacity(expected.min(MAX_SOURCE_BYTES) + 1);
-        match reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut text) {
-            Ok(_) => Self::new(name, text),
-            Err(error) => Err(Error::Read(name, error)),
-        }
+        let bytes = read_file(path.as_ref(), &name)?;
+        Self::new(name, bytes)
     }
 
     /// Its name.
@@ -51,4 +64,59 @@ impl Source {
     pub fn text(&self) -> &[u8] {
         &self.text
     }
+
+    /// The tokens. In C and C++ this may respell the text, which moves no token.
+    pub(crate) fn lex(&mut self, language: &Language, features: Features) -> Tokens {
+        if let Some(tokens) = self.saved.as_mut().and_then(|saved| saved.0.take()) {
+            return tokens;
+        }
+        let lex = |text: &[u8]| lexer::lex(&language.lexicon, features, text);
+        if is_preprocessed(language) {
+            spelling::respell(&mut self.text, &mut self.joins, &lex)
+        } else {
+            lex(&self.text)
+        }
+    }
+
+    pub(crate) fn lines(&self, tokens: &Tokens) -> LineMap {
+        LineMap::with_joins(&self.name, &self.text, tokens.markers(), &self.joins)
+    }
+
+    pub(crate) fn forests(&self) -> Option<&dyn Forests> {
+        self.saved.as_ref().map(|saved| &saved.1 as &dyn Forests)
+    }
+}
+
+/// Whether a language's sources come from a preprocessor, which it says by having line markers.
+pub(crate) fn is_preprocessed(language: &Language) -> bool {
+    language.lexicon.patterns.iter().any(|pattern| pattern.role == Role::Marker)
+}
+
+/// The bytes of a file that is within the limit.
+pub(crate) fn read_file(path: &Path, name: &str) -> Result<Vec<u8>, Error> {
+    match std::fs::File::open(path).and_then(|file| Ok((file.metadata()?.len(), file))) {
+        Ok((length, _)) if length > MAX_SOURCE_BYTES as u64 => Err(too_long(name)),
+        Ok((length, file)) => read_all(file, name, length as usize),
+        Err(error) => Err(Error::Read(name.to_owned(), error)),
+    }
+}
+
+/// The bytes of a stream that ends within the limit.
+pub(crate) fn read_all(reader: impl Read, name: &str, expected: usize) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::with_capacity(expected + 1);
+    match reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes) {
+        Ok(length) if length > MAX_SOURCE_BYTES => Err(too_long(name)),
+        Ok(_) => Ok(bytes),
+        Err(error) => Err(Error::Read(name.to_owned(), error)),
+    }
+}
+
+/// The token that begins at `offset`, or else the last one before it; the placeholder if there is none.
+pub(crate) fn token_at(tokens: &Tokens, offset: u32) -> TokenId {
+    let (mut low, mut high) = (0, tokens.all().end);
+    while high - low > 1 {
+        let middle = low.midpoint(high);
+        *(if tokens.start(TokenId(middle)) <= offset { &mut low } else { &mut high }) = middle;
+    }
+    TokenId(low)
 }

@@ -6,7 +6,7 @@ use secateur_runtime::diagnostic::{self, Span};
 use secateur_runtime::evaluation::{self, Request, Resolution};
 use secateur_runtime::ids::AttributeId;
 use secateur_runtime::language::{Features, Goal, Language};
-use secateur_runtime::lexer::{self, Tokens};
+use secateur_runtime::lexer::Tokens;
 use secateur_runtime::parser::Input;
 use secateur_runtime::source::LineMap;
 use std::sync::OnceLock;
@@ -90,18 +90,18 @@ pub(crate) struct Lexed<'g> {
 }
 
 impl<'g> Lexed<'g> {
-    pub(crate) fn new(language: &'g Language, features: Features, source: Source) -> Self {
+    pub(crate) fn new(language: &'g Language, features: Features, mut source: Source) -> Self {
         let began = Instant::now();
-        let tokens = lexer::lex(&language.lexicon, features, source.text());
+        let tokens = source.lex(language, features);
         Self { language, source, tokens, time: began.elapsed(), lines: OnceLock::new() }
     }
 
     pub(crate) fn input(&self) -> Input<'_> {
-        Input { language: self.language, text: self.source.text(), tokens: &self.tokens, saved: None }
+        Input { language: self.language, text: self.source.text(), tokens: &self.tokens, saved: self.source.forests() }
     }
 
     pub(crate) fn lines(&self) -> &LineMap {
-        self.lines.get_or_init(|| LineMap::new(self.source.name(), self.source.text(), self.tokens.markers()))
+        self.lines.get_or_init(|| self.source.lines(&self.tokens))
     }
 
     pub(crate) fn locate(&self, span: Span) -> Location {
@@ -109,7 +109,7 @@ impl<'g> Lexed<'g> {
     }
 
     pub(crate) fn report(&self, errors: &[diagnostic::Diagnostic]) -> Vec<Diagnostic> {
-        errors.iter().map(|error| Diagnostic::new(error, |span| self.locate(span))).collect()
+        Diagnostic::in_source(self, errors)
     }
 }
 
@@ -132,22 +132,24 @@ impl Grammar {
             options.results.iter().map(|name| root_attribute(language, name)).collect::<Result<Vec<_>, _>>()?;
         let schema = options.facts.then(|| facts::Schema::new(language)).transpose()?;
         let goal = if options.facts || !keep.is_empty() || !wanted.is_empty() { Goal::All } else { Goal::Prune };
-        let lexed = Lexed::new(language, features, source);
-        let input = lexed.input();
-        let request = Request {
-            input,
-            evaluator: self.evaluator(),
-            features,
-            goal,
-            keep: &keep,
-            always_general: options.always_general,
-        };
-        let (resolution, (facts, results)) = evaluation::resolve(request, |root| {
-            let results = root.iter().filter(|(attribute, _)| wanted.contains(attribute));
-            let results = results.map(|&(attribute, value)| {
-                (attribute, Datum::new(input, language.semantics.attributes[attribute].ty, value))
-            });
-            (schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(), results.collect())
+        let mut lexed = Lexed::new(language, features, source);
+        let (resolution, (facts, results)) = crate::mending::resolve(&mut lexed, |lexed| {
+            let input = lexed.input();
+            let request = Request {
+                input,
+                evaluator: self.evaluator(),
+                features,
+                goal,
+                keep: &keep,
+                always_general: options.always_general,
+            };
+            evaluation::resolve(request, |root| {
+                let results = root.iter().filter(|(attribute, _)| wanted.contains(attribute));
+                let results = results.map(|&(attribute, value)| {
+                    (attribute, Datum::new(input, language.semantics.attributes[attribute].ty, value))
+                });
+                (schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(), results.collect())
+            })
         });
         Ok(Unit { lexed, resolution, facts, results })
     }

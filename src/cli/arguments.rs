@@ -7,9 +7,19 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-/// An exact, fast and extensible C front end
+const EXAMPLES: &str = "\
+Examples:
+  secateur check -I include src/*.c
+  secateur parse --format json main.c
+  secateur facts --std=c++20 shapes.cpp
+  secateur batch build/compile_commands.json --out results --emit facts
+
+Exit status: 0, one tree for each file; 1, errors in the input; 2, a wrong call, or a file that cannot be read or written.
+NO_COLOR turns colours off.";
+
+/// An exact, fast and extensible front end for C and C++
 #[derive(Debug, Parser)]
-#[command(name = "secateur", version)]
+#[command(name = "secateur", version, after_help = EXAMPLES)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub(super) command: Command,
@@ -21,18 +31,45 @@ pub(super) struct Arguments {
 #[derive(Debug, Subcommand)]
 pub(super) enum Command {
     /// Resolve files to one tree each, and print only errors
+    #[command(
+        after_help = "Examples:\n  secateur check -I include -DNDEBUG src/*.c\n  cc -E main.c | secateur check --no-cpp -"
+    )]
     Check(Check),
     /// Print the tree, or the forest before it is pruned
+    #[command(
+        after_help = "Examples:\n  secateur parse --format json main.c\n  secateur parse --forest --format dot main.c | dot -Tsvg > forest.svg"
+    )]
     Parse(Parse),
     /// Print what each name and parenthesis was decided to be, as JSON Lines
+    #[command(after_help = "Examples:\n  secateur facts main.c | grep declares-function")]
     Facts(One),
     /// Print source text from the tree
+    #[command(after_help = "Examples:\n  secateur print --explicit main.c")]
     Print(Print),
     /// Print an attribute of the root
+    #[command(
+        after_help = "Examples:\n  echo '6 * 7' | secateur eval --grammar desk-calculator.ag --attribute value -"
+    )]
     Eval(Eval),
+    /// Save the forest before it is pruned; every command takes such a file
+    #[command(after_help = "Examples:\n  secateur forest main.c -o main.forest\n  secateur facts main.forest")]
+    Forest(Save),
+    /// Resolve folders, files, saved forests or a compile_commands.json
+    #[command(
+        after_help = "Examples:\n  secateur batch -I include src\n  secateur batch build/compile_commands.json --out results --emit facts"
+    )]
+    Batch(Batch),
     /// Tools for grammar writers
     #[command(subcommand)]
     Grammar(GrammarCommand),
+    /// Print the script that completes these commands in a shell
+    #[command(
+        after_help = "Examples:\n  secateur completions bash > ~/.local/share/bash-completion/completions/secateur"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// One of the ideas that make Secateur fast.
@@ -50,10 +87,10 @@ pub(super) enum Idea {
 
 #[derive(Debug, Args)]
 pub(super) struct Reading {
-    /// `c`, or the path of a module; repeat it to combine modules [default: by the file's ending]
+    /// `c`, `cxx` or the path of a module; repeat it to combine modules [default: by the file's ending]
     #[arg(long, value_name = "G")]
     pub(super) grammar: Vec<PathBuf>,
-    /// The dialect, spelled as in gcc [default: gnu17]
+    /// The dialect, spelled as in gcc [default: gnu17, or gnu++17]
     #[arg(long, value_name = "DIALECT")]
     pub(super) std: Option<String>,
     /// Read the input as this symbol (implies --interpret)
@@ -152,6 +189,78 @@ pub(super) struct Eval {
     pub(super) attribute: String,
     #[command(flatten)]
     pub(super) one: One,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Save {
+    /// Where to save it; `-` is standard output
+    #[arg(short, long, value_name = "X.forest")]
+    pub(super) output: PathBuf,
+    #[command(flatten)]
+    pub(super) one: One,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum Emit {
+    /// What `facts` prints
+    Facts,
+    /// What `parse` prints
+    Tree,
+    /// What `forest` saves
+    Forest,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Batch {
+    /// Folders, files, saved forests and compilation databases
+    #[arg(required = true, value_name = "INPUT")]
+    pub(super) inputs: Vec<PathBuf>,
+    /// Write report.jsonl and the results here; what is there already is not done again
+    #[arg(long, value_name = "DIR")]
+    pub(super) out: Option<PathBuf>,
+    /// Write this for each input
+    #[arg(long, value_enum, requires = "out")]
+    pub(super) emit: Option<Emit>,
+    /// How to write a tree
+    #[arg(long, value_enum, default_value_t, requires = "emit")]
+    pub(super) format: Format,
+    /// Do only one of N parts; count them from 1 or from 0
+    #[arg(long, value_name = "I/N")]
+    pub(super) shard: Option<Shard>,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+}
+
+/// One of `count` parts of a batch. Part 0 is another name for the last.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shard {
+    number: usize,
+    count: usize,
+}
+
+impl Shard {
+    /// Whether it has the input with this index, from 0.
+    pub(super) fn has(self, index: usize) -> bool {
+        index % self.count + 1 == self.number
+    }
+}
+
+impl std::str::FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.split_once('/').map(|(number, count)| (number.parse(), count.parse())) {
+            Some((Ok(0), Ok(count @ 1..))) => Ok(Self { number: count, count }),
+            Some((Ok(number @ 1..), Ok(count))) if number <= count => Ok(Self { number, count }),
+            _ => Err("write it like 2/8, with the first number at most the second"),
+        }
+    }
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}-of-{}", self.number, self.count)
+    }
 }
 
 #[derive(Debug, Subcommand)]

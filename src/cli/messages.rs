@@ -3,7 +3,8 @@
 use super::Status;
 use crate::report::Harmless;
 use crate::{Diagnostic, Location};
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::renderer::{AnsiColor, Style};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::json;
 use std::io::{self, IsTerminal, Write};
 
@@ -28,11 +29,10 @@ impl Messages {
             return Status::Success;
         }
         let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         let mut out = io::BufWriter::new(io::stderr().lock());
         // If standard error cannot be written, there is nowhere to say so.
         _ = diagnostics.iter().try_for_each(|diagnostic| match self.0 {
-            MessageFormat::Human => writeln!(out, "{}\n", renderer.render(&groups(diagnostic))),
+            MessageFormat::Human => write_human(diagnostic, colour, &mut out),
             MessageFormat::Short => writeln!(out, "{diagnostic}"),
             MessageFormat::Json => writeln!(out, "{}", to_json(diagnostic)),
         });
@@ -51,28 +51,28 @@ impl Messages {
     }
 }
 
-fn with_place<'d>(group: Group<'d>, location: &'d Location) -> Group<'d> {
-    let (text, marked) = &location.excerpt;
-    let origin = Origin::path(location.to_string());
-    let snippet = Snippet::source(text)
-        .line_start(location.line as usize)
-        .annotation(AnnotationKind::Primary.span(marked.clone()));
-    group.element(origin).element(snippet)
-}
-
-fn groups(diagnostic: &Diagnostic) -> Vec<Group<'_>> {
-    let level = if diagnostic.is_error { Level::ERROR } else { Level::WARNING };
-    let mut groups =
-        vec![with_place(Group::with_title(level.primary_title(&diagnostic.message)), &diagnostic.location)];
-    for note in &diagnostic.notes {
-        let text = Harmless(&note.message).to_string();
-        let group = match &note.location {
-            Some(location) => Some(with_place(Group::with_title(Level::NOTE.secondary_title(text)), location)),
-            None => groups.pop().map(|last| last.element(Level::NOTE.message(text))),
-        };
-        groups.extend(group);
+/// Writes a diagnostic as compilers do: the place and the message, the line with a caret, the notes.
+fn write_human(diagnostic: &Diagnostic, colour: bool, out: &mut dyn Write) -> io::Result<()> {
+    let (level, tint) =
+        if diagnostic.is_error { (Level::ERROR, AnsiColor::Red) } else { (Level::WARNING, AnsiColor::Yellow) };
+    let first = (Some(&diagnostic.location), diagnostic.severity(), &diagnostic.message, level, tint);
+    let notes = diagnostic
+        .notes
+        .iter()
+        .map(|note| (note.location.as_ref(), "note", &note.message, Level::NOTE, AnsiColor::Green));
+    let style = |style: Style| if colour { style.bold() } else { Style::new() };
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    for (location, severity, message, level, tint) in std::iter::once(first).chain(notes) {
+        let (bold, tinted) = (style(Style::new()), style(tint.on_default()));
+        let place = location.map_or("  ".to_owned(), |location| format!("{location}: "));
+        writeln!(out, "{bold}{place}{bold:#}{tinted}{severity}:{tinted:#} {bold}{}{bold:#}", Harmless(message))?;
+        if let Some(Location { line, excerpt: (text, marked), .. }) = location.filter(|at| !at.excerpt.0.is_empty()) {
+            let caret = AnnotationKind::Primary.span(marked.clone());
+            let snippet = Snippet::source(text).line_start(*line as usize).annotation(caret);
+            writeln!(out, "{}", renderer.render(&[Group::with_level(level).element(snippet)]))?;
+        }
     }
-    groups
+    writeln!(out)
 }
 
 fn to_json(diagnostic: &Diagnostic) -> serde_json::Value {

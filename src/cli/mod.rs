@@ -1,17 +1,21 @@
 //! The command line.
 
 mod arguments;
+mod batch;
+mod forest;
 mod grammars;
 mod messages;
+mod output;
 mod preprocess;
 mod session;
 mod sources;
 mod statistics;
 
-use crate::Error;
+use crate::{Diagnostic, Error};
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use messages::Messages;
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -30,8 +34,8 @@ enum Status {
 enum Stop {
     Error(Error),
     Output(io::Error),
-    /// The preprocessor has said what is wrong with the input.
-    Preprocessor,
+    /// What the preprocessor finds wrong with the input.
+    Preprocessor(Vec<Diagnostic>),
 }
 
 impl From<Error> for Stop {
@@ -52,12 +56,26 @@ type Outcome = Result<Status, Stop>;
 fn conclude(outcome: Outcome, messages: Messages) -> Status {
     match outcome {
         Ok(status) => status,
-        Err(Stop::Preprocessor) => Status::Rejected,
-        Err(Stop::Error(Error::Grammar(errors))) => messages.show(&errors),
+        Err(Stop::Preprocessor(errors) | Stop::Error(Error::Grammar(errors))) => messages.show(&errors),
         Err(Stop::Error(error)) => messages.trouble(&error.to_string()),
         Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,
         Err(Stop::Output(error)) => messages.trouble(&format!("cannot write the output: {error}")),
     }
+}
+
+/// A path or a flag from the bytes of a file.
+fn os_string(bytes: Vec<u8>) -> OsString {
+    #[cfg(unix)]
+    return std::os::unix::ffi::OsStringExt::from_vec(bytes);
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(&bytes).into_owned().into();
+}
+
+fn completions(shell: clap_complete::Shell, out: &mut dyn Write) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "secateur", &mut script);
+    out.write_all(&script)?;
+    Ok(Status::Success)
 }
 
 /// Runs the command that the process's arguments name.
@@ -71,6 +89,9 @@ pub fn main() -> ExitCode {
         Command::Facts(one) => sources::facts(&one, messages, &mut out),
         Command::Print(print) => sources::print(&print, messages, &mut out),
         Command::Eval(eval) => sources::eval(&eval, messages, &mut out),
+        Command::Forest(save) => forest::run(&save, messages),
+        Command::Batch(batch) => batch::run(&batch, messages, &mut out),
+        Command::Completions { shell } => completions(shell, &mut out),
         Command::Grammar(command) => grammars::run(&command, messages, &mut out),
     };
     let flushed = out.flush().map(|()| Status::Success).map_err(Stop::Output);

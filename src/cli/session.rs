@@ -1,92 +1,235 @@
-//! From the flags to a grammar, threads and sources.
+//! From the flags and a file's name to a grammar, threads and a source.
 
 use super::Stop;
 use super::arguments::{Idea, Reading};
-use super::preprocess::preprocess;
+use super::preprocess::{Flag, Preprocessor};
 use crate::grammar::{Tuning, compile};
+use crate::saved::{self, Envelope, Header};
+use crate::source::{read_all, read_file};
 use crate::{Error, Grammar, Options, Source, Unit};
 use secateur_compiler::Optimizations;
+use std::io::Read;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::Once;
+use std::sync::{Mutex, Once, PoisonError};
 
 /// Below this size nothing is done in parallel, so no thread need be started.
 const SMALL_BYTES: usize = 10_000;
 const MAX_THREADS: usize = 512;
 
-/// What the files of one command share.
+/// The shipped languages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Family {
+    C,
+    Cxx,
+}
+
+/// What the ending of a file's name says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    Source(Family),
+    Preprocessed(Family),
+    CxxHeader,
+    Forest,
+    /// Any other, `.h` among them.
+    Open,
+}
+
+impl Ending {
+    pub(super) fn of(path: &Path) -> Self {
+        match path.extension().and_then(|ending| ending.to_str()).unwrap_or_default() {
+            "c" => Self::Source(Family::C),
+            "cc" | "cpp" | "cxx" | "c++" | "cp" | "C" | "CPP" => Self::Source(Family::Cxx),
+            "i" => Self::Preprocessed(Family::C),
+            "ii" => Self::Preprocessed(Family::Cxx),
+            "H" | "hh" | "hpp" | "hxx" | "h++" | "hp" | "HPP" | "tcc" | "ipp" | "inl" => Self::CxxHeader,
+            "forest" => Self::Forest,
+            _ => Self::Open,
+        }
+    }
+
+    pub(super) fn family(self) -> Option<Family> {
+        match self {
+            Self::Source(family) | Self::Preprocessed(family) => Some(family),
+            Self::CxxHeader => Some(Family::Cxx),
+            Self::Forest | Self::Open => None,
+        }
+    }
+}
+
+impl Family {
+    pub(super) fn of_dialect(dialect: &str) -> Self {
+        if dialect.contains("++") { Self::Cxx } else { Self::C }
+    }
+}
+
+/// What a compilation database says about a file. The command line overrides it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Settings {
+    pub(super) family: Option<Family>,
+    pub(super) dialect: Option<String>,
+    pub(super) flags: Vec<Flag>,
+}
+
+/// The modules and the dialect that a file is read with.
+#[derive(Debug)]
+pub(super) struct Choice {
+    pub(super) modules: Vec<PathBuf>,
+    pub(super) dialect: Option<String>,
+}
+
+impl Choice {
+    pub(super) fn new(reading: &Reading, path: &Path) -> Result<Self, Error> {
+        Self::with(reading, path, &Settings::default(), reading.std.as_deref())
+    }
+
+    pub(super) fn with(reading: &Reading, path: &Path, settings: &Settings, std: Option<&str>) -> Result<Self, Error> {
+        let (ending, given) = (Ending::of(path), Some(reading.grammar.clone()).filter(|given| !given.is_empty()));
+        let dialect = std.map(str::to_owned).or_else(|| settings.dialect.clone());
+        if let Some(Header { modules, dialect: saved, .. }) = saved_header(path, ending)? {
+            let modules: Vec<PathBuf> = modules.iter().map(PathBuf::from).collect();
+            if given.is_none() && !matches!(&modules[..], [only] if Grammar::shipped(only).is_some()) {
+                let flags: String = modules.iter().map(|module| format!(" --grammar {}", module.display())).collect();
+                return Err(Error::Usage(format!("{} was saved with{flags}; give that again", path.display())));
+            }
+            return Ok(Self { modules: given.unwrap_or(modules), dialect: dialect.or(saved) });
+        }
+        let family = settings.family.or(ending.family()).or(dialect.as_deref().map(Family::of_dialect));
+        let shipped = PathBuf::from(if family == Some(Family::Cxx) { "cxx" } else { "c" });
+        if given.is_none() && Grammar::shipped(&shipped).is_none() {
+            let name = path.display();
+            return Err(Error::Usage(format!(
+                "{name} is C++, which this build cannot read; `--grammar c` reads it as C"
+            )));
+        }
+        Ok(Self { modules: given.unwrap_or(vec![shipped]), dialect })
+    }
+}
+
+/// The header of a file that is a saved forest, by its ending or by its first bytes.
+fn saved_header(path: &Path, ending: Ending) -> Result<Option<Header>, Error> {
+    if !(ending == Ending::Forest || ending == Ending::Open && begins_like_a_forest(path)) || !path.is_file() {
+        return Ok(None);
+    }
+    let name = path.display().to_string();
+    Ok(Some(Envelope::open(&name, &read_file(path, &name)?)?.header))
+}
+
+fn begins_like_a_forest(path: &Path) -> bool {
+    let mut start = [0; saved::MAGIC.len()];
+    path.is_file()
+        && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *saved::MAGIC
+}
+
+/// What the reading of a file needs.
 pub(super) struct Session<'s> {
     reading: &'s Reading,
-    pub(super) grammar: ManuallyDrop<Grammar>,
+    pub(super) choice: Choice,
+    pub(super) grammar: &'static Grammar,
     pub(super) options: Options,
 }
 
+/// A grammar, and a hash of the texts that it was compiled from.
+type Loaded = (&'static Grammar, u64);
+
+/// The grammar of some modules. It is compiled once, and lasts as long as the process.
+pub(super) fn grammar(reading: &Reading, modules: &[PathBuf]) -> Result<Loaded, Error> {
+    static KNOWN: Mutex<Vec<(Vec<PathBuf>, Loaded)>> = Mutex::new(Vec::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(&(_, loaded)) = known.iter().find(|known| known.0 == modules) {
+        return Ok(loaded);
+    }
+    let with = |idea| !reading.without.contains(&idea);
+    let optimizations = Optimizations {
+        aliasing: with(Idea::Aliasing),
+        early_cuts: with(Idea::EarlyCuts),
+        lookahead: with(Idea::Lookahead),
+    };
+    let as_shipped = modules.len() == 1
+        && !reading.interpret
+        && reading.start.is_none()
+        && optimizations == Optimizations::default();
+    let (grammar, hash) = match Grammar::shipped(&modules[0]).filter(|_| as_shipped) {
+        Some(grammar) => (grammar, 0),
+        None => {
+            let compiled =
+                compile(modules, Tuning { start: reading.start.as_deref(), optimizations, ..Tuning::default() })?;
+            let texts = compiled.files.0.iter().map(|file| file.text.as_bytes());
+            let hash = texts.fold(0, |seed, text| xxhash_rust::xxh3::xxh3_64_with_seed(text, seed));
+            (Grammar::interpreted(compiled), hash)
+        }
+    };
+    let loaded = (&*Box::leak(Box::new(grammar)), hash);
+    known.push((modules.to_vec(), loaded));
+    Ok(loaded)
+}
+
+/// Starts the threads, of which the calling one is the first.
+pub(super) fn start_threads(reading: &Reading) {
+    static STARTED: Once = Once::new();
+    STARTED.call_once(|| {
+        let threads = reading.jobs.map_or(0, |jobs| jobs.get().min(MAX_THREADS));
+        let start = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
+        _ = start(threads).or_else(|_| start(1));
+    });
+}
+
+/// Reports what is wrong with `--grammar` and `--std` once, and not for each of many files.
+pub(super) fn check_flags(reading: &Reading) -> Result<(), Error> {
+    Session::new(reading, Path::new("")).map(drop)
+}
+
 impl<'s> Session<'s> {
-    pub(super) fn new(reading: &'s Reading) -> Result<Self, Error> {
-        let default = [PathBuf::from("c")];
-        let modules = if reading.grammar.is_empty() { &default } else { &reading.grammar[..] };
-        let with = |idea| !reading.without.contains(&idea);
-        let optimizations = Optimizations {
-            aliasing: with(Idea::Aliasing),
-            early_cuts: with(Idea::EarlyCuts),
-            lookahead: with(Idea::Lookahead),
-        };
-        let as_shipped = modules.len() == 1
-            && !reading.interpret
-            && reading.start.is_none()
-            && optimizations == Optimizations::default();
-        let grammar = match Grammar::shipped(&modules[0]).filter(|_| as_shipped) {
-            Some(grammar) => grammar,
-            None => Grammar::interpreted(compile(
-                modules,
-                Tuning { start: reading.start.as_deref(), optimizations, ..Tuning::default() },
-            )?),
-        };
-        let mut options = reading.std.iter().fold(Options::new(), Options::dialect);
-        options.always_general = !with(Idea::Hybrid);
-        options.features(grammar.language())?;
-        Ok(Self { reading, grammar: ManuallyDrop::new(grammar), options })
+    pub(super) fn new(reading: &'s Reading, path: &Path) -> Result<Self, Error> {
+        Self::chosen(reading, Choice::new(reading, path)?)
     }
 
-    /// Starts the threads, of which the calling one is the first.
-    pub(super) fn start_threads(&self) {
-        static STARTED: Once = Once::new();
-        STARTED.call_once(|| {
-            let threads = self.reading.jobs.map_or(0, |jobs| jobs.get().min(MAX_THREADS));
-            let start =
-                |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
-            _ = start(threads).or_else(|_| start(1));
-        });
+    pub(super) fn chosen(reading: &'s Reading, choice: Choice) -> Result<Self, Error> {
+        let (grammar, _) = grammar(reading, &choice.modules)?;
+        Self::with_grammar(reading, choice, grammar)
+    }
+
+    pub(super) fn with_grammar(reading: &'s Reading, choice: Choice, grammar: &'static Grammar) -> Result<Self, Error> {
+        let mut options = choice.dialect.iter().fold(Options::new(), Options::dialect);
+        options.always_general = reading.without.contains(&Idea::Hybrid);
+        options.features(grammar.language())?;
+        Ok(Self { reading, choice, grammar, options })
     }
 
     pub(super) fn read(&self, path: &Path) -> Result<Source, Stop> {
+        Ok(self.read_with(path, &[])?.0)
+    }
+
+    /// The source, and the user's headers that went into it.
+    pub(super) fn read_with(&self, path: &Path, flags: &[Flag]) -> Result<(Source, Vec<PathBuf>), Stop> {
         let file = Some(path).filter(|path| *path != Path::new("-"));
-        let name = file.map_or("<stdin>".to_owned(), |file| file.display().to_string());
-        let ending = path.extension().and_then(|ending| ending.to_str()).unwrap_or_default();
-        if self.reading.grammar.is_empty()
-            && ["ii", "cc", "cpp", "cxx", "c++", "C", "H", "hh", "hpp", "hxx"].contains(&ending)
-        {
-            return Err(Error::Usage(format!(
-                "{name} is C++ by its ending, and there is no grammar for C++; `--grammar c` reads it as C"
-            ))
-            .into());
-        }
-        let flags = &self.reading.preprocessing;
-        let source = match file {
-            _ if !flags.no_cpp && !["i", "ii"].contains(&ending) && self.grammar.is_preprocessed() => {
-                preprocess(file, name, flags, self.reading.std.as_deref())?
-            }
-            Some(file) => Source::read(file)?,
-            None => Source::from_reader(name, std::io::stdin().lock(), 0)?,
+        let (name, ending) = (file.map_or("<stdin>".to_owned(), |file| file.display().to_string()), Ending::of(path));
+        let bytes = match file {
+            Some(file) => read_file(file, &name)?,
+            None => read_all(std::io::stdin().lock(), &name, 0)?,
+        };
+        let (language, given) = (self.grammar.language(), &self.reading.preprocessing);
+        let (source, headers) = if ending == Ending::Forest || bytes.starts_with(saved::MAGIC) {
+            let envelope = Envelope::open(&name, &bytes)?;
+            let is_own = matches!((&envelope.header.modules[..], &self.choice.modules[..]),
+                ([saved], [module]) if Path::new(saved) == module && Grammar::shipped(module).is_some());
+            let may_parse = is_own && envelope.header.dialect == self.choice.dialect;
+            (saved::load(&envelope, language, self.options.features(language)?, may_parse)?, Vec::new())
+        } else if given.no_cpp || matches!(ending, Ending::Preprocessed(_)) || !self.grammar.is_preprocessed() {
+            (Source::new(name, bytes)?, Vec::new())
+        } else {
+            let flags = [flags, &given.flags()?].concat();
+            Preprocessor::new(language, self.choice.dialect.as_deref(), flags).preprocess(file, name, &bytes)?
         };
         if source.text().len() >= SMALL_BYTES {
-            self.start_threads();
+            start_threads(self.reading);
         }
-        Ok(source)
+        Ok((source, headers))
     }
 
     /// Resolves a file. The unit is never freed, since the process is about to end.
-    pub(super) fn resolve_last(&self, path: &Path, options: &Options) -> Result<ManuallyDrop<Unit<'_>>, Stop> {
+    pub(super) fn resolve_last(&self, path: &Path, options: &Options) -> Result<ManuallyDrop<Unit<'static>>, Stop> {
         Ok(ManuallyDrop::new(self.grammar.resolve(self.read(path)?, options)?))
     }
 }

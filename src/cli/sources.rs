@@ -2,7 +2,7 @@
 
 use super::arguments::{Check, Eval, One, Parse, Print};
 use super::messages::Messages;
-use super::session::Session;
+use super::session::{Session, check_flags, start_threads};
 use super::statistics::Totals;
 use super::{Outcome, Status, Stop, conclude};
 use crate::outline::{ParsedForest, walk_tree};
@@ -15,13 +15,17 @@ use std::time::Instant;
 
 pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> Outcome {
     let began = Instant::now();
-    let session = Session::new(&check.reading)?;
     let sum_up = |unit: &Unit<'_>| (unit.diagnostics(), Totals::of(unit));
     let results: Vec<Result<(Vec<Diagnostic>, Totals), Stop>> = if let [only] = &check.files[..] {
+        let session = Session::new(&check.reading, only)?;
         vec![session.resolve_last(only, &session.options).map(|unit| sum_up(&unit))]
     } else {
-        session.start_threads();
-        let check_one = |file: &PathBuf| Ok(sum_up(&session.grammar.resolve(session.read(file)?, &session.options)?));
+        check_flags(&check.reading)?;
+        start_threads(&check.reading);
+        let check_one = |file: &PathBuf| {
+            let session = Session::new(&check.reading, file)?;
+            Ok(sum_up(&session.grammar.resolve(session.read(file)?, &session.options)?))
+        };
         check.files.par_iter().with_max_len(1).map(check_one).collect()
     };
     let (mut status, mut totals) = (Status::Success, Totals::default());
@@ -45,7 +49,7 @@ fn with_unit(
     ask: impl FnOnce(Options) -> Options,
     write: impl FnOnce(&Unit<'_>) -> io::Result<()>,
 ) -> Outcome {
-    let session = Session::new(&one.reading)?;
+    let session = Session::new(&one.reading, &one.file)?;
     let unit = session.resolve_last(&one.file, &ask(session.options.clone()))?;
     let status = messages.show(&unit.diagnostics());
     match write(&unit) {
@@ -59,7 +63,7 @@ pub(super) fn parse(parse: &Parse, messages: Messages, out: &mut dyn Write) -> O
         let keep = |options| parse.keep.iter().fold(options, Options::keep);
         return with_unit(&parse.one, messages, keep, |unit| walk_tree(unit, parse.format, out));
     }
-    let session = Session::new(&parse.one.reading)?;
+    let session = Session::new(&parse.one.reading, &parse.one.file)?;
     let language = session.grammar.language();
     let (lexed, arena) = (
         Lexed::new(language, session.options.features(language)?, session.read(&parse.one.file)?),

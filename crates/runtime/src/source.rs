@@ -139,6 +139,11 @@ impl LineMap {
         }
     }
 
+    /// Where a line begins, counted from 1 with no regard to markers.
+    pub fn start(&self, line: u32) -> Option<u32> {
+        self.starts.get(line.checked_sub(1)? as usize).copied()
+    }
+
     /// The bytes of the line that holds `offset`, with its line end.
     pub fn line(&self, offset: u32) -> std::ops::Range<usize> {
         let physical = self.physical(offset);

@@ -1,23 +1,41 @@
-//! Syntax errors: saying what was expected, and going on after the construct that holds the error.
+//! Syntax errors: finding the token that is missing, and going on after the construct that holds
+//! the error.
+//!
+//! As in Burke and Fisher's method, the text before the error is read again with one piece of
+//! punctuation put in, at the error or a little before it. A repair that works is only named in the
+//! diagnostic: this parse still makes an error node, and the caller may insert the token and parse again.
+
+mod message;
+mod recognizer;
+mod repair;
 
 use super::{Head, Run, partner};
-use crate::diagnostic::{Diagnostic, Span, enumerate};
-use crate::ids::{RowId, SymbolId, TerminalId, TokenId};
-use crate::language::{Action, Recovery, Special};
+use crate::diagnostic::{Cause, Diagnostic};
+use crate::ids::{RowId, TerminalId, TokenId};
+use crate::language::Recovery;
+use recognizer::Recognizer;
 
-/// Where the parser went on after the last error.
+/// What one parse remembers of its errors.
 #[derive(Clone, Copy)]
 pub(super) struct Resumed {
+    /// Where the parser went on after the last one.
     at: usize,
     below: usize,
+    /// Up to this token, the last repair has shown that there is no other error.
+    sound: usize,
+    count: usize,
 }
 
-/// The most tokens that a message offers.
-const MOST_EXPECTED: usize = 4;
+/// How many tokens before an error are read again.
+const REPLAY_TOKENS: usize = 1500;
+/// After this many errors a parse tries no more repairs, and after that many it gives up.
+const MOST_REPAIRS: usize = 500;
+const MOST_ERRORS: usize = 20_000;
 
 impl Run<'_, '_> {
     /// Reports the error at `head`, and replaces the innermost construct that can be recovered at
     /// with an error node.
+    #[cold]
     pub(super) fn recover(
         &mut self,
         head: Head,
@@ -25,12 +43,18 @@ impl Run<'_, '_> {
         errors: &mut Vec<Diagnostic>,
     ) -> Option<Head> {
         let tables = &self.input.language.tables;
-        let again = last.filter(|last| last.at == head.at);
-        if again.is_none() && self.lookahead(head.at) != TerminalId::INVALID {
-            errors.push(self.explain(head));
-        }
         let top = self.stack.straighten(head.below, true) + 1;
         self.stack.put(top, self.state(head), head.value);
+        let again = last.filter(|last| last.at == head.at);
+        let (mut sound, count) = last.map_or((0, 0), |last| (last.sound, last.count));
+        let mut repair = None;
+        if again.is_none() && head.at >= sound && self.lookahead(head.at) != TerminalId::INVALID {
+            let mut recognizer = self.replay(top, head.at, *last);
+            repair = (count < MOST_REPAIRS).then(|| self.find_repair(&mut recognizer, head.at)).flatten();
+            let cause = repair.map_or(Cause::Syntax, |repair| Cause::Missing(TokenId::new(repair.at), repair.kind));
+            errors.push(Diagnostic { cause, ..self.explain(head, &mut recognizer, repair) });
+            sound = repair.map_or(0, |repair| repair.reach);
+        }
         // A second error at the same token takes that token; at the end it gives up one more level.
         let highest = again.filter(|_| head.at >= self.kinds.len()).map_or(top + 1, |last| last.below);
         let (below, recovery, row) = (1..highest.min(top + 1)).rev().find_map(|entry| {
@@ -38,93 +62,90 @@ impl Run<'_, '_> {
             let recovery = tables.recoveries.iter().find(|recovery| goto(recovery) != RowId(0))?;
             Some((entry, recovery, goto(recovery)))
         })?;
-        let start =
-            if below == top { head.at } else { self.forest.nodes().first_token(self.stack.values[below + 1]).index() };
-        let mut at = self.end_of_construct(start, head.at, recovery);
+        let start = if below == top { head.at } else { self.first_token_of(below + 1) };
+        let ends_here = repair.is_some_and(|repair| repair.at == head.at && self.only_ends(repair.kind));
+        let mut at = if ends_here { head.at } else { self.end_of_construct(start, head.at, recovery) };
         if again.is_some() && at == head.at && at < self.kinds.len() {
             at += 1;
         }
-        *last = Some(Resumed { at, below });
+        if count == MOST_ERRORS {
+            errors.push(Diagnostic::error(self.input.tokens.span(TokenId::new(head.at)), "there are too many errors"));
+            return None;
+        }
+        *last = Some(Resumed { at, below, sound, count: count + usize::from(head.at < self.kinds.len()) });
         Some(Head { below, row, value: self.error_node(start, at), at })
+    }
+
+    fn first_token_of(&self, entry: usize) -> usize {
+        self.forest.nodes().first_token(self.stack.values[entry]).index()
+    }
+
+    /// Reads the text before `error` again, from as far back as there is no other error. That also
+    /// brings back the stacks that the parser has dropped at the error.
+    fn replay(&self, top: usize, error: usize, last: Option<Resumed>) -> Recognizer<'_> {
+        let earliest = error.saturating_sub(REPLAY_TOKENS).max(last.map_or(0, |last| last.at));
+        let after = |entry: usize| match entry {
+            _ if entry == top => error,
+            1 if last.is_none() => self.first_token_of(2),
+            1 => 0,
+            _ => self.forest.nodes().end_token(self.stack.values[entry]).index(),
+        };
+        let entries = (1..=top).rev().map(|entry| (entry, after(entry)));
+        let (entry, start) = entries.take_while(|&(_, at)| at >= earliest.max(1)).last().unwrap_or((top, error));
+        Recognizer::new(&self.input.language.tables, self.kinds, &self.stack.states[..=entry], start, error)
     }
 
     /// The token after the construct that begins at `start` and has an error at `error`.
     fn end_of_construct(&self, start: usize, error: usize, recovery: &Recovery) -> usize {
         /// How far to look for the partner of a bracket that cannot end the construct.
         const NEAR: usize = 1000;
-        let brackets = &self.input.language.tables.brackets;
         let ends = |kind| recovery.terminators.contains(&kind);
-        let closes = |kind| brackets.iter().any(|pair| pair.close == kind);
         let mut at = start;
         while let Some(&kind) = self.kinds.get(at) {
-            if let Some(pair) = brackets.iter().find(|pair| pair.open == kind) {
-                let reach = if ends(pair.close) { self.kinds.len() } else { self.kinds.len().min(at + NEAR) };
-                at = partner(&self.kinds[..reach], at, pair.close).unwrap_or(at);
-            } else if at >= error && ends(kind) && closes(kind) {
+            if let Some(close) = self.closer_of(kind) {
+                let reach = if ends(close) { self.kinds.len() } else { self.kinds.len().min(at + NEAR) };
+                match partner(&self.kinds[..reach], at, close) {
+                    Some(last) => at = last,
+                    None if ends(close) => return self.kinds.len(),
+                    None => {}
+                }
+            } else if at >= error && self.ends(kind) && self.closes(kind) {
                 return at;
             }
             let last = self.kinds[at];
             at += 1;
-            if at > error && ends(last) {
-                let next = self.lookahead(at);
-                return at + usize::from(closes(last) && ends(next) && !closes(next));
+            // What follows a closing bracket on its line is a part of the construct; and text that
+            // is no token, such as an open string, may have taken the terminator with it.
+            let at_line_end = || at == self.kinds.len() || self.begins_line(at);
+            let is_end = if self.closes(last) { ends(last) && at_line_end() } else { ends(last) };
+            if at > error && (is_end || last == TerminalId::INVALID && at_line_end()) {
+                return at;
             }
         }
         at
     }
 
-    fn explain(&self, head: Head) -> Diagnostic {
-        let (tokens, token) = (self.input.tokens, TokenId::new(head.at));
-        let (span, found) = if head.at < self.kinds.len() {
-            let text = self.input.bytes(token);
-            let shown = String::from_utf8_lossy(&text[..text.len().min(40)]);
-            (tokens.span(token), format!("`{}`", shown.lines().next().unwrap_or_default()))
-        } else {
-            let end = tokens.span(TokenId(token.0 - 1)).end;
-            (Span::new(end, end), "the end of the input".to_owned())
-        };
-        match self.expected(head) {
-            Some(expected) => Diagnostic::error(span, format!("expected {expected}, found {found}")),
-            None => Diagnostic::error(span, format!("{found} cannot stand here")),
-        }
+    fn closer_of(&self, kind: TerminalId) -> Option<TerminalId> {
+        self.input.language.tables.brackets.iter().find(|pair| pair.open == kind).map(|pair| pair.close)
     }
 
-    fn expected(&self, head: Head) -> Option<String> {
-        let language = self.input.language;
-        let tables = &language.tables;
-        let mut possible: Vec<TerminalId> =
-            TerminalId::all(tables.width).filter(|&kind| self.can_take(head, kind)).collect();
-        if possible.len() > MOST_EXPECTED {
-            if let Some(symbol) = tables.awaited[self.state(head)].checked_sub(1) {
-                return Some(language.syntax.symbols[SymbolId(symbol)].name.replace('-', " "));
-            }
-            let ends = |kind: &TerminalId| tables.recoveries.iter().any(|recovery| recovery.terminators.contains(kind));
-            possible.retain(|kind| ends(kind) || tables.brackets.iter().any(|pair| pair.close == *kind));
-        }
-        let words: Vec<String> = possible.iter().map(|&kind| language.lexicon.terminals[kind].describe()).collect();
-        (!words.is_empty()).then(|| enumerate(&words, "or"))
+    fn closes(&self, kind: TerminalId) -> bool {
+        self.input.language.tables.brackets.iter().any(|pair| pair.close == kind)
     }
 
-    /// Whether the stack at `head` can take `kind`, after whatever reductions that calls for.
-    fn can_take(&self, head: Head, kind: TerminalId) -> bool {
-        let tables = &self.input.language.tables;
-        let mut work = vec![(head.below, tables.cell(head.row, kind).1)];
-        let mut seen = hashbrown::HashSet::new();
-        while let Some((below, action)) = work.pop() {
-            match tables.action(action) {
-                _ if !seen.insert((below, action)) => {}
-                Action::Special(Special::Error) => {}
-                Action::Special(Special::Conflict(actions)) => {
-                    work.extend(actions.iter().map(|&action| (below, action)))
-                }
-                Action::Reduce(reduction) => {
-                    let down = |entry, _| self.stack.follow(&mut self.stack.links(entry)).map_or(entry, |link| link.0);
-                    let entry = (1..reduction.length).fold(below, down);
-                    work.push((entry, tables.cell(tables.goto(self.stack.states[entry], reduction.column), kind).1));
-                }
-                _ => return true,
-            }
-        }
-        false
+    /// Whether a token can end a construct that is recovered at.
+    fn ends(&self, kind: TerminalId) -> bool {
+        self.input.language.tables.recoveries.iter().any(|recovery| recovery.terminators.contains(&kind))
+    }
+
+    fn only_ends(&self, kind: TerminalId) -> bool {
+        self.ends(kind) && !self.closes(kind)
+    }
+
+    /// Whether a line ends between a token and the one before it.
+    fn begins_line(&self, at: usize) -> bool {
+        let tokens = self.input.tokens;
+        let gap = tokens.span(TokenId::new(at - 1)).end as usize..tokens.start(TokenId::new(at)) as usize;
+        memchr::memchr2(b'\n', b'\r', &self.input.text[gap]).is_some()
     }
 }

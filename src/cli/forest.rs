@@ -1,0 +1,42 @@
+//! `forest`
+
+use super::arguments::Save;
+use super::messages::Messages;
+use super::output::write_whole;
+use super::session::Session;
+use super::{Outcome, Stop};
+use crate::saved::{self, Header};
+use crate::unit::Lexed;
+use crate::{Diagnostic, Error, Source};
+
+/// A saved forest, with the number of its tokens and the errors of a text that does not parse.
+pub(super) struct Saved {
+    pub(super) bytes: Vec<u8>,
+    pub(super) tokens: usize,
+    pub(super) errors: Vec<Diagnostic>,
+}
+
+pub(super) fn run(save: &Save, messages: Messages) -> Outcome {
+    let file = &save.one.file;
+    if file.canonicalize().is_ok_and(|file| save.output.canonicalize().is_ok_and(|output| output == file)) {
+        return Err(Error::Usage(format!("the output would replace the input, {}", file.display())).into());
+    }
+    let session = Session::new(&save.one.reading, file)?;
+    let saved = of(&session, session.read(file)?)?;
+    let status = messages.show(&saved.errors);
+    write_whole(&save.output, |out| out.write_all(&saved.bytes))?;
+    Ok(status)
+}
+
+pub(super) fn of(session: &Session<'_>, source: Source) -> Result<Saved, Stop> {
+    let language = session.grammar.language();
+    let lexed = Lexed::new(language, session.options.features(language)?, source);
+    let modules = session.choice.modules.iter().map(|module| module.display().to_string()).collect();
+    let header = Header { name: lexed.source.name().to_owned(), modules, dialect: session.choice.dialect.clone() };
+    let (bytes, is_whole) = saved::save(&lexed, &header)?;
+    let tokens = lexed.tokens.all().len();
+    // Whether a syntax error in a deferred child counts is known only once the forest is pruned.
+    let errors =
+        if is_whole { Vec::new() } else { session.grammar.resolve(lexed.source, &session.options)?.diagnostics() };
+    Ok(Saved { bytes, tokens, errors })
+}
