@@ -22,7 +22,7 @@ pub struct Store<'a> {
     /// The frames of an interpreter.
     pub frames: Vec<Value<'a>>,
     /// Whether the current reading rests on something that its rules could not prove.
-    pub(crate) unproven: bool,
+    pub unproven: bool,
     /// The sum of what rules have given to `spend`.
     pub(crate) spent: i64,
     features: Features,
