@@ -16,12 +16,21 @@ struct Native {
     modules: &'static [Shipped],
 }
 
-static NATIVES: &[Native] = &[Native {
-    name: "c",
-    language: &secateur_c::LANGUAGE,
-    evaluator: &secateur_c::Generated,
-    modules: secateur_c::MODULES,
-}];
+static NATIVES: &[Native] = &[
+    Native {
+        name: "c",
+        language: &secateur_c::LANGUAGE,
+        evaluator: &secateur_c::Generated,
+        modules: secateur_c::MODULES,
+    },
+    #[cfg(feature = "cxx")]
+    Native {
+        name: "cxx",
+        language: &secateur_cxx::LANGUAGE,
+        evaluator: &secateur_cxx::Generated,
+        modules: secateur_cxx::MODULES,
+    },
+];
 
 enum Engine {
     Generated(&'static Language, &'static dyn Evaluator),
@@ -43,6 +52,12 @@ impl Grammar {
     /// C89 to C23 with the GNU extensions. This costs nothing: it is compiled into the program.
     pub fn c() -> Self {
         Self(Engine::Generated(&secateur_c::LANGUAGE, &secateur_c::Generated))
+    }
+
+    /// C++98 to C++17 with the GNU extensions. It is compiled into the program too.
+    #[cfg(feature = "cxx")]
+    pub fn cxx() -> Self {
+        Self(Engine::Generated(&secateur_cxx::LANGUAGE, &secateur_cxx::Generated))
     }
 
     /// Compiles modules for the interpreter. Each is a path, or the name of a shipped module.

@@ -1,0 +1,6 @@
+//! C++98 to C++17 and GNU C++: the tables and the evaluator that are generated from this crate's modules.
+
+include!(concat!(env!("OUT_DIR"), "/cxx.rs"));
+
+/// The name, the path and the text of each module.
+pub static MODULES: &[(&str, &str, &str)] = include!(concat!(env!("OUT_DIR"), "/modules.rs"));
