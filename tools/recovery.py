@@ -29,8 +29,6 @@ LEXEME = re.compile(
     re.DOTALL | re.MULTILINE | re.VERBOSE,
 )
 CLANG_ERROR = re.compile(r"^(.+?):(\d+):\d+: (?:fatal )?error: (.*)", re.MULTILINE)
-# What Secateur accepts, as gcc 12 does.
-LENIENT = ["-w", "-Wno-implicit-int", "-Wno-implicit-function-declaration", "-Wno-int-conversion"]
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ class Deletion:
 
 
 def clang_errors(path: Path, folder: Path) -> list[Error]:
-    flags = ["-fsyntax-only", "-ferror-limit=1", "-fdiagnostics-show-category=name", *LENIENT, "-I", str(folder)]
+    flags = ["-fsyntax-only", "-ferror-limit=1", "-fdiagnostics-show-category=name", "-I", str(folder)]
     done = subprocess.run([locate(CLANG), *flags, path], capture_output=True, text=True, check=False)
     return [Error(file, int(line), message) for file, line, message in CLANG_ERROR.findall(done.stderr)]
 

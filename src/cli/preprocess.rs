@@ -109,7 +109,7 @@ impl<'p> Preprocessor<'p> {
                 let source = Source::decoded(name, output.text)?;
                 return Ok((Source { is_output: true, ..source }, headers.into_iter().collect()));
             }
-            let errors = complaints::errors(&output.messages, self.is_cxx());
+            let errors = complaints::errors(&output.messages, self.language, self.is_cxx());
             if !errors.is_empty() {
                 return Err(Stop::Preprocessor(errors));
             }

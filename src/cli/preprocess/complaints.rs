@@ -1,14 +1,18 @@
 //! The preprocessor's messages as diagnostics, so that every format shows them alike.
 
-use crate::{Diagnostic, Error, Location, Note};
+use crate::unit::Lexed;
+use crate::{Diagnostic, Error, Location, Note, Source};
+use secateur_runtime::ids::TokenId;
+use secateur_runtime::language::Language;
+use std::path::Path;
 
 /// The errors that have a place: the lines `FILE:LINE[:COLUMN]: [fatal ]error: TEXT`.
-pub(super) fn errors(messages: &str, is_cxx: bool) -> Vec<Diagnostic> {
+pub(super) fn errors(messages: &str, language: &Language, is_cxx: bool) -> Vec<Diagnostic> {
     let error = |line: &str| {
         let (place, message) = split(line)?;
         let (front, last) = number_off(place)?;
         let (file, line, column) = number_off(front).map_or((front, last, 1), |(file, line)| (file, line, last));
-        let location = Location::in_file(file, line, column);
+        let location = open_call(language, file, message).unwrap_or_else(|| Location::in_file(file, line, column));
         Some(match missing_header(message) {
             Some(header) => {
                 let needs_cxx = !is_cxx && (!header.contains('.') || header.ends_with(".hpp"));
@@ -34,6 +38,23 @@ pub(super) fn failure(compiler: &str, name: &str, messages: &str) -> Error {
         Some(header) => format!("cannot find the header `{header}` of -include; give its folder with -I"),
         None => format!("the preprocessor `{compiler}` failed on {name}: {why}; set CC, or pass --no-cpp"),
     })
+}
+
+/// gcc reports a macro's arguments that never end at the end of the file. This finds their start.
+fn open_call(language: &Language, file: &str, message: &str) -> Option<Location> {
+    let name = message.strip_prefix("unterminated argument list invoking macro ")?.trim_matches(['"', '\'']);
+    let source = Source::read(Some(Path::new(file)).filter(|path| path.is_file())?).ok()?;
+    let lexed = Lexed::new(language, language.lexicon.default_features, source);
+    let mut open = Vec::new();
+    for token in lexed.tokens.all() {
+        match lexed.input().bytes(TokenId(token)) {
+            b"(" => open.push(TokenId(token - 1)),
+            b")" => _ = open.pop(),
+            _ => {}
+        }
+    }
+    let call = open.iter().find(|&&token| lexed.input().bytes(token) == name.as_bytes()).or(open.first())?;
+    Some(Location { span: 0..0, ..lexed.locate(lexed.tokens.span(*call)) })
 }
 
 fn split(line: &str) -> Option<(&str, &str)> {

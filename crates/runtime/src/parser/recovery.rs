@@ -9,10 +9,10 @@ mod message;
 mod recognizer;
 mod repair;
 
-use super::{Head, Run, partner};
+use super::{Head, Run, nodes, partner};
 use crate::diagnostic::{Cause, Diagnostic};
 use crate::ids::{RowId, TerminalId, TokenId};
-use crate::language::Recovery;
+use crate::language::{Action, Recovery};
 use recognizer::Recognizer;
 
 /// What one parse remembers of its errors.
@@ -32,7 +32,7 @@ const REPLAY_TOKENS: usize = 1500;
 const MOST_REPAIRS: usize = 500;
 const MOST_ERRORS: usize = 20_000;
 
-impl Run<'_, '_> {
+impl<'r> Run<'r, '_> {
     /// Reports the error at `head`, and replaces the innermost construct that can be recovered at
     /// with an error node.
     #[cold]
@@ -42,27 +42,25 @@ impl Run<'_, '_> {
         last: &mut Option<Resumed>,
         errors: &mut Vec<Diagnostic>,
     ) -> Option<Head> {
-        let tables = &self.input.language.tables;
-        let top = self.stack.straighten(head.below, true) + 1;
+        let mut top = self.stack.straighten(head.below, true) + 1;
         self.stack.put(top, self.state(head), head.value);
         let again = last.filter(|last| last.at == head.at);
         let (mut sound, count) = last.map_or((0, 0), |last| (last.sound, last.count));
         let mut repair = None;
-        if again.is_none() && head.at >= sound && self.lookahead(head.at) != TerminalId::INVALID {
+        if again.is_none() {
             let mut recognizer = self.replay(top, head.at, *last);
-            repair = (count < MOST_REPAIRS).then(|| self.find_repair(&mut recognizer, head.at)).flatten();
-            let cause = repair.map_or(Cause::Syntax, |repair| Cause::Missing(TokenId::new(repair.at), repair.kind));
-            errors.push(Diagnostic { cause, ..self.explain(head, &mut recognizer, repair) });
-            sound = repair.map_or(0, |repair| repair.reach);
+            if head.at >= sound && self.lookahead(head.at) != TerminalId::INVALID {
+                repair = (count < MOST_REPAIRS).then(|| self.find_repair(&mut recognizer, head.at)).flatten();
+                let cause = repair.map_or(Cause::Syntax, |repair| Cause::Missing(TokenId::new(repair.at), repair.kind));
+                errors.push(Diagnostic { cause, ..self.explain(head, &mut recognizer, repair) });
+                sound = repair.map_or(0, |repair| repair.reach);
+            }
+            let follower = self.follower(&mut recognizer, head.at);
+            top = follower.map_or(top, |kind| self.finish_construct(Head { below: top - 1, ..head }, kind));
         }
         // A second error at the same token takes that token; at the end it gives up one more level.
-        let highest = again.filter(|_| head.at >= self.kinds.len()).map_or(top + 1, |last| last.below);
-        let (below, recovery, row) = (1..highest.min(top + 1)).rev().find_map(|entry| {
-            let goto = |recovery: &Recovery| tables.goto(self.stack.states[entry], recovery.column);
-            let recovery = tables.recoveries.iter().find(|recovery| goto(recovery) != RowId(0))?;
-            Some((entry, recovery, goto(recovery)))
-        })?;
-        let start = if below == top { head.at } else { self.first_token_of(below + 1) };
+        let highest = again.filter(|_| head.at >= self.kinds.len()).map_or(top, |last| top.min(last.below - 1));
+        let (below, start, recovery, row) = self.innermost(top, highest, head.at)?;
         let ends_here = repair.is_some_and(|repair| repair.at == head.at && self.only_ends(repair.kind));
         let mut at = if ends_here { head.at } else { self.end_of_construct(start, head.at, recovery) };
         if again.is_some() && at == head.at && at < self.kinds.len() {
@@ -74,6 +72,43 @@ impl Run<'_, '_> {
         }
         *last = Some(Resumed { at, below, sound, count: count + usize::from(head.at < self.kinds.len()) });
         Some(Head { below, row, value: self.error_node(start, at), at })
+    }
+
+    /// If a construct may have ended just before the error, a token that can follow it.
+    fn follower(&self, recognizer: &mut Recognizer<'_>, error: usize) -> Option<TerminalId> {
+        // Of several readings the stack has only one, which may be wrong.
+        (self.ends(self.kinds[error - 1]) && !recognizer.is_forked()).then_some(())?;
+        let terminators = self.input.language.tables.recoveries.iter().flat_map(|recovery| &*recovery.terminators);
+        terminators.copied().chain([TerminalId::END]).find(|&kind| recognizer.can_take(kind))
+    }
+
+    /// Makes the reductions that `follower` would, so that a whole construct before the error keeps
+    /// its tree. Gives the top of the stack.
+    fn finish_construct(&mut self, mut head: Head, follower: TerminalId) -> usize {
+        let language = self.input.language;
+        loop {
+            let (state, action) = language.tables.cell(head.row, follower);
+            self.stack.put(head.below + 1, state, head.value);
+            let Action::Reduce(reduction) = language.tables.action(action) else { return head.below + 1 };
+            let below = head.below + 1 - usize::from(reduction.length);
+            let popped = &self.stack.values[below + 1..head.below + 2];
+            let value = nodes::build(language, self.forest, reduction, popped, head.at);
+            head = Head { below, row: language.tables.goto(self.stack.states[below], reduction.column), value, ..head };
+        }
+    }
+
+    /// The highest entry up to `highest` on which an error node can stand, with the node's first
+    /// token, its symbol, and the row that it leads to. An entry in a block that has ended will not do.
+    fn innermost(&self, top: usize, highest: usize, error: usize) -> Option<(usize, usize, &'r Recovery, RowId)> {
+        let tables = &self.input.language.tables;
+        (1..=highest).rev().find_map(|entry| {
+            let goto = |recovery: &Recovery| tables.goto(self.stack.states[entry], recovery.column);
+            let recovery = tables.recoveries.iter().find(|recovery| goto(recovery) != RowId(0))?;
+            let start = if entry == top { error } else { self.first_token_of(entry + 1) };
+            let closer = self.stack.values[top].as_token().filter(|token| self.closes(self.kinds[token.index()]));
+            let opener = closer.and_then(|closer| self.opening(closer.index(), self.kinds[closer]));
+            opener.is_none_or(|opener| start <= opener.index()).then(|| (entry, start, recovery, goto(recovery)))
+        })
     }
 
     fn first_token_of(&self, entry: usize) -> usize {

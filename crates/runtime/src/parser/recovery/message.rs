@@ -4,10 +4,12 @@ use super::recognizer::Recognizer;
 use super::repair::Repair;
 use super::{Head, Run};
 use crate::diagnostic::{Diagnostic, Span, enumerate};
-use crate::ids::{SymbolId, TerminalId, TokenId};
+use crate::ids::{RowId, StateId, SymbolId, TerminalId, TokenId};
 
 /// The most tokens that a message offers.
 const MOST_EXPECTED: usize = 4;
+/// How many symbols must end in a word for it to stand for them.
+const FAMILY: usize = 4;
 
 impl Run<'_, '_> {
     pub(super) fn explain(&self, head: Head, recognizer: &mut Recognizer<'_>, repair: Option<Repair>) -> Diagnostic {
@@ -25,13 +27,16 @@ impl Run<'_, '_> {
         };
         match repair.map(|repair| (repair, self.describe(repair.kind))) {
             // The next token may be lines away, or in another file.
-            Some((Repair { at, kind, .. }, missing)) if self.only_ends(kind) && self.begins_line(at) => {
+            Some((Repair { at, kind, .. }, missing)) if self.belongs_before(kind) && self.begins_line(at) => {
                 Diagnostic::error(end_before(at), format!("expected {missing} at the end of this line"))
             }
             Some((Repair { at, kind, .. }, missing)) if at == head.at && self.closes(kind) => {
                 let error = Diagnostic::error(span, format!("expected {missing}, found {found}"));
                 let opening = self.opening(at, kind).into_iter();
                 opening.fold(error, |error, open| error.note_at(tokens.span(open), "it would close this bracket"))
+            }
+            Some((Repair { at, kind, .. }, missing)) if at == head.at && !self.separators().contains(&kind) => {
+                Diagnostic::error(span, format!("expected {missing}, found {found}"))
             }
             _ => {
                 let error = match self.expected(head, recognizer) {
@@ -46,6 +51,12 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Whether a token that is missing between two lines belongs to the first.
+    fn belongs_before(&self, kind: TerminalId) -> bool {
+        !self.closes(kind) && self.closer_of(kind).is_none() && !self.separators().contains(&kind)
+            || self.only_ends(kind)
+    }
+
     fn describe(&self, kind: TerminalId) -> String {
         self.input.language.lexicon.terminals[kind].describe()
     }
@@ -55,15 +66,33 @@ impl Run<'_, '_> {
         let kinds = TerminalId::all(language.lexicon.terminals.len());
         let mut possible: Vec<TerminalId> = kinds.filter(|&kind| recognizer.can_take(kind)).collect();
         if possible.len() > MOST_EXPECTED {
-            if let Some(symbol) = language.tables.awaited[self.state(head)].checked_sub(1) {
-                return Some(language.syntax.symbols[SymbolId(symbol)].name.replace('-', " "));
+            if let Some(symbol) = self.awaited(self.state(head)) {
+                return Some(symbol);
             }
             // Where a construct can begin, its end is not what is wanted.
-            let start = |recovery: &crate::language::Recovery| language.tables.goto(self.state(head), recovery.column);
-            let begins = language.tables.recoveries.iter().any(|recovery| start(recovery).0 != 0);
-            possible.retain(|&kind| !begins && (self.ends(kind) || self.closes(kind)));
+            let begins = self.ends(self.kinds[head.at - 1]);
+            let is_inside = possible.iter().any(|&kind| self.closes(kind));
+            let separators = if is_inside { self.separators() } else { Vec::new() };
+            let is_separator =
+                |kind: TerminalId| language.lexicon.terminals[kind].tight_before && separators.contains(&kind);
+            possible.retain(|&kind| !begins && (self.ends(kind) || self.closes(kind) || is_separator(kind)));
+            possible.sort_by_key(|&kind| !is_separator(kind));
         }
         let words: Vec<String> = possible.iter().map(|&kind| self.describe(kind)).collect();
         (!words.is_empty()).then(|| enumerate(&words, "or"))
+    }
+
+    /// What can come in a state, in a word. Many kinds of `expression` are just that.
+    fn awaited(&self, state: StateId) -> Option<String> {
+        let (tables, symbols) = (&self.input.language.tables, &self.input.language.syntax.symbols);
+        let possible = (0..).zip(symbols.iter()).filter(|&(column, _)| tables.goto(state, column) != RowId(0));
+        let last_words: Vec<&str> = possible.filter_map(|(_, symbol)| symbol.name.rsplit('-').next()).collect();
+        let counts =
+            symbols.iter().map(|symbol| (last_words.iter().filter(|&&word| word == symbol.name).count(), symbol));
+        let family = counts.filter(|&(count, _)| count >= FAMILY).max_by_key(|&(count, _)| count).map(|found| found.1);
+        let own = tables.awaited[state].checked_sub(1).map(|symbol| &symbols[SymbolId(symbol)]);
+        let general =
+            own.and_then(|own| symbols.iter().find(|symbol| own.name.rsplit('-').next() == Some(&symbol.name)));
+        family.or(general).or(own).map(|symbol| symbol.name.replace('-', " "))
     }
 }

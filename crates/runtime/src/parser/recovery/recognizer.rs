@@ -61,6 +61,11 @@ impl<'r> Recognizer<'r> {
         this
     }
 
+    /// Whether the text before the error has several readings that have not met yet.
+    pub(super) fn is_forked(&self) -> bool {
+        self.history.last().is_some_and(|(_, heads)| heads.all.len() > 1)
+    }
+
     /// Whether a token of this kind could stand at the error.
     pub(super) fn can_take(&mut self, kind: TerminalId) -> bool {
         let Some((at, heads)) = self.history.last().cloned() else { return false };

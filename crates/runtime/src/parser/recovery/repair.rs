@@ -1,14 +1,14 @@
 //! The search for one piece of punctuation that mends a syntax error.
 
-use super::Run;
 use super::recognizer::Recognizer;
+use super::{Run, partner};
 use crate::ids::{TerminalId, TokenId};
 use crate::language::{Brackets, Form};
 
 /// How many tokens before the error a bracket can be missing.
 const BACK_TOKENS: usize = 32;
 /// How many tokens after the error a repair is tried on.
-const AHEAD_TOKENS: usize = 64;
+const AHEAD_TOKENS: usize = 256;
 
 /// With a token of `kind` before the token `at`, all is well before the token `reach`.
 #[derive(Clone, Copy)]
@@ -26,46 +26,67 @@ impl Run<'_, '_> {
         let pairs = &self.input.language.tables.brackets;
         let brackets = pairs.iter().map(|pair| pair.close).chain(pairs.iter().map(|pair| pair.open));
         let brackets: Vec<TerminalId> = brackets.collect();
+        let is_inside = pairs.iter().any(|pair| !self.ends(pair.close) && recognizer.can_take(pair.close));
         let (horizon, mut best) = (error + AHEAD_TOKENS, None::<Repair>);
         for place in (0..recognizer.history.len()).rev().take(BACK_TOKENS) {
             let at = recognizer.history[place].0;
-            let kinds = match (self.begins_line(at) || at == self.kinds.len(), at == error) {
-                (true, true) => [&terminators[..], &brackets, &separators],
-                (false, true) => [&brackets[..], &terminators, &separators],
-                (true, false) => [&terminators[..], &brackets, &[]],
-                (false, false) => [&brackets[..], &[], &[]],
+            let kinds = match (at == error, is_inside) {
+                (true, true) => [&brackets[..], &separators, &terminators],
+                (true, false) => [&brackets[..], &terminators, &separators],
+                _ if self.begins_line(at) => [&brackets[..], &terminators, &[]],
+                _ => [&brackets[..], &[], &[]],
             };
             for &kind in kinds.into_iter().flatten() {
                 let reach = recognizer.reach(place, kind, horizon);
-                let is_better = reach > best.map_or(error, |best| best.reach);
-                if is_better && self.convinces(error, reach) && self.restores_balance(kind) {
-                    best = Some(Repair { at, kind, reach });
+                let repair = Repair { at, kind, reach };
+                if reach > best.map_or(error, |best| best.reach) && self.convinces(error, repair) {
+                    best = Some(repair);
                 }
             }
             if best.is_some_and(|best| best.reach == horizon) {
                 break;
             }
         }
-        best
+        best.or_else(|| self.only_repair(recognizer, error))
     }
 
-    fn convinces(&self, error: usize, reach: usize) -> bool {
-        reach > self.kinds.len()
-            || reach == error + AHEAD_TOKENS
-            || (error..reach).any(|at| self.ends(self.kinds[at]) || self.begins_line(at + 1))
+    /// Any other punctuation at the error is a repair only if it is the only one.
+    fn only_repair(&self, recognizer: &mut Recognizer<'_>, error: usize) -> Option<Repair> {
+        let terminals = &self.input.language.lexicon.terminals;
+        let marks = TerminalId::all(terminals.len()).filter(|&kind| terminals[kind].literal && !terminals[kind].named);
+        let (place, horizon) = (recognizer.history.len() - 1, error + AHEAD_TOKENS);
+        let repairs = marks.map(|kind| Repair { at: error, kind, reach: recognizer.reach(place, kind, horizon) });
+        let mut repairs = repairs.filter(|&repair| repair.reach > error && self.convinces(error, repair));
+        repairs.next().filter(|_| repairs.next().is_none())
     }
 
-    /// A bracket that can end a construct reaches further than a trial looks, so it is put in only
-    /// where the text has too few of its kind.
-    fn restores_balance(&self, kind: TerminalId) -> bool {
+    fn convinces(&self, error: usize, Repair { at, kind, reach }: Repair) -> bool {
+        let is_far = reach > self.kinds.len() || reach == error + AHEAD_TOKENS;
+        let passes_end = || (error..reach).any(|at| self.ends(self.kinds[at]) || self.begins_line(at + 1));
+        // What follows a block that begins at the error may well belong to the same construct.
+        let stops_after_block = || {
+            self.closer_of(self.kinds[error])
+                .is_some_and(|close| self.ends(close) && partner(self.kinds, error, close) == Some(reach - 1))
+        };
+        if !is_far && (!passes_end() || stops_after_block()) {
+            return false;
+        }
         let brackets = &self.input.language.tables.brackets;
         let Some(&Brackets { open, close }) = brackets.iter().find(|pair| [pair.open, pair.close].contains(&kind))
         else {
             return true;
         };
-        let all = self.input.tokens.kinds();
-        let count = |kind| all.iter().filter(|&&other| other == kind).count();
-        !self.ends(close) || count(kind) < count(if kind == open { close } else { open })
+        // A bracket must be one of which the text has too few. Two faults can cancel out in the whole
+        // text, but the trial has not seen far enough to judge a block.
+        let lacks = |kinds: &[TerminalId]| {
+            let count = |kind| kinds.iter().filter(|&&other| other == kind).count();
+            count(kind) < count(if kind == open { close } else { open })
+        };
+        let first = self.kinds[..at].iter().rposition(|&kind| self.ends(kind)).unwrap_or(0);
+        let mut ends = (error..self.kinds.len()).filter(|&at| self.ends(self.kinds[at]));
+        let last =
+            ends.next().map_or(self.kinds.len(), |next| ends.take_while(|&at| at < reach).last().unwrap_or(next));
+        !self.ends(close) && lacks(&self.kinds[first..last]) || lacks(self.input.tokens.kinds())
     }
 
     fn terminators(&self) -> Vec<TerminalId> {
@@ -74,7 +95,7 @@ impl Run<'_, '_> {
         self.punctuation(all.filter(|&kind| !self.closes(kind)))
     }
 
-    fn separators(&self) -> Vec<TerminalId> {
+    pub(super) fn separators(&self) -> Vec<TerminalId> {
         let lists = self.input.language.syntax.productions.iter().filter(|each| each.form == Form::Append);
         self.punctuation(lists.filter(|list| list.children.len() == 3).filter_map(|list| list.children[1].terminal))
     }
