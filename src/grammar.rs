@@ -65,6 +65,11 @@ impl Grammar {
         compile(modules, Tuning::default()).map(Self::interpreted)
     }
 
+    #[doc(hidden)]
+    pub fn __generated(language: &'static Language, evaluator: &'static dyn Evaluator) -> Self {
+        Self(Engine::Generated(language, evaluator))
+    }
+
     pub(crate) fn shipped(name: &Path) -> Option<Self> {
         let native = NATIVES.iter().find(|native| name == Path::new(native.name))?;
         Some(Self(Engine::Generated(native.language, native.evaluator)))

@@ -15,6 +15,7 @@
 
 mod error;
 mod facts;
+mod generate;
 mod grammar;
 mod mending;
 mod node;
@@ -31,9 +32,12 @@ pub mod cli;
 
 pub use error::Error;
 pub use facts::Fact;
+pub use generate::build_grammar;
 pub use grammar::Grammar;
 pub use node::Node;
 pub use report::{Diagnostic, Location, Note};
+#[doc(hidden)]
+pub use secateur_runtime as __runtime;
 pub use secateur_runtime::value::Datum;
 pub use source::Source;
 pub use unit::{Options, Unit};

@@ -28,7 +28,7 @@ impl<'u> Node<'u> {
     pub fn kind(self) -> &'u str {
         let language = self.unit.lexed.language;
         match self.address.node.as_token() {
-            Some(token) => &language.lexicon.terminals[self.unit.lexed.tokens.kinds()[token]].name,
+            Some(token) => &language.lexicon.shown(self.unit.lexed.tokens.kind(token)).name,
             None => &language.syntax.productions[self.production()].kind,
         }
     }

@@ -20,6 +20,7 @@ pub struct Options {
     keep: Vec<String>,
     results: Vec<String>,
     pub(crate) always_general: bool,
+    pub(crate) check_invariants: bool,
 }
 
 impl Options {
@@ -131,7 +132,11 @@ impl Grammar {
         let wanted =
             options.results.iter().map(|name| root_attribute(language, name)).collect::<Result<Vec<_>, _>>()?;
         let schema = options.facts.then(|| facts::Schema::new(language)).transpose()?;
-        let goal = if options.facts || !keep.is_empty() || !wanted.is_empty() { Goal::All } else { Goal::Prune };
+        let goal = if options.facts || options.check_invariants || !keep.is_empty() || !wanted.is_empty() {
+            Goal::All
+        } else {
+            Goal::Prune
+        };
         let mut lexed = Lexed::new(language, features, source);
         let (resolution, (facts, results)) = crate::mending::resolve(&mut lexed, |lexed| {
             let input = lexed.input();
@@ -141,6 +146,7 @@ impl Grammar {
                 features,
                 goal,
                 keep: &keep,
+                check_invariants: options.check_invariants,
                 always_general: options.always_general,
             };
             evaluation::resolve(request, |root| {

@@ -9,7 +9,7 @@ use support::{Run, run, secateur};
 
 fn on_file(command: &[&str], path: &Path) -> Run {
     let dialect = if path.parent().unwrap().ends_with("c23") { "--std=gnu23" } else { "--std=gnu17" };
-    secateur(&[command, &["--no-cpp", dialect, path.to_str().unwrap()]].concat(), "")
+    secateur(&[command, &["--no-cpp", "--check-invariants", dialect, path.to_str().unwrap()]].concat(), "")
 }
 
 /// The text with every decision made visible, and then the facts of each line.

@@ -99,6 +99,9 @@ pub(super) struct Reading {
     /// Use the interpreter for a shipped grammar
     #[arg(long)]
     pub(super) interpret: bool,
+    /// Hold every attribute to the invariant that it is declared with
+    #[arg(long, hide_short_help = true)]
+    pub(super) check_invariants: bool,
     /// Turn an optimization off, to see what it buys; the result is the same
     #[arg(long, value_enum, value_name = "IDEA", hide_short_help = true)]
     pub(super) without: Vec<Idea>,
@@ -178,6 +181,9 @@ pub(super) struct Print {
     /// Parenthesise operands and brace bodies, to show how the text was read
     #[arg(long)]
     pub(super) explicit: bool,
+    /// Replace each extension with what it stands for
+    #[arg(long)]
+    pub(super) lower: bool,
     #[command(flatten)]
     pub(super) one: One,
 }
@@ -277,6 +283,14 @@ pub(super) enum GrammarCommand {
     },
     /// Print it with all its rules, the generated and aliased ones marked
     Expand(Modules),
+    /// Write its evaluator as Rust, for `secateur::include_grammar!`
+    Build {
+        /// The file to write; the large tables go into files beside it
+        #[arg(short, long, value_name = "FILE.rs")]
+        output: PathBuf,
+        #[command(flatten)]
+        modules: Modules,
+    },
 }
 
 #[derive(Debug, Args)]

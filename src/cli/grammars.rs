@@ -4,21 +4,29 @@ use super::arguments::{GrammarCommand, Modules};
 use super::messages::Messages;
 use super::statistics::write_figures;
 use super::{Outcome, Status};
+use crate::Diagnostic;
+use crate::generate::generate;
 use crate::grammar::{Tuning, compile};
 use secateur_compiler::report::Counts;
 use serde_json::json;
 use std::io::Write;
 
-pub(super) fn run(command: &GrammarCommand, _messages: Messages, out: &mut dyn Write) -> Outcome {
-    let (GrammarCommand::Check(modules) | GrammarCommand::Stats { modules, .. } | GrammarCommand::Expand(modules)) =
-        command;
+pub(super) fn run(command: &GrammarCommand, messages: Messages, out: &mut dyn Write) -> Outcome {
+    let (GrammarCommand::Check(modules)
+    | GrammarCommand::Stats { modules, .. }
+    | GrammarCommand::Expand(modules)
+    | GrammarCommand::Build { modules, .. }) = command;
     let Modules { modules, start } = modules;
-    let compiled = compile(modules, Tuning { start: start.as_deref(), ..Tuning::default() })?;
+    let tuning = Tuning { start: start.as_deref(), ..Tuning::default() };
     match command {
-        GrammarCommand::Check(_) => {}
+        GrammarCommand::Check(_) => {
+            let compiled = compile(modules, tuning)?;
+            messages.show(&Diagnostic::in_grammar(&compiled.files, &compiled.grammar.warnings));
+        }
+        GrammarCommand::Build { output, .. } => drop(generate(modules, tuning, output)?),
         &GrammarCommand::Stats { json, .. } => {
             let Counts { lines, symbols, productions, transparent, written, generated, aliased, states, conflicts } =
-                compiled.counts();
+                compile(modules, tuning)?.counts();
             let counts = [
                 ("lines", lines),
                 ("symbols", symbols),
@@ -34,7 +42,7 @@ pub(super) fn run(command: &GrammarCommand, _messages: Messages, out: &mut dyn W
         }
         GrammarCommand::Expand(_) => {
             let mut text = String::new();
-            compiled.expand(&mut text).map_err(std::io::Error::other)?;
+            compile(modules, tuning)?.expand(&mut text).map_err(std::io::Error::other)?;
             out.write_all(text.as_bytes())?;
         }
     }

@@ -193,6 +193,7 @@ impl<'s> Session<'s> {
     pub(super) fn with_grammar(reading: &'s Reading, choice: Choice, grammar: &'static Grammar) -> Result<Self, Error> {
         let mut options = choice.dialect.iter().fold(Options::new(), Options::dialect);
         options.always_general = reading.without.contains(&Idea::Hybrid);
+        options.check_invariants = reading.check_invariants;
         options.features(grammar.language())?;
         Ok(Self { reading, choice, grammar, options })
     }

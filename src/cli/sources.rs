@@ -85,7 +85,11 @@ pub(super) fn print(print: &Print, messages: Messages, out: &mut dyn Write) -> O
         &print.one,
         messages,
         |options| options,
-        |unit| secateur_runtime::tree::print(unit.lexed.input(), &unit.resolution.tree, styles, out),
+        |unit| {
+            // What an extension stands for is not known where it has an error.
+            let lower = print.lower && unit.resolution.errors.is_empty();
+            secateur_runtime::tree::print(unit.lexed.input(), &unit.resolution.tree, styles, lower, out)
+        },
     )
 }
 

@@ -70,7 +70,7 @@ fn send_text(lexed: &Lexed<'_>, sink: &mut dyn Sink, label: &str, kind: &str, sp
 }
 
 fn send_token(lexed: &Lexed<'_>, sink: &mut dyn Sink, label: &str, token: TokenId) -> io::Result<()> {
-    let terminal = &lexed.language.lexicon.terminals[lexed.tokens.kinds()[token]];
+    let terminal = lexed.language.lexicon.shown(lexed.tokens.kind(token));
     send_text(lexed, sink, label, if terminal.literal { "" } else { &terminal.name }, lexed.tokens.span(token))
 }
 

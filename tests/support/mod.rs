@@ -48,3 +48,14 @@ pub fn secateur(arguments: &[&str], input: &str) -> Run {
 pub fn run(line: &str, input: &str) -> Run {
     secateur(&line.split_whitespace().collect::<Vec<_>>(), input)
 }
+
+/// Runs `secateur` with a grammar that is given as text, in the place of the word `G` in `line`.
+pub fn with_grammar(grammar: &str, line: &str, input: &str) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("test.ag");
+    std::fs::write(&path, grammar).unwrap();
+    let path = path.to_str().unwrap();
+    let words: Vec<&str> = line.split_whitespace().map(|word| if word == "G" { path } else { word }).collect();
+    let run = secateur(&words, input);
+    Run { errors: run.errors.replace(path, "test.ag"), ..run }
+}

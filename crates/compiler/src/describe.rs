@@ -1,7 +1,7 @@
 //! What the runtime is told about symbols, productions and attributes.
 
 use crate::check::Derivations;
-use crate::grammar::{Child, Grammar, Item, Production, Scheme};
+use crate::grammar::{Child, Grammar, Item, Production};
 use crate::plan::Plans;
 use crate::types::{Type, Variant};
 use hashbrown::HashMap;
@@ -12,7 +12,7 @@ use secateur_runtime::language::{self, Form, Gap, Semantics, Syntax};
 const RESERVED: [&str; ProductionId::RESERVED] =
     ["absent", "token", "ambiguity", "error", "deferred", "position", "link"];
 
-/// The context-free part.
+/// The context-free part, as yet with no templates.
 pub fn syntax(grammar: &Grammar, derivations: &Derivations, transparent: &[bool]) -> Syntax {
     let symbols = grammar.symbols.iter().zip(&derivations.empty);
     let symbols = symbols
@@ -24,6 +24,7 @@ pub fn syntax(grammar: &Grammar, derivations: &Derivations, transparent: &[bool]
         productions: reserved.into_iter().chain(own).collect(),
         start: grammar.start,
         wraps: grammar.wraps.clone().into(),
+        templates: Vec::new().into(),
     }
 }
 
@@ -36,7 +37,7 @@ fn production(grammar: &Grammar, production: &Production, transparent: bool) -> 
         optional: child.optional,
         gap: child.gap,
     };
-    let mut children: Vec<_> = production.children.iter().map(child).collect();
+    let mut children: Vec<_> = production.parsed().iter().map(child).collect();
     let mut separator = language::Text::default();
     if let (Form::Append, [_, Child { item: Item::Terminal(between), .. }, _]) =
         (production.form, &production.children[..])
@@ -47,7 +48,8 @@ fn production(grammar: &Grammar, production: &Production, transparent: bool) -> 
     }
     let &Production { symbol, form, gap, .. } = production;
     let (kind, beats) = (production.kind.clone().into(), production.beats.clone().into());
-    language::Production { kind, symbol, form, transparent, children: children.into(), gap, separator, beats }
+    let forwards = production.forward.is_some();
+    language::Production { kind, symbol, form, transparent, forwards, children: children.into(), gap, separator, beats }
 }
 
 /// The attributes.
@@ -56,8 +58,9 @@ pub fn semantics(grammar: &Grammar, plans: &Plans) -> Semantics {
     let attributes = grammar.attributes.iter().map(|attribute| language::Attribute {
         name: attribute.name.clone().into(),
         ty: types.id(&attribute.ty),
-        threaded: attribute.scheme == Scheme::LeftToRight,
+        threaded: attribute.scheme.inherits() && attribute.scheme.synthesizes(),
         initial: attribute.initial,
+        invariant: attribute.invariant,
     });
     let attributes = attributes.collect();
     Semantics {
@@ -90,6 +93,8 @@ impl<'g> Types<'g> {
             Type::String => language::Type::String,
             Type::Name => language::Type::Name,
             Type::Token => language::Type::Token,
+            Type::Tree(_) => language::Type::Tree,
+            Type::Production(..) => language::Type::Production,
             Type::List(item) => language::Type::List(self.id(item)),
             Type::Map(key, value) => language::Type::Map(self.id(key), self.id(value)),
             &Type::Data(data) => match &self.grammar.data[data] {

@@ -7,7 +7,7 @@ use secateur_runtime::value::{Object, Store, Value};
 use smallvec::SmallVec;
 
 /// An expression.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     /// A value that fits in a word.
     Word(i64),

@@ -1,15 +1,17 @@
 //! The grammar as all later stages see it: one set of symbols, with no modules and no sugar.
 
 use crate::expression::Function;
+use crate::scheme::Scheme;
+use crate::template::Template;
 use crate::types::{Data, Type};
-use secateur_runtime::diagnostic::Span;
+use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId, TerminalId};
-use secateur_runtime::language::{Brackets, Condition, Dialect, Features, Form, Gap, Role, Terminal, Word, Wrap};
+use secateur_runtime::language::{self, Brackets, Condition, Dialect, Features, Form, Gap, Terminal, Word, Wrap};
 
 /// The most children of a production.
 pub const MAX_CHILDREN: usize = 31;
 
-/// A grammar. It holds only the symbols that its start symbol can reach.
+/// A grammar. It holds only the symbols that its start symbol or a type of trees can reach.
 #[derive(Debug, Default)]
 pub struct Grammar {
     /// The tokens.
@@ -28,6 +30,12 @@ pub struct Grammar {
     pub data: Vec<Data>,
     /// The declared functions, and one for the right side of each rule.
     pub functions: Vec<Function>,
+    /// The templates in the rules.
+    pub templates: Vec<Template>,
+    /// The uses of `constituent`.
+    pub uniques: Vec<Unique>,
+    /// What is probably not meant.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The lexical part of a grammar.
@@ -57,7 +65,7 @@ pub struct Pattern {
     /// The expression.
     pub regex: regex_syntax::hir::Hir,
     /// What a match is.
-    pub role: Role,
+    pub role: language::Role,
     /// When it counts.
     pub when: Condition,
     /// Where it is written.
@@ -91,6 +99,8 @@ pub struct Symbol {
     pub shape: Shape,
     /// Its productions.
     pub productions: Vec<ProductionId>,
+    /// Its production for the holes in templates, if any takes a tree of it.
+    pub hole: Option<ProductionId>,
     /// If errors stop here, the tokens that can end it.
     pub recovery: Option<Vec<TerminalId>>,
     /// Its inherited attributes, in order, once they are propagated.
@@ -118,6 +128,17 @@ pub enum Item {
     Symbol(SymbolId),
 }
 
+/// Where a child gets its attributes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It is parsed, and attributed where it stands.
+    Parsed,
+    /// It is parsed, and attributed only where the forward holds it.
+    Shared,
+    /// It is not in the text: its tree is this local value. Such children come last.
+    Computed(usize),
+}
+
 /// A place on the right side of a production.
 #[derive(Clone, Debug)]
 pub struct Child {
@@ -131,6 +152,8 @@ pub struct Child {
     pub optional: bool,
     /// Whether it is deferred.
     pub deferred: bool,
+    /// Where it gets its attributes.
+    pub role: Role,
     /// What is printed before it.
     pub gap: Gap,
     /// Where it is written.
@@ -138,6 +161,30 @@ pub struct Child {
 }
 
 impl Child {
+    /// A child with no label and nothing special.
+    pub fn plain(item: Item, span: Span) -> Self {
+        Self {
+            label: None,
+            written: None,
+            item,
+            optional: false,
+            deferred: false,
+            role: Role::Parsed,
+            gap: Gap::Space,
+            span,
+        }
+    }
+
+    /// The value that is its tree, if it is computed.
+    pub fn tree(&self) -> Option<Operand> {
+        if let Role::Computed(local) = self.role { Some(Operand::Local(local)) } else { None }
+    }
+
+    /// Whether it is visited in a task of its own.
+    pub fn is_put_off(&self) -> bool {
+        self.deferred && self.role == Role::Parsed
+    }
+
     /// Its symbol, unless it is a terminal.
     pub fn symbol(&self) -> Option<SymbolId> {
         if let Item::Symbol(symbol) = self.item { Some(symbol) } else { None }
@@ -173,6 +220,16 @@ pub struct Production {
     pub local_types: Vec<Type>,
     /// The locals that `+=` adds to a bottom-up attribute.
     pub additions: Vec<(AttributeId, usize)>,
+    /// The chains that start here, each with the local that is its first value.
+    pub chains: Vec<(AttributeId, usize)>,
+    /// The locals that the propagator is to define as what the children give.
+    pub implied: Vec<(AttributeId, usize, Span)>,
+    /// The attributes whose rules override a default, or a rule on a symbol.
+    pub overriding: Vec<Operand>,
+    /// The computed child that it stands for.
+    pub forward: Option<usize>,
+    /// Whether it is its symbol's production for holes, which no text has.
+    pub hole: bool,
 }
 
 impl Production {
@@ -189,6 +246,26 @@ impl Production {
         self.children.iter().enumerate().filter_map(|(index, child)| Some((index, child.symbol()?)))
     }
 
+    /// The children that are in the text and in the forest.
+    pub fn parsed(&self) -> &[Child] {
+        &self.children[..self.children.iter().take_while(|child| child.tree().is_none()).count()]
+    }
+
+    /// The children that the node's own attributes are propagated from: the forward, or else all.
+    pub fn givers(&self) -> impl Iterator<Item = (usize, SymbolId)> {
+        self.symbols().filter(|&(index, _)| self.forward.is_none_or(|forward| forward == index))
+    }
+
+    /// Whether it only stands in for another node of its own symbol, as a hole or by forwarding.
+    pub fn stands_for_its_symbol(&self) -> bool {
+        self.hole || self.forward.is_some_and(|index| self.children[index].symbol() == Some(self.symbol))
+    }
+
+    /// The local with which the chain `attribute` starts here.
+    pub fn chain(&self, attribute: AttributeId) -> Option<usize> {
+        self.chains.iter().find(|chain| chain.0 == attribute).map(|chain| chain.1)
+    }
+
     /// The rule that defines an operand.
     pub fn definition(&self, operand: Operand) -> Option<&Rule> {
         self.rules.iter().find(|rule| rule.target == Target::Value(operand))
@@ -200,26 +277,37 @@ impl Production {
     }
 }
 
-/// How an attribute is propagated.
+/// An attribute of a symbol that a remote reference reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scheme {
-    /// From a node to its children.
-    TopDown,
-    /// From the children to their node.
-    BottomUp,
-    /// Into a node, through its children in turn, and out.
-    LeftToRight,
+pub struct Origin {
+    /// The symbol.
+    pub symbol: SymbolId,
+    /// The attribute.
+    pub attribute: AttributeId,
+    /// Which of its values.
+    pub side: Side,
 }
 
-impl Scheme {
-    /// How a grammar writes it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::TopDown => "top-down",
-            Self::BottomUp => "bottom-up",
-            Self::LeftToRight => "left-to-right",
-        }
-    }
+/// What the attribute for a remote reference carries.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remote {
+    /// Where its values come from.
+    pub origins: Vec<Origin>,
+    /// Whether the values of descendants are put in a list.
+    pub listed: bool,
+}
+
+/// A reference to a descendant of which there must be exactly one.
+#[derive(Debug)]
+pub struct Unique {
+    /// The production of the rule.
+    pub production: ProductionId,
+    /// The child to look in, unless it is all of them.
+    pub child: Option<usize>,
+    /// The attribute that lists the descendants.
+    pub attribute: AttributeId,
+    /// Where it is written.
+    pub span: Span,
 }
 
 /// A declared attribute.
@@ -243,6 +331,33 @@ pub struct Attribute {
     pub initial_span: Span,
     /// The only declared symbols that synthesize it, if it is limited.
     pub carriers: Option<Vec<SymbolId>>,
+    /// Whether it may depend on itself.
+    pub circular: bool,
+    /// Says whether a value is one that it may have.
+    pub invariant: Option<FunctionId>,
+    /// Set if it is not declared, and carries the values for a remote reference.
+    pub remote: Option<Remote>,
+}
+
+impl Attribute {
+    /// An attribute with no clauses.
+    pub fn new(name: String, span: Span, ty: Type, scheme: Scheme) -> Self {
+        let (doc, combine, initial, carriers, circular, invariant, remote) = Default::default();
+        Self {
+            name,
+            doc,
+            span,
+            ty,
+            scheme,
+            combine,
+            initial,
+            initial_span: span,
+            carriers,
+            circular,
+            invariant,
+            remote,
+        }
+    }
 }
 
 /// Which way an attribute goes at a node.
@@ -272,6 +387,13 @@ pub enum Operand {
     Local(usize),
     /// The first token of a node.
     Token(Place),
+    /// A child as a tree.
+    Tree {
+        /// The child.
+        child: usize,
+        /// Whether it is a copy, which can outlive the forest.
+        copied: bool,
+    },
 }
 
 /// What a rule is for.
@@ -312,7 +434,27 @@ pub struct Rule {
     pub span: Option<Span>,
 }
 
+impl Rule {
+    /// The value that it defines, unless it is a `require`.
+    pub fn defined(&self) -> Option<Operand> {
+        if let Target::Value(operand) = self.target { Some(operand) } else { None }
+    }
+}
+
 impl Grammar {
+    /// The ids of the productions that a text can have.
+    pub fn parsed_ids(&self) -> impl Iterator<Item = ProductionId> {
+        self.production_ids().filter(|&id| !self.productions[id].hole)
+    }
+
+    /// For each symbol, the productions and places that give it its inherited attributes.
+    pub fn attributed_uses(&self) -> Vec<Vec<(ProductionId, usize)>> {
+        let mut uses = self.uses();
+        uses.iter_mut()
+            .for_each(|all| all.retain(|&(id, index)| self.productions[id].children[index].role != Role::Shared));
+        uses
+    }
+
     /// The ids of the grammar's own productions.
     pub fn production_ids(&self) -> impl DoubleEndedIterator<Item = ProductionId> + Clone + use<> {
         (ProductionId::RESERVED..self.productions.len()).map(ProductionId::new)
@@ -360,7 +502,7 @@ impl Grammar {
         match operand {
             Operand::Local(index) => production.locals[index].clone(),
             Operand::Token(Place::Parent) => "here".to_owned(),
-            Operand::Token(Place::Child(index)) => child(index),
+            Operand::Token(Place::Child(index)) | Operand::Tree { child: index, .. } => child(index),
             Operand::Attribute(place, attribute, side) => {
                 let name = &self.attributes[attribute].name;
                 match (place, side) {

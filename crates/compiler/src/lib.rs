@@ -2,8 +2,8 @@
 //!
 //! [`syntax`] and [`modules`] read the text; [`desugar`] makes one [`grammar::Grammar`] of it;
 //! [`types`] checks the rules; [`propagate`] completes them; [`check`] looks for gaps and cycles;
-//! [`alias`] and [`plan`] schedule the visits; [`tables`] builds the lexer and the parser; and
-//! `emit` writes Rust.
+//! [`alias`] and [`plan`] schedule the visits; [`tables`] builds the lexer and the parser;
+//! [`template`] parses the trees that rules make; and `emit` writes Rust.
 //!
 //! This crate serves `secateur` and build scripts. Its items are no part of the stable interface.
 
@@ -19,8 +19,10 @@ pub mod modules;
 pub mod plan;
 pub mod propagate;
 pub mod report;
+pub mod scheme;
 pub mod syntax;
 pub mod tables;
+pub mod template;
 pub mod types;
 
 use modules::{File, Files, Shipped};
@@ -138,6 +140,9 @@ fn rule_stages(
     let derivations = check::Derivations::new(&grammar)?;
     propagate::propagate(&mut grammar)?;
     check::well_defined(&grammar)?;
+    check::unique_constituents(&grammar)?;
+    grammar.warnings.extend([derivations.unproductive.clone(), check::unused_attributes(&grammar)].concat());
+    grammar.warnings.retain(|warning| modules.own.contains(&warning.span.file));
     Ok((grammar, derivations))
 }
 
@@ -147,17 +152,25 @@ fn run_stages(
     files: &mut Files,
 ) -> Result<(grammar::Grammar, plan::Plans, Language), Errors> {
     let Options { optimizations, .. } = options;
-    let (grammar, derivations) = rule_stages(roots, options, files)?;
+    let (mut grammar, derivations) = rule_stages(roots, options, files)?;
     let transparent = alias::transparent(&grammar, optimizations.aliasing);
-    let plans = check::Dependencies::new(&grammar)
-        .and_then(|dependencies| plan::plan(&grammar, &dependencies, &transparent, optimizations.aliasing))
-        .or_else(|errors| if options.despite_cycles { Ok(plan::Plans::default()) } else { Err(errors) })?;
-    let language = Language {
+    let scheduled = check::Dependencies::new(&grammar).and_then(|dependencies| {
+        Ok((plan::plan(&grammar, &dependencies, &transparent, optimizations.aliasing)?, Some(dependencies)))
+    });
+    let (plans, dependencies) =
+        scheduled.or_else(|errors| options.despite_cycles.then(Default::default).ok_or(errors))?;
+    let mut language = Language {
         lexicon: tables::lexicon(&grammar.tokens).map_err(|error| vec![error])?,
         tables: tables::parse_tables(&grammar, &derivations, &transparent, optimizations)?,
         syntax: describe::syntax(&grammar, &derivations, &transparent),
         semantics: describe::semantics(&grammar, &plans),
     };
+    language.syntax.templates = template::parse_templates(&mut grammar, &derivations, &language, files)?.into();
+    if let Some(dependencies) = &dependencies {
+        grammar.warnings.extend(check::forwards(&grammar, dependencies, &language.syntax.templates)?);
+    }
+    grammar.warnings.sort();
+    grammar.warnings.dedup();
     Ok((grammar, plans, language))
 }
 

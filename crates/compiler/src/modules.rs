@@ -64,6 +64,8 @@ impl Files {
 pub struct Modules {
     /// The declarations.
     pub declarations: Vec<Declaration>,
+    /// The modules in the packages of the roots. Only these get warnings.
+    pub own: Vec<FileId>,
 }
 
 impl Modules {
@@ -97,7 +99,11 @@ pub fn load(roots: Vec<File>, shipped: &[Shipped], files: &mut Files) -> Result<
             loader.read(file, None);
         }
     }
-    (0..loader.known.len()).for_each(|root| loader.take(root));
+    let roots = loader.known.len();
+    (0..roots).for_each(|root| loader.take(root));
+    let package = |module: &Module| module.name.split('.').next().map(str::to_owned);
+    let is_own = |module: &&Module| loader.known[1..roots].iter().any(|root| package(root) == package(module));
+    loader.modules.own = loader.known.iter().filter(is_own).map(|module| module.file).collect();
     crate::unless_any(loader.errors, loader.modules)
 }
 

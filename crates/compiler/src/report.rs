@@ -2,6 +2,7 @@
 
 use crate::Compiled;
 use crate::grammar::{Body, Child, Operand, Production, Rule, Shape, Symbol, Target};
+use secateur_runtime::ids::ProductionId;
 use secateur_runtime::language::{Action, Special};
 use std::fmt::{self, Write};
 
@@ -34,9 +35,13 @@ impl Compiled {
         self.grammar.symbols.iter().filter(|symbol| matches!(symbol.shape, Shape::Named | Shape::Group))
     }
 
+    fn written_productions(&self, symbol: &Symbol) -> impl Iterator<Item = ProductionId> {
+        symbol.productions.iter().copied().filter(|&id| !self.grammar.productions[id].hole)
+    }
+
     /// Counts the parts of the grammar.
     pub fn counts(&self) -> Counts {
-        let ids = || self.written_symbols().flat_map(|symbol| &symbol.productions).copied();
+        let ids = || self.written_symbols().flat_map(|symbol| self.written_productions(symbol));
         let rules = || ids().flat_map(|id| &self.grammar.productions[id].rules);
         let tables = &self.language.tables;
         let states = tables.ranks.len();
@@ -57,7 +62,7 @@ impl Compiled {
     /// Writes the attributes, and each production with all its rules.
     pub fn expand(&self, out: &mut impl Write) -> fmt::Result {
         let grammar = &self.grammar;
-        for attribute in &grammar.attributes {
+        for attribute in grammar.attributes.iter().filter(|attribute| attribute.remote.is_none()) {
             attribute.doc.lines().try_for_each(|line| writeln!(out, "/// {line}"))?;
             writeln!(
                 out,
@@ -69,7 +74,7 @@ impl Compiled {
         }
         for symbol in self.written_symbols() {
             writeln!(out, "{}  // {}", symbol.name, self.files.place(symbol.span))?;
-            for (index, &id) in symbol.productions.iter().enumerate() {
+            for (index, id) in self.written_productions(symbol).enumerate() {
                 let production = &grammar.productions[id];
                 let mark = if self.language.syntax.productions[id].transparent { "  // no node" } else { "" };
                 let (sign, brace) =
@@ -111,6 +116,9 @@ impl Compiled {
         let value = match rule.body {
             Body::Copy => operands,
             Body::Combine(_) => format!("combine({operands})"),
+            Body::Call(_) if self.grammar.attributes[attribute].remote.as_ref().is_some_and(|own| own.listed) => {
+                "[]".to_owned()
+            }
             Body::Call(_) => one_line(self.files.text(self.grammar.attributes[attribute].initial_span)),
         };
         format!("{} = {value}", name(&target))

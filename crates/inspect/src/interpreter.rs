@@ -10,6 +10,7 @@ use secateur_runtime::forest::Ref;
 use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
 use secateur_runtime::language::Goal;
 use secateur_runtime::value::{Store, Value};
+use std::ops::Range;
 
 /// A grammar, ready to be interpreted.
 #[derive(Debug)]
@@ -85,6 +86,24 @@ struct Frame {
 }
 
 impl Frame {
+    fn child(&self, cx: &Context<'_>, index: usize) -> Ref {
+        cx.nodes().child(self.node, index)
+    }
+
+    /// Takes a child's tree and results from a call to the context, and says whether it is ok.
+    fn visit<'a>(
+        &mut self,
+        cx: &mut Context<'a>,
+        child: usize,
+        results: &Range<Slot>,
+        call: impl FnOnce(&mut Context<'a>, &mut [Value<'a>]) -> Ref,
+    ) -> bool {
+        let mut values = Values::from_elem(Value::ZERO, results.len());
+        self.trees[child] = call(cx, &mut values);
+        cx.store.frames[self.base..][results.clone()].copy_from_slice(&values);
+        self.trees[child] != Ref::FAILED
+    }
+
     #[inline]
     fn at(&self, cx: &Context<'_>, place: Place) -> (Ref, usize) {
         match place {
@@ -201,8 +220,13 @@ impl Run<'_> {
         let tree = match procedure.tree {
             Yield::Same => frame.trees[MAX_CHILDREN],
             Yield::Child => frame.trees[0],
+            Yield::Items(list) if procedure.children == 1 => cx.build(list, [frame.trees[0]]),
+            Yield::Items(list) => cx.build(list, [frame.trees[0], frame.trees[procedure.children - 1]]),
             Yield::Node(production) => {
                 let tree = cx.build_from(production, &frame.trees[..procedure.children]);
+                if let Some(child) = procedure.forward {
+                    cx.attach_forward(frame.trees[child]);
+                }
                 if cx.is_keeping() {
                     let inherited = Values::from_slice(&cx.store.frames[base..][..procedure.arguments]);
                     cx.keep(self.compiled.grammar.productions[production].symbol, tree, &inherited, &results);
@@ -233,6 +257,35 @@ impl Run<'_> {
             Step::Suspend { slot, function, lazy, ref arguments, fault } => {
                 let site = if fault == OnFault::Never { Ref::ABSENT } else { frame.node };
                 (slot, cx.suspend(site, function, lazy, &frame.values(cx, arguments)), OnFault::Never)
+            }
+            Step::Subtree { slot, child, hole, ref visit } => {
+                let values = visit.as_ref().map(|slots| frame.values(cx, slots));
+                let visit = values.as_ref().map(|values| (frame.trees[child], &values[..]));
+                (slot, cx.subtree(frame.child(cx, child), hole, visit), OnFault::Never)
+            }
+            Step::CopySubtree { slot, child, hole } => {
+                (slot, cx.copy_subtree(frame.child(cx, child), hole), OnFault::Never)
+            }
+            Step::Tie { reserved, cell, attribute } => {
+                cx.tie(frame.node, attribute, read(cx, reserved), read(cx, cell));
+                return true;
+            }
+            Step::Claim { attribute, value, lazy, ref rule } => {
+                cx.claim(frame.node, attribute, read(cx, value), lazy, rule);
+                return true;
+            }
+            Step::Graft { child, symbol, tree, ref arguments, ref results } => {
+                let (node, tree, arguments) = (frame.node, read(cx, tree), frame.values(cx, arguments));
+                return frame
+                    .visit(cx, child, results, |cx, out| cx.visit_computed(symbol, node, tree, &arguments, out));
+            }
+            Step::Share { child, symbol, ref results } => {
+                let node = frame.child(cx, child);
+                return frame.visit(cx, child, results, |cx, out| cx.take_shared(symbol, node, out));
+            }
+            Step::Hole { symbol, ref arguments, ref results } => {
+                let (node, arguments) = (frame.node, frame.values(cx, arguments));
+                return frame.visit(cx, 0, results, |cx, out| cx.visit_hole(symbol, node, &arguments, out));
             }
             Step::Fill { reserved, cell } => {
                 cx.fill(read(cx, reserved), read(cx, cell));
@@ -267,11 +320,8 @@ impl Run<'_> {
                 return true;
             }
             Step::Defer { child, symbol, lazy, ref arguments, ref results } => {
-                let mut cells = Values::from_elem(Value::ZERO, results.len());
-                frame.trees[child] =
-                    cx.defer(symbol, frame.trees[child], lazy, &frame.values(cx, arguments), &mut cells);
-                cx.store.frames[base..][results.clone()].copy_from_slice(&cells);
-                return true;
+                let (node, arguments) = (frame.child(cx, child), frame.values(cx, arguments));
+                return frame.visit(cx, child, results, |cx, out| cx.defer(symbol, node, lazy, &arguments, out));
             }
         };
         cx.store.frames[base + slot] = value;

@@ -5,6 +5,7 @@
 //! has the count in a second word. Nodes hold no span: it is found by going down to a token.
 
 use crate::ids::{ProductionId, TokenId};
+use hashbrown::HashMap;
 
 /// A child: a token, a node, or nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -117,6 +118,27 @@ impl<'f> Nodes<'f> {
             }
         }
     }
+
+    /// A copy of a node and all under it: the nodes, children first, and last the reference to it.
+    pub fn extract(self, root: Ref) -> Vec<u32> {
+        let mut words = vec![header(ProductionId::ABSENT, 0)];
+        let (mut copies, mut work) = (HashMap::<_, _>::from([(Ref::ABSENT, Ref::ABSENT)]), vec![root]);
+        let copy = |copies: &HashMap<Ref, Ref>, node: Ref| node.as_token().map(|_| node).or(copies.get(&node).copied());
+        while let Some(&node) = work.last() {
+            if copy(&copies, node).is_some() {
+                work.pop();
+            } else if let Some(children) =
+                self.children(node).map(|child| copy(&copies, child)).collect::<Option<Vec<_>>>()
+            {
+                copies.insert(node, Ref::node(words.len()));
+                words.extend(encode(self.production(node), &children));
+            } else {
+                work.extend(self.children(node));
+            }
+        }
+        words.extend(copy(&copies, root).map(|root| root.0));
+        words
+    }
 }
 
 /// A forest that is being built in an arena.
@@ -148,6 +170,23 @@ impl<'f> Forest<'f> {
         let node = Ref::node(self.words.len());
         self.words.extend(encode(production, children));
         node
+    }
+
+    /// Adds what [`Nodes::extract`] gave. `token` gives what to put for a token under a production.
+    pub(crate) fn insert(&mut self, extract: &[u32], token: impl Fn(ProductionId, TokenId) -> Ref) -> Ref {
+        let (nodes, shift, mut at) = (Nodes(extract), self.words.len() - 1, 1);
+        let moved = |parent, child: Ref| match child.as_token() {
+            Some(id) => token(parent, id),
+            None if child == Ref::ABSENT => child,
+            None => Ref::node(child.offset() + shift),
+        };
+        while at + 1 < extract.len() {
+            let production = nodes.production(Ref::node(at));
+            let children: Vec<Ref> = nodes.children(Ref::node(at)).map(|child| moved(production, child)).collect();
+            self.push(production, &children);
+            at = self.words.len() - shift;
+        }
+        moved(ProductionId::ABSENT, Ref(extract[at]))
     }
 
     /// Adds a node whose children are the first `count` of `window`. Copying the whole window and

@@ -2,7 +2,7 @@
 //! They are checked from the rules alone, with no help from the propagator that should ensure them.
 
 use crate::Errors;
-use crate::grammar::{Grammar, Operand, Place, Side, Target};
+use crate::grammar::{Grammar, Operand, Place, Side};
 use hashbrown::HashSet;
 use secateur_runtime::diagnostic::Diagnostic;
 
@@ -12,15 +12,14 @@ pub fn well_defined(grammar: &Grammar) -> Result<(), Errors> {
     let mut mentioned = HashSet::new();
     for production in grammar.own_productions() {
         for rule in &production.rules {
-            let target = if let Target::Value(target) = rule.target { Some(target) } else { None };
-            for operand in rule.operands.iter().copied().chain(target) {
+            for operand in rule.operands.iter().copied().chain(rule.defined()) {
                 if let Operand::Attribute(place, attribute, side) = operand {
                     mentioned.extend(production.symbol_at(place).map(|symbol| (symbol, attribute, side)));
                 }
             }
         }
     }
-    let uses = grammar.uses();
+    let uses = grammar.attributed_uses();
     let mut errors = Errors::new();
     for (symbol, attribute, side) in mentioned {
         let places: Vec<_> = match side {

@@ -5,12 +5,16 @@
 //! test of Kennedy and Warren. `ok` counts as a synthesized attribute on which all others depend,
 //! since no value leaves a node before it is known to be kept. The `ok` of a deferred child counts
 //! for nothing in its parent.
+//!
+//! A circular attribute counts as known only after the tree is pruned, which cuts every cycle through
+//! it. So does one value on each cycle that this test finds and the exact one does not.
 
+use super::cycles::no_tree_has_one;
 use crate::Errors;
-use crate::grammar::{Grammar, Operand, Place, Production, Side};
-use hashbrown::HashMap;
+use crate::grammar::{Grammar, Operand, Place, Production, Role, Side};
+use hashbrown::{HashMap, HashSet};
 use secateur_runtime::diagnostic::Diagnostic;
-use secateur_runtime::ids::{AttributeId, SymbolId};
+use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId};
 use smallvec::SmallVec;
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 
@@ -19,7 +23,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign};
 pub struct AttributeSet(u64);
 
 impl AttributeSet {
-    /// Stands for the results of deferred children.
+    /// Stands for all that is known only after the tree is pruned, such as the results of deferred children.
     pub const DEFERRED: Self = Self(1 << 63);
 
     /// The set of one attribute.
@@ -77,18 +81,41 @@ impl FromIterator<AttributeId> for AttributeSet {
     }
 }
 
-/// What the synthesized attributes and `ok` of each symbol can depend on.
+/// What the synthesized attributes and `ok` of a symbol, or of one tree, can depend on.
+#[derive(Clone, Debug)]
+pub(super) struct Summary {
+    synthesized: Vec<AttributeSet>,
+    ok: AttributeSet,
+}
+
+impl Summary {
+    fn new(grammar: &Grammar) -> Self {
+        Self { synthesized: vec![AttributeSet::default(); grammar.attributes.len()], ok: AttributeSet::default() }
+    }
+
+    /// Adds the edges of `other`, and says whether any was new.
+    pub(super) fn grow(&mut self, other: &Self) -> bool {
+        let pairs = self.synthesized.iter_mut().zip(&other.synthesized);
+        pairs.fold(self.ok.grow(other.ok), |grown, (own, &more)| own.grow(more) | grown)
+    }
+}
+
+/// The dependencies of a grammar.
 #[derive(Debug)]
 pub struct Dependencies {
-    synthesized: Vec<Vec<AttributeSet>>,
-    ok: Vec<AttributeSet>,
+    summaries: Vec<Summary>,
+    /// The values that cut a cycle which no tree has.
+    knots: HashSet<(ProductionId, Operand)>,
 }
 
 /// The inherited attributes of the left side that the values in one production depend on.
 pub struct Reach<'d> {
     dependencies: &'d Dependencies,
     grammar: &'d Grammar,
+    id: ProductionId,
     production: &'d Production,
+    /// The summaries of particular children, where not those of their symbols are meant.
+    children: &'d [Option<&'d Summary>],
     known: HashMap<Operand, AttributeSet>,
     path: Vec<Operand>,
     cycle: Option<Vec<Operand>>,
@@ -97,64 +124,67 @@ pub struct Reach<'d> {
 impl Dependencies {
     /// Works them out for a well-defined grammar, and checks that it has no cycle.
     pub fn new(grammar: &Grammar) -> Result<Self, Errors> {
-        let nothing = vec![AttributeSet::default(); grammar.attributes.len()];
-        let mut all = Self {
-            synthesized: vec![nothing; grammar.symbols.len()],
-            ok: vec![AttributeSet::default(); grammar.symbols.len()],
-        };
+        let mut all = Self { summaries: Vec::new(), knots: HashSet::new() };
+        while let Err((id, cycle)) = all.sum_up(grammar) {
+            let suspected = all.reach(grammar, id).explain(&cycle);
+            if all.knots.is_empty() {
+                no_tree_has_one(grammar, &all, suspected.clone()).map_err(|error| vec![error])?;
+            }
+            let knot = cycle.into_iter().find(|operand| matches!(operand, Operand::Attribute(_, _, Side::Inherited)));
+            all.knots.insert((id, knot.ok_or_else(|| vec![suspected])?));
+        }
+        if !all.summaries.iter().any(|summary| summary.ok.meets(AttributeSet::DEFERRED)) {
+            return Ok(all);
+        }
+        let culprit = grammar.production_ids().find(|&id| all.reach(grammar, id).ok().meets(AttributeSet::DEFERRED));
+        let span = culprit.map(|id| grammar.productions[id].span).unwrap_or_default();
+        let message = "here a `require` or a computed child needs a value that is known only after the tree is pruned";
+        let note =
+            "those are what deferred children give, circular attributes, and values whose order depends on the tree";
+        Err(vec![Diagnostic::error(span, message).note(note)])
+    }
+
+    /// The quick test. Gives the first production in which it finds a cycle.
+    fn sum_up(&mut self, grammar: &Grammar) -> Result<(), (ProductionId, Vec<Operand>)> {
+        self.summaries = vec![Summary::new(grammar); grammar.symbols.len()];
         let uses = grammar.uses();
         let mut work: Vec<_> = grammar.production_ids().rev().collect();
         let mut waiting = vec![true; grammar.productions.len()];
         while let Some(id) = work.pop() {
             waiting[id] = false;
-            let (production, symbol) = (&grammar.productions[id], grammar.productions[id].symbol);
-            let mut reach = all.reach(grammar, production);
-            let (ok, results) = (reach.ok(), reach.results());
-            reach.check()?;
-            let mut grown = all.ok[symbol].grow(ok);
-            results.into_iter().for_each(|(attribute, set)| grown |= all.synthesized[symbol][attribute].grow(set));
-            if grown {
-                work.extend(
-                    uses[symbol]
-                        .iter()
-                        .map(|&(user, _)| user)
-                        .filter(|&user| !std::mem::replace(&mut waiting[user], true)),
-                );
+            let (summary, symbol) = (self.reach(grammar, id).summary(), grammar.productions[id].symbol);
+            if self.summaries[symbol].grow(&summary.map_err(|cycle| (id, cycle))?) {
+                let users = uses[symbol].iter().map(|&(user, _)| user);
+                work.extend(users.filter(|&user| !std::mem::replace(&mut waiting[user], true)));
             }
         }
-        Ok(all)
+        Ok(())
     }
 
     /// What `ok` of a symbol depends on.
     pub fn of_ok(&self, symbol: SymbolId) -> AttributeSet {
-        self.ok[symbol]
+        self.summaries[symbol].ok
+    }
+
+    /// What a synthesized attribute of a symbol depends on through rules.
+    pub fn of_rules(&self, symbol: SymbolId, attribute: AttributeId) -> AttributeSet {
+        self.summaries[symbol].synthesized[attribute]
     }
 
     /// What a synthesized attribute of a symbol depends on, directly or through `ok`.
     pub fn of(&self, symbol: SymbolId, attribute: AttributeId) -> AttributeSet {
-        self.synthesized[symbol][attribute] | self.ok[symbol]
+        self.of_rules(symbol, attribute) | self.of_ok(symbol)
     }
 
-    /// The same for a child. A deferred one gets all that it inherits before it gives anything.
-    pub fn of_child(
-        &self,
-        grammar: &Grammar,
-        production: &Production,
-        index: usize,
-        attribute: AttributeId,
-    ) -> AttributeSet {
-        match production.children[index].symbol() {
-            Some(symbol) if production.children[index].deferred => {
-                grammar.symbols[symbol].inherited.iter().copied().collect::<AttributeSet>() | AttributeSet::DEFERRED
-            }
-            Some(symbol) => self.of(symbol, attribute),
-            None => AttributeSet::default(),
-        }
+    /// Whether a value cuts a cycle that no tree has.
+    pub fn is_knot(&self, production: ProductionId, operand: Operand) -> bool {
+        !self.knots.is_empty() && self.knots.contains(&(production, operand))
     }
 
     /// The dependencies within one production.
-    pub fn reach<'d>(&'d self, grammar: &'d Grammar, production: &'d Production) -> Reach<'d> {
-        Reach { dependencies: self, grammar, production, known: HashMap::new(), path: Vec::new(), cycle: None }
+    pub fn reach<'d>(&'d self, grammar: &'d Grammar, id: ProductionId) -> Reach<'d> {
+        let (production, (known, path, cycle)) = (&grammar.productions[id], Default::default());
+        Reach { dependencies: self, grammar, id, production, children: &[], known, path, cycle }
     }
 }
 
@@ -162,7 +192,31 @@ fn inherited(index: usize, set: AttributeSet) -> impl Iterator<Item = Operand> {
     set.iter().map(move |attribute| Operand::Attribute(Place::Child(index), attribute, Side::Inherited))
 }
 
-impl Reach<'_> {
+impl<'d> Reach<'d> {
+    pub(super) fn over(self, children: &'d [Option<&'d Summary>]) -> Self {
+        Self { children, ..self }
+    }
+
+    fn summary_of(&self, index: usize) -> &'d Summary {
+        let own = || &self.dependencies.summaries[self.production.children[index].symbol().unwrap_or_default()];
+        self.children.get(index).copied().flatten().unwrap_or_else(own)
+    }
+
+    /// The child whose visit gives a result of the child `index`, and what of its inherited
+    /// attributes that result needs. A deferred child and a forward get all before they give anything.
+    pub fn needs(&self, index: usize, attribute: AttributeId) -> (usize, AttributeSet) {
+        let (children, summary) = (&self.production.children, self.summary_of(index));
+        let all = |index: usize| -> AttributeSet {
+            self.grammar.symbols[children[index].symbol().unwrap_or_default()].inherited.iter().copied().collect()
+        };
+        let own = summary.synthesized[attribute] | summary.ok;
+        match self.production.forward.filter(|_| children[index].role == Role::Shared) {
+            Some(forward) => (forward, all(forward) | own & AttributeSet::DEFERRED),
+            None if children[index].deferred => (index, all(index) | AttributeSet::DEFERRED),
+            None => (index, own),
+        }
+    }
+
     /// What a value depends on.
     pub fn of(&mut self, operand: Operand) -> AttributeSet {
         if let Some(&known) = self.known.get(&operand) {
@@ -173,11 +227,19 @@ impl Reach<'_> {
             return AttributeSet::default();
         }
         let (own, inputs): (_, SmallVec<[Operand; 4]>) = match operand {
-            Operand::Token(_) => return AttributeSet::default(),
+            Operand::Token(_) | Operand::Tree { .. } => return AttributeSet::default(),
+            Operand::Attribute(_, attribute, _)
+                if self.grammar.attributes[attribute].circular || self.dependencies.is_knot(self.id, operand) =>
+            {
+                return AttributeSet::DEFERRED;
+            }
             Operand::Attribute(Place::Parent, attribute, Side::Inherited) => return AttributeSet::of(attribute),
             Operand::Attribute(Place::Child(index), attribute, Side::Synthesized) => {
-                let set = self.dependencies.of_child(self.grammar, self.production, index, attribute);
-                (set & AttributeSet::DEFERRED, inherited(index, set).collect())
+                let (index, set) = self.needs(index, attribute);
+                (
+                    set & AttributeSet::DEFERRED,
+                    inherited(index, set).chain(self.production.children[index].tree()).collect(),
+                )
             }
             _ => (
                 AttributeSet::default(),
@@ -196,33 +258,28 @@ impl Reach<'_> {
     }
 
     fn ok(&mut self) -> AttributeSet {
-        let (production, dependencies) = (self.production, self.dependencies);
-        let children = production.symbols().filter(|&(index, _)| !production.children[index].deferred);
-        let of_children = children.flat_map(|(index, symbol)| inherited(index, dependencies.ok[symbol]));
-        self.of_all(production.requirements().flat_map(|rule| rule.operands.iter().copied()).chain(of_children))
-    }
-
-    fn results(&mut self) -> Vec<(AttributeId, AttributeSet)> {
-        let attributes = self.grammar.symbols[self.production.symbol].synthesized.iter();
-        attributes
-            .map(|&attribute| (attribute, self.of(Operand::Attribute(Place::Parent, attribute, Side::Synthesized))))
-            .collect()
-    }
-
-    fn check(mut self) -> Result<(), Errors> {
         let production = self.production;
-        self.of_all(production.rules.iter().flat_map(|rule| rule.operands.iter().copied()));
-        if let Some(cycle) = &self.cycle {
-            return Err(vec![self.explain(cycle)]);
+        let mut set = self.of_all(production.requirements().flat_map(|rule| rule.operands.iter().copied()));
+        for (index, _) in production.symbols() {
+            let child = &production.children[index];
+            if !child.deferred && child.role != Role::Shared {
+                set |= self.of_all(inherited(index, self.summary_of(index).ok).chain(child.tree()));
+            }
         }
-        if self.ok().meets(AttributeSet::DEFERRED) {
-            let message = "here a `require` depends on what a deferred child gives, and that is known only after the tree is pruned";
-            return Err(vec![Diagnostic::error(production.span, message)]);
-        }
-        Ok(())
+        set
     }
 
-    fn explain(&self, cycle: &[Operand]) -> Diagnostic {
+    /// What the production adds to the summary of its symbol; or a cycle in it.
+    pub(super) fn summary(&mut self) -> Result<Summary, Vec<Operand>> {
+        let (production, mut summary) = (self.production, Summary { ok: self.ok(), ..Summary::new(self.grammar) });
+        for &attribute in &self.grammar.symbols[production.symbol].synthesized {
+            summary.synthesized[attribute] = self.of(Operand::Attribute(Place::Parent, attribute, Side::Synthesized));
+        }
+        self.of_all(production.rules.iter().flat_map(|rule| rule.operands.iter().copied()));
+        self.cycle.take().map_or(Ok(summary), Err)
+    }
+
+    pub(super) fn explain(&self, cycle: &[Operand]) -> Diagnostic {
         let (grammar, production) = (self.grammar, self.production);
         let name = |operand| format!("`{}`", grammar.operand_name(production, operand));
         let written = |operand| production.definition(operand).and_then(|rule| rule.span);
@@ -231,14 +288,16 @@ impl Reach<'_> {
         for (&from, &to) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
             error = match (from, to, written(from)) {
                 (_, _, Some(span)) => error.note_at(span, format!("{} is worked out from {}", name(from), name(to))),
-                (Operand::Attribute(place, result, Side::Synthesized), Operand::Attribute(_, input, _), _)
-                    if place != Place::Parent =>
-                {
-                    let symbol = production.symbol_at(place).unwrap_or_default();
-                    let how = match (
-                        self.dependencies.synthesized[symbol][result].contains(input),
-                        self.dependencies.ok[symbol].contains(input),
-                    ) {
+                (Operand::Attribute(Place::Child(_), _, Side::Synthesized), Operand::Local(_), _) => {
+                    error.note(format!("{} comes out of the tree that is {}", name(from), name(to)))
+                }
+                (
+                    Operand::Attribute(Place::Child(index), result, Side::Synthesized),
+                    Operand::Attribute(_, input, _),
+                    _,
+                ) => {
+                    let summary = self.summary_of(index);
+                    let how = match (summary.synthesized[result].contains(input), summary.ok.contains(input)) {
                         (false, true) => "a `require` needs it, and no value leaves a node before that is decided",
                         _ => "rules inside that child use it",
                     };

@@ -13,6 +13,8 @@ use secateur_runtime::language::{Brackets, Form};
 pub struct Derivations {
     /// For each symbol, its productions that can be empty.
     pub empty: Vec<Vec<ProductionId>>,
+    /// A warning for each symbol that matches no text at all.
+    pub unproductive: Errors,
 }
 
 /// The symbols that have a production with a variant whose children all pass `child`, which sees
@@ -20,10 +22,11 @@ pub struct Derivations {
 fn least(grammar: &Grammar, child: impl Fn(Item, &[Vec<ProductionId>]) -> bool) -> Vec<Vec<ProductionId>> {
     let uses = grammar.uses();
     let mut found = vec![Vec::new(); grammar.symbols.len()];
-    let mut work: Vec<_> = grammar.production_ids().collect();
+    let mut work: Vec<_> = grammar.parsed_ids().collect();
     while let Some(id) = work.pop() {
         let production = &grammar.productions[id];
-        let passes = production.children.iter().all(|each| each.optional || child(each.item, &found));
+        let passes =
+            !production.hole && production.parsed().iter().all(|each| each.optional || child(each.item, &found));
         if passes && !found[production.symbol].contains(&id) {
             if found[production.symbol].is_empty() {
                 work.extend(uses[production.symbol].iter().map(|&(user, _)| user));
@@ -39,17 +42,19 @@ impl Derivations {
     /// Works them out, and checks that the grammar can be parsed.
     pub fn new(grammar: &Grammar) -> Result<Self, Errors> {
         let empty = least(grammar, |item, found| matches!(item, Item::Symbol(symbol) if !found[symbol].is_empty()));
-        let derivations = Self { empty };
         let mut errors = Errors::new();
         let finite = least(grammar, |item, found| !matches!(item, Item::Symbol(symbol) if found[symbol].is_empty()));
-        if finite[grammar.start].is_empty() {
-            let start = &grammar.symbols[grammar.start];
-            errors.push(Diagnostic::error(
-                start.span,
-                format!("`{}` matches no text: each of its productions needs another without end", start.name),
-            ));
+        let mut derivations = Self { empty, unproductive: Errors::new() };
+        for (id, symbol) in SymbolId::all(finite.len()).zip(&grammar.symbols).filter(|&(id, _)| finite[id].is_empty()) {
+            let message =
+                format!("`{}` matches no text: each of its productions needs another without end", symbol.name);
+            if id == grammar.start {
+                errors.push(Diagnostic::error(symbol.span, message));
+            } else if symbol.shape == Shape::Named {
+                derivations.unproductive.push(Diagnostic::warning(symbol.span, message));
+            }
         }
-        for id in grammar.production_ids() {
+        for id in grammar.parsed_ids() {
             errors.extend(derivations.check(grammar, id).err());
         }
         if errors.is_empty() {
@@ -63,9 +68,9 @@ impl Derivations {
         let mut graph = DiGraph::<(), ProductionId>::new();
         grammar.symbols.iter().for_each(|_| _ = graph.add_node(()));
         let node = |symbol: SymbolId| NodeIndex::new(symbol.index());
-        for id in grammar.production_ids() {
+        for id in grammar.parsed_ids() {
             let production = &grammar.productions[id];
-            let solid = production.children.iter().enumerate().filter(|(_, child)| !self.can_be_empty(grammar, child));
+            let solid = production.parsed().iter().enumerate().filter(|(_, child)| !self.can_be_empty(grammar, child));
             let solid = solid.fold(0, |mask, (index, _)| mask | 1 << index);
             let is_alone = |index: usize| {
                 production
@@ -104,7 +109,7 @@ impl Derivations {
         if matches!(grammar.symbols[production.symbol].shape, Shape::Optional(_)) {
             return Ok(());
         }
-        for child in &production.children {
+        for child in production.parsed() {
             if (child.optional || production.form == Form::First) && self.can_be_empty(grammar, child) {
                 let name = grammar.item_name(grammar.parsed(child));
                 return Err(Diagnostic::error(
@@ -130,7 +135,7 @@ impl Derivations {
 /// The declared brackets between which every production of a symbol stands. The parser skips a
 /// deferred child that has them. Any other is parsed in place to find its end, and again in its task.
 pub fn closing_brackets(grammar: &Grammar, symbol: SymbolId) -> Option<Brackets> {
-    let ends = |production: &Production| match &production.children[..] {
+    let ends = |production: &Production| match production.parsed() {
         [
             Child { item: Item::Terminal(open), optional: false, .. },
             ..,
@@ -138,7 +143,8 @@ pub fn closing_brackets(grammar: &Grammar, symbol: SymbolId) -> Option<Brackets>
         ] => (open != close).then_some((*open, *close)),
         _ => None,
     };
-    let mut all = grammar.symbols[symbol].productions.iter().map(|&id| ends(&grammar.productions[id]));
+    let productions = grammar.symbols[symbol].productions.iter().map(|&id| &grammar.productions[id]);
+    let mut all = productions.filter(|production| !production.hole).map(ends);
     let (open, close) = all.next()??;
     let declared = grammar.tokens.brackets.iter().find(|pair| (pair.open, pair.close) == (open, close))?;
     all.all(|other| other == Some((open, close))).then_some(*declared)

@@ -9,7 +9,7 @@ use crate::grammar::{Grammar, Item, Production, Shape, Symbol};
 use crate::modules::Modules;
 use crate::syntax::ast::{self, Word};
 use crate::{Errors, unknown};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{FileId, ProductionId, SymbolId};
 use secateur_runtime::language::Gap;
@@ -77,7 +77,24 @@ pub fn desugar<'m>(modules: &'m Modules, start: Option<&str>) -> Result<Desugare
     builder.fill_wildcard(wildcard, &tokens);
     let Builder { symbols, productions, rules, named, .. } = builder;
     let grammar = Grammar { tokens, symbols, productions, start, wraps, ..Grammar::default() };
-    Ok(keep_reachable(grammar, rules, named))
+    let roots = roots(&grammar, modules);
+    Ok(keep_reachable(grammar, roots, rules, named))
+}
+
+/// The start symbol, and the symbols of the trees that rules make.
+fn roots(grammar: &Grammar, modules: &Modules) -> Vec<SymbolId> {
+    let mentions: HashSet<&String> =
+        modules.declarations.iter().flat_map(|declaration| &declaration.mentions).collect();
+    let is_mentioned = |production: &&Production| {
+        mentions.contains(&production.kind) || mentions.contains(&grammar.symbols[production.symbol].name)
+    };
+    grammar
+        .own_productions()
+        .iter()
+        .filter(is_mentioned)
+        .map(|production| production.symbol)
+        .chain([grammar.start])
+        .collect()
 }
 
 /// The beginning of the first module that the user named.
@@ -110,7 +127,16 @@ impl<'m> Builder<'m> {
 
     fn add_symbol(&mut self, name: String, span: Span, shape: Shape) -> SymbolId {
         let (productions, inherited, synthesized) = Default::default();
-        self.symbols.push(Symbol { name, span, shape, productions, recovery: None, inherited, synthesized });
+        self.symbols.push(Symbol {
+            name,
+            span,
+            shape,
+            productions,
+            hole: None,
+            recovery: None,
+            inherited,
+            synthesized,
+        });
         SymbolId::new(self.symbols.len() - 1)
     }
 
@@ -134,19 +160,25 @@ impl<'m> Builder<'m> {
     }
 }
 
-/// Drops the symbols that the start symbol cannot reach, and numbers the rest anew.
+/// Drops the symbols that `roots` cannot reach, and numbers the rest anew.
 fn keep_reachable<'m>(
     mut grammar: Grammar,
+    mut roots: Vec<SymbolId>,
     rules: Vec<Vec<&'m ast::Rule>>,
     named: HashMap<&'m str, SymbolId>,
 ) -> Desugared<'m> {
     let mut reached = vec![false; grammar.symbols.len()];
-    let mut work = vec![grammar.start];
-    while let Some(symbol) = work.pop() {
+    while let Some(symbol) = roots.pop() {
         if !std::mem::replace(&mut reached[symbol], true) {
             let productions = grammar.symbols[symbol].productions.iter();
-            work.extend(productions.flat_map(|&id| grammar.productions[id].symbols()).map(|(_, child)| child));
+            roots.extend(productions.flat_map(|&id| grammar.productions[id].symbols()).map(|(_, child)| child));
         }
+    }
+    for (symbol, _) in
+        grammar.symbols.iter().zip(&reached).filter(|(symbol, reached)| symbol.shape == Shape::Named && !**reached)
+    {
+        let message = format!("the start symbol cannot reach `{}`", symbol.name);
+        grammar.warnings.push(Diagnostic::warning(symbol.span, message));
     }
     let is_kept =
         |(index, production): (usize, &Production)| index < ProductionId::RESERVED || reached[production.symbol];

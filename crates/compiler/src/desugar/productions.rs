@@ -17,10 +17,6 @@ struct RightSide {
     gap: Gap,
 }
 
-fn plain(item: Item, span: Span) -> Child {
-    Child { label: None, written: None, item, optional: false, deferred: false, gap: Gap::Space, span }
-}
-
 impl<'m> Builder<'m> {
     pub(super) fn define(&mut self, item: &'m ast::Item) -> Result<(), Diagnostic> {
         let ast::Item::Definition { name, productions, .. } = item else { return Ok(()) };
@@ -80,7 +76,7 @@ impl<'m> Builder<'m> {
     fn add_implied(&mut self, symbol: SymbolId, form: Form, items: &[Item], gap: Gap) {
         let (kind, span) = (self.symbols[symbol].name.clone(), self.symbols[symbol].span);
         let (children, variants) =
-            (items.iter().map(|&item| plain(item, span)).collect(), vec![(1 << items.len()) - 1]);
+            (items.iter().map(|&item| Child::plain(item, span)).collect(), vec![(1 << items.len()) - 1]);
         self.add_production(Production { kind, span, symbol, form, children, variants, gap, ..Production::default() });
     }
 
@@ -151,7 +147,7 @@ impl<'m> Builder<'m> {
             item = Item::Symbol(self.optional(inner, part.span));
         }
         let written = if let Atom::Name(name) = &part.atom { Some(name.text.clone()) } else { None };
-        Ok(Child { label, written, optional, deferred: part.deferred, ..plain(item, part.span) })
+        Ok(Child { label, written, optional, deferred: part.deferred, ..Child::plain(item, part.span) })
     }
 
     fn atom(&mut self, owner: SymbolId, atom: &Atom, span: Span) -> Result<Item, Diagnostic> {

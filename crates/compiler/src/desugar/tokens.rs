@@ -255,7 +255,10 @@ impl TokenTable {
                 .get(&word.text)
                 .and_then(|&index| Some((spellings[index].terminal, class(&spellings[index])?)))
             {
-                Some(pair) => tokens.contextual.push(pair),
+                Some((keyword, name)) => {
+                    tokens.contextual.push((keyword, name));
+                    tokens.terminals[keyword].also = Some(name);
+                }
                 None => {
                     errors.push(Diagnostic::error(word.span, "no token matches this text, so it cannot be contextual"))
                 }

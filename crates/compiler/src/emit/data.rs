@@ -4,7 +4,6 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use secateur_runtime::ids::*;
 use secateur_runtime::language::*;
-use std::path::Path;
 
 /// Large tables go into files of their own, which the Rust compiler need not parse.
 pub(super) struct Binaries {
@@ -17,8 +16,8 @@ impl Binaries {
         Self { stem: stem.to_owned(), files: Vec::new() }
     }
 
-    pub(super) fn write(&self, folder: &Path) -> std::io::Result<()> {
-        self.files.iter().try_for_each(|(name, bytes)| std::fs::write(folder.join(name), bytes))
+    pub(super) fn into_files(self) -> impl Iterator<Item = (String, Vec<u8>)> {
+        self.files.into_iter()
     }
 
     fn add<T: Copy, const N: usize>(&mut self, table: &[T], bytes: fn(T) -> [u8; N]) -> TokenStream {
@@ -78,19 +77,21 @@ records! {
     Fence { open_before, open_after, close_before, close_after }
     Pattern { role, when }
     Word { text, terminal, when }
-    Terminal { name, literal, named, tight_before, tight_after }
+    Terminal { name, literal, named, also, tight_before, tight_after }
     Reduction { production, column, length, build, present }
     Entry { symbol, state }
     Recovery { column, terminators }
     Brackets { open, close }
     Child { label, symbol, terminal, deferred, optional, gap }
-    Production { kind, symbol, form, transparent, children, gap, separator, beats }
+    Production { kind, symbol, form, transparent, forwards, children, gap, separator, beats }
     Symbol { name, empty }
     Wrap { style, open, after_open, before_close, close, around, within }
-    Syntax { symbols, productions, start, wraps }
+    Syntax { symbols, productions, start, wraps, templates }
+    Template { pieces, forest }
+    Piece { kind, text, filling }
     Field { name, ty }
     Variant { name, fields }
-    Attribute { name, ty, threaded, initial }
+    Attribute { name, ty, threaded, initial, invariant }
     Port { attribute, lazy, decisive }
     Signature { inherited, synthesized }
     Semantics { types, attributes, pruning, complete }
@@ -131,6 +132,12 @@ impl Constant for Role {
             Self::Marker => quote!(Role::Marker),
             Self::Reject(message) => call(quote!(Role::Reject), &[message]),
         }
+    }
+}
+
+impl Constant for Filling {
+    fn constant(&self) -> TokenStream {
+        format!("Filling::{self:?}").replace("Fresh(", "Fresh(Suffix::").parse().expect("the text is a path or a call")
     }
 }
 

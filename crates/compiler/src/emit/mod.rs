@@ -14,10 +14,10 @@ use secateur_runtime::language::Goal;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Writes `NAME.rs`, and the large tables beside it, into `folder`. The file defines `LANGUAGE` and
+/// Writes the file `output`, and the large tables beside it. The file defines `LANGUAGE` and
 /// the evaluator `Generated`, and needs the crate `secateur_runtime`.
-pub fn write(compiled: &Compiled, folder: &Path, name: &str) -> io::Result<()> {
-    let mut tables = data::Binaries::new(name);
+pub fn write(compiled: &Compiled, output: &Path) -> io::Result<()> {
+    let mut tables = data::Binaries::new(&output.file_stem().unwrap_or_default().to_string_lossy());
     let language = data::language(&compiled.language, &mut tables);
     let functions = functions::functions(&compiled.grammar.functions);
     let [pruning, complete] = [Goal::Prune, Goal::All].map(|goal| visits::visits(compiled, goal));
@@ -54,11 +54,20 @@ pub fn write(compiled: &Compiled, folder: &Path, name: &str) -> io::Result<()> {
     };
     let file = syn::parse2(quote! {
         #[allow(unused, clippy::all)]
-        mod generated { #file }
+        mod generated { use super::*; #file }
         pub use generated::{Generated, LANGUAGE};
     });
-    tables.write(folder)?;
-    std::fs::write(folder.join(format!("{name}.rs")), prettyplease::unparse(&file.map_err(io::Error::other)?))
+    let (text, folder) = (prettyplease::unparse(&file.map_err(io::Error::other)?), output.parent().unwrap_or(output));
+    let files = tables.into_files().map(|(name, bytes)| (folder.join(name), bytes));
+    replace_all(&files.chain([(output.to_owned(), text.into_bytes())]).collect::<Vec<_>>())
+}
+
+/// Puts the files in their places only when all of them are written.
+fn replace_all(files: &[(PathBuf, Vec<u8>)]) -> io::Result<()> {
+    let draft = |path: &Path| PathBuf::from([path.as_os_str(), "partial".as_ref()].join(".".as_ref()));
+    let written = files.iter().try_for_each(|(path, bytes)| std::fs::write(draft(path), bytes));
+    let result = written.and_then(|()| files.iter().rev().try_for_each(|(path, _)| std::fs::rename(draft(path), path)));
+    result.inspect_err(|_| files.iter().for_each(|(path, _)| _ = std::fs::remove_file(draft(path))))
 }
 
 /// For a build script: compiles the grammar at `path`, and writes it to `OUT_DIR` under the stem of
@@ -75,7 +84,7 @@ pub fn build(path: impl AsRef<Path>, options: Options<'_>) -> Compiled {
             .flat_map(|file| &file.path)
             .for_each(|path| println!("cargo::rerun-if-changed={}", path.display()));
         let compiled = result?;
-        write(&compiled, &output_folder()?, &path.file_stem().unwrap_or_default().to_string_lossy())?;
+        write(&compiled, &output_folder()?.join(path.file_name().unwrap_or_default()).with_extension("rs"))?;
         Ok(compiled)
     })
 }

@@ -7,8 +7,9 @@ use crate::grammar::{Grammar, Place};
 use crate::plan::{Callee, OnFault, Plan, Procedure, Route, Slot, Step, Way, Yield};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
+use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
 use secateur_runtime::language::Goal;
+use std::ops::Range;
 
 struct Emitter<'e> {
     grammar: &'e Grammar,
@@ -196,11 +197,16 @@ impl Emitter<'_> {
         let finish = match procedure.tree {
             Yield::Same => quote!(),
             Yield::Child => quote!(let tree = t0;),
+            Yield::Items(list) => {
+                let (list, last) = (number(list.0), trees[1..].last().into_iter());
+                quote!(let tree = cx.build(ProductionId(#list), [t0 #(, #last)*]);)
+            }
             Yield::Node(production) => {
                 let (production, symbol) =
                     (number(production.0), symbol.filter(|_| self.goal == Goal::All).map(|symbol| number(symbol.0)));
                 let keep = symbol.map(|symbol| quote!(if cx.is_keeping() { cx.keep(SymbolId(#symbol), tree, &[#(#arguments),*], &[#(#results),*]); }));
-                quote!(let tree = cx.build(ProductionId(#production), [#(#trees),*]); #keep)
+                let forward = procedure.forward.map(|child| place(Place::Child(child)).1).into_iter();
+                quote!(let tree = cx.build(ProductionId(#production), [#(#trees),*]); #(cx.attach_forward(#forward);)* #keep)
             }
         };
         quote!('visit: { let tree = node; #read #(#steps)* #finish (tree, #(#results),*) })
@@ -218,7 +224,47 @@ impl Emitter<'_> {
             let (method, from) = (format_ident!("{method}"), slot(from));
             quote!(cx.#method(#from))
         };
+        // A call to the context that gives the tree of a child, and its results through a slice.
+        let visit = |child: usize, results: &Range<Slot>, call: &dyn Fn(TokenStream) -> TokenStream| {
+            let (tree, names) = (place(Place::Child(child)).1, slots(results.clone()));
+            let visited = through_slices(names.len(), call);
+            quote!(let (#tree, #(#names),*) = #visited; if #tree == Ref::FAILED { #fail; })
+        };
+        let node = |child: usize| place(Place::Child(child)).0;
         match *step {
+            Step::Tie { reserved, cell, attribute: AttributeId(attribute) } => {
+                let cells = list(&[reserved, cell]);
+                quote!(cx.tie(node, AttributeId(#attribute), #(#cells),*);)
+            }
+            Step::Claim { attribute: AttributeId(attribute), value, lazy, ref rule } => {
+                let value = slot(value);
+                quote!(cx.claim(node, AttributeId(#attribute), #value, #lazy, #rule);)
+            }
+            Step::Subtree { slot, child, hole: ProductionId(hole), ref visit } => {
+                let ((node, tree), values) = (place(Place::Child(child)), visit.as_deref().map(list));
+                let visit = values.map_or(quote!(None), |values| quote!(Some((#tree, &[#(#values),*]))));
+                define(slot, quote!(cx.subtree(#node, ProductionId(#hole), #visit)), OnFault::Never)
+            }
+            Step::CopySubtree { slot, child, hole: ProductionId(hole) } => {
+                let node = node(child);
+                define(slot, quote!(cx.copy_subtree(#node, ProductionId(#hole))), OnFault::Never)
+            }
+            Step::Graft { child, symbol: SymbolId(symbol), tree, ref arguments, ref results } => {
+                let (tree, arguments) = (slot(tree), list(arguments));
+                visit(
+                    child,
+                    results,
+                    &|out| quote!(cx.visit_computed(SymbolId(#symbol), node, #tree, &[#(#arguments),*], #out)),
+                )
+            }
+            Step::Share { child, symbol: SymbolId(symbol), ref results } => {
+                let node = node(child);
+                visit(child, results, &|out| quote!(cx.take_shared(SymbolId(#symbol), #node, #out)))
+            }
+            Step::Hole { symbol: SymbolId(symbol), ref arguments, ref results } => {
+                let arguments = list(arguments);
+                visit(0, results, &|out| quote!(cx.visit_hole(SymbolId(#symbol), node, &[#(#arguments),*], #out)))
+            }
             Step::Token { slot, place: at } => {
                 let node = place(at).0;
                 define(slot, quote!(cx.token(#node)), OnFault::Never)
@@ -260,14 +306,13 @@ impl Emitter<'_> {
                     (place(at), self.name(callee), list(arguments), slots(results.clone()));
                 quote!(let (#tree, #(#results),*) = #callee(cx, #node #(, #arguments)*); if #tree == Ref::FAILED { #fail; })
             }
-            Step::Defer { child, symbol, lazy, ref arguments, ref results } => {
-                let ((node, tree), symbol, arguments, names) =
-                    (place(Place::Child(child)), number(symbol.0), list(arguments), slots(results.clone()));
-                let deferred = through_slices(
-                    names.len(),
-                    |results| quote!(cx.defer(SymbolId(#symbol), #node, #lazy, &[#(#arguments),*], #results)),
-                );
-                quote!(let (#tree, #(#names),*) = #deferred;)
+            Step::Defer { child, symbol: SymbolId(symbol), lazy, ref arguments, ref results } => {
+                let (node, arguments) = (node(child), list(arguments));
+                visit(
+                    child,
+                    results,
+                    &|out| quote!(cx.defer(SymbolId(#symbol), #node, #lazy, &[#(#arguments),*], #out)),
+                )
             }
         }
     }

@@ -5,7 +5,7 @@
 
 use crate::Errors;
 use crate::check::{AttributeSet, Dependencies};
-use crate::grammar::{Grammar, Operand, Place, Side};
+use crate::grammar::{Child, Grammar, Operand, Place, Role, Side};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId};
 
@@ -61,14 +61,16 @@ impl Laziness {
         let mut work: Vec<_> = grammar.production_ids().collect();
         while let Some(id) = work.pop() {
             let production = &grammar.productions[id];
-            let (late, mut reach) = (self.late[production.symbol], dependencies.reach(grammar, production));
-            for (index, symbol) in production.symbols().filter(|&(index, _)| !production.children[index].deferred) {
+            let (late, mut reach) = (self.late[production.symbol], dependencies.reach(grammar, id));
+            let is_visited = |child: &Child| !child.deferred && child.role != Role::Shared;
+            for (index, symbol) in production.symbols().filter(|&(index, _)| is_visited(&production.children[index])) {
                 let is_late = |attribute: &AttributeId| {
                     reach.of(Operand::Attribute(Place::Child(index), *attribute, Side::Inherited)).meets(late)
                 };
                 let attributes: AttributeSet =
                     grammar.symbols[symbol].inherited.iter().copied().filter(is_late).collect();
-                if attributes.meets(dependencies.of_ok(symbol)) {
+                let is_tree_late = production.children[index].tree().is_some_and(|tree| reach.of(tree).meets(late));
+                if is_tree_late || attributes.meets(dependencies.of_ok(symbol)) {
                     return Err(no_order(grammar, id));
                 }
                 if self.late[symbol].grow(attributes) {

@@ -1,7 +1,8 @@
-//! Which attributes are decisive: those on which some `require` depends. Pruning needs no others.
+//! Which attributes are decisive: those on which some `require` or computed child depends.
+//! Pruning needs no others.
 
 use crate::check::AttributeSet;
-use crate::grammar::{Grammar, Operand, Place, Side};
+use crate::grammar::{Child, Grammar, Operand, Place, Side};
 use hashbrown::HashSet;
 use secateur_runtime::ids::{ProductionId, SymbolId};
 
@@ -13,12 +14,14 @@ pub(super) struct Liveness {
 
 impl Liveness {
     pub(super) fn new(grammar: &Grammar) -> Self {
-        let uses = grammar.uses();
+        let uses = grammar.attributed_uses();
         let mut live = Self { attributes: vec![Default::default(); grammar.symbols.len()], values: HashSet::new() };
         let mut work = Vec::new();
         for id in grammar.production_ids() {
+            let production = &grammar.productions[id];
+            let required = production.requirements().flat_map(|rule| rule.operands.iter().copied());
             work.extend(
-                grammar.productions[id].requirements().flat_map(|rule| &rule.operands).map(|&operand| (id, operand)),
+                required.chain(production.children.iter().filter_map(Child::tree)).map(|operand| (id, operand)),
             );
         }
         while let Some((id, operand)) = work.pop() {

@@ -10,10 +10,10 @@ mod schedule;
 
 use crate::Errors;
 use crate::check::Dependencies;
-use crate::grammar::{Grammar, Operand, Place, Side};
+use crate::grammar::{Body, Grammar, Operand, Place, Shape, Side};
 use laziness::Laziness;
 use liveness::Liveness;
-use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
+use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
 use secateur_runtime::language::{Goal, Port, Signature};
 use std::ops::Range;
 
@@ -72,6 +72,20 @@ pub enum Step {
     Fill { reserved: Slot, cell: Slot },
     /// The value of `cell`.
     Force { slot: Slot, cell: Slot, fault: OnFault },
+    /// Makes `reserved` stand for `cell`, as a value of the circular `attribute`.
+    Tie { reserved: Slot, cell: Slot, attribute: AttributeId },
+    /// Notes that `rule` gave `value`, or a cell for it, to an attribute that has an invariant.
+    Claim { attribute: AttributeId, value: Slot, lazy: bool, rule: String },
+    /// `child` as a tree, under the production `hole`. `visit` is what its visit took and gave.
+    Subtree { slot: Slot, child: usize, hole: ProductionId, visit: Option<Vec<Slot>> },
+    /// A copy of `child` as a tree, under the production `hole`.
+    CopySubtree { slot: Slot, child: usize, hole: ProductionId },
+    /// Visits `tree` as the computed `child`, and fails if that does.
+    Graft { child: usize, symbol: SymbolId, tree: Slot, arguments: Vec<Slot>, results: Range<Slot> },
+    /// Takes what `child` gave inside the last `Graft`.
+    Share { child: usize, symbol: SymbolId, results: Range<Slot> },
+    /// Visits the only child of a hole, and fails if that does.
+    Hole { symbol: SymbolId, arguments: Vec<Slot>, results: Range<Slot> },
 }
 
 /// Which node of the tree a procedure gives.
@@ -79,6 +93,8 @@ pub enum Step {
 pub enum Yield {
     /// A new one for this production, with each child replaced by its tree.
     Node(ProductionId),
+    /// A new list for this production, of the first child and the last.
+    Items(ProductionId),
     /// The tree of the only child.
     Child,
     /// The tree that visiting the node itself gave; or, with no such visit, the node as it is.
@@ -88,8 +104,8 @@ pub enum Yield {
 
 /// A visit.
 ///
-/// The procedures of a list's two productions get one item as their node. The second has the
-/// results for the items before it as further arguments.
+/// Where a list is visited in a loop, the procedures of its two productions get one item as their
+/// node. The second has the results for the items before it as further arguments.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Procedure {
     /// How many arguments it takes.
@@ -104,6 +120,8 @@ pub struct Procedure {
     pub results: Vec<Slot>,
     /// Its tree.
     pub tree: Yield,
+    /// The child whose tree its node stands for.
+    pub forward: Option<usize>,
 }
 
 /// How a symbol visits the nodes of some productions.
@@ -226,6 +244,19 @@ impl Setting<'_> {
         }
         let routes = SymbolId::all(self.grammar.symbols.len()).map(|symbol| routes::routes(&self, symbol)).collect();
         Ok(Plan { signatures: self.signatures, routes, procedures })
+    }
+
+    /// Whether a symbol is a list that can be visited in a loop: one whose front inherits what the whole does.
+    fn is_looped(&self, symbol: SymbolId) -> bool {
+        let declared = &self.grammar.symbols[symbol];
+        let passes = |&attribute: &AttributeId| {
+            let [own, front] =
+                [Place::Parent, Place::Child(0)].map(|at| Operand::Attribute(at, attribute, Side::Inherited));
+            let rule = self.grammar.productions[declared.productions[1]].definition(front);
+            rule.is_some_and(|rule| rule.body == Body::Copy && rule.operands == [own])
+                && !self.dependencies.is_knot(declared.productions[1], front)
+        };
+        declared.shape == Shape::List && declared.inherited.iter().all(passes)
     }
 
     fn on_fault(&self, fallible: bool, decisive: bool) -> OnFault {

@@ -26,7 +26,10 @@ struct Router<'s> {
 pub(super) fn routes(setting: &Setting<'_>, symbol: SymbolId) -> Vec<Route> {
     let declared = &setting.grammar.symbols[symbol];
     if declared.shape == Shape::List {
-        return vec![Route { productions: declared.productions.clone(), way: Way::List(declared.productions[0]) }];
+        let (looped, others) = declared.productions.split_at(if setting.is_looped(symbol) { 2 } else { 0 });
+        let in_loop = looped.first().map(|&first| Route { productions: looped.to_vec(), way: Way::List(first) });
+        let direct = |&id| Route { productions: vec![id], way: Way::Direct(Callee::Production(id)) };
+        return in_loop.into_iter().chain(others.iter().map(direct)).collect();
     }
     let signature = &setting.signatures[symbol];
     let mut router = Router { setting, signature, seen: Vec::new(), routes: Vec::new() };

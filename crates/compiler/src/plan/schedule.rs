@@ -6,10 +6,11 @@
 use super::laziness::Delay;
 use super::{Callee, Held, OnFault, Procedure, Setting, Slot, Step, Yield, operand};
 use crate::check::{AttributeSet, Reach};
-use crate::grammar::{Body, Operand, Place, Production, Rule, Side, Target};
+use crate::grammar::{Body, Operand, Place, Production, Role, Rule, Side, Target};
 use hashbrown::HashMap;
-use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
+use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
 use secateur_runtime::language::{Form, Goal, Port};
+use std::ops::Range;
 
 struct Scheduler<'s> {
     setting: &'s Setting<'s>,
@@ -23,6 +24,12 @@ struct Scheduler<'s> {
     unvisited: Vec<(usize, SymbolId)>,
     /// What [`Scheduler::is_possible`] has found since the last visit.
     possible: HashMap<Operand, bool>,
+    /// Whether its node is an item of a list that is visited in a loop.
+    looped: bool,
+    /// The values that cut cycles, with their cells. Their rules run last.
+    tied: Vec<(&'s Rule, Operand, Slot)>,
+    /// What the visit to each child took and gave.
+    visits: HashMap<usize, Vec<Slot>>,
 }
 
 pub(super) fn schedule(setting: &Setting<'_>, id: ProductionId) -> Result<Procedure, Delay> {
@@ -30,8 +37,10 @@ pub(super) fn schedule(setting: &Setting<'_>, id: ProductionId) -> Result<Proced
     let signature = &setting.signatures[production.symbol];
     let mut arguments: Vec<_> =
         signature.inherited.iter().map(|port| (operand(Place::Parent, port, Side::Inherited), port.lazy)).collect();
-    let mut unvisited: Vec<_> = production.symbols().collect();
-    if production.form == Form::Append {
+    let is_own = |&(index, _): &(usize, SymbolId)| production.children[index].role != Role::Shared;
+    let mut unvisited: Vec<_> = production.symbols().filter(is_own).collect();
+    let looped = !production.hole && setting.is_looped(production.symbol);
+    if looped && production.form == Form::Append {
         arguments.extend(
             signature.synthesized.iter().map(|port| (operand(Place::Child(0), port, Side::Synthesized), port.lazy)),
         );
@@ -41,18 +50,70 @@ pub(super) fn schedule(setting: &Setting<'_>, id: ProductionId) -> Result<Proced
         setting,
         id,
         production,
-        reach: setting.dependencies.reach(setting.grammar, production),
+        reach: setting.dependencies.reach(setting.grammar, id),
         procedure: Procedure::with_arguments(arguments.len()),
         held: arguments.into_iter().enumerate().map(|(slot, (operand, lazy))| (operand, Held { slot, lazy })).collect(),
         reserved: Vec::new(),
         unvisited,
         possible: HashMap::new(),
+        looped,
+        tied: Vec::new(),
+        visits: HashMap::new(),
     };
+    if setting.goal == Goal::All {
+        scheduler.reserve_ties();
+    }
     scheduler.visit_all()?;
     Ok(scheduler.finish())
 }
 
 impl<'s> Scheduler<'s> {
+    /// The rules that give an attribute more than a generated copy, with that attribute.
+    fn own_rules(&self) -> impl Iterator<Item = (&'s Rule, Operand, AttributeId)> + use<'s> {
+        let (dependencies, id) = (self.setting.dependencies, self.id);
+        self.production.rules.iter().filter_map(move |rule| match rule.defined()? {
+            target @ Operand::Attribute(_, attribute, _)
+                if rule.span.is_some() || rule.body != Body::Copy || dependencies.is_knot(id, target) =>
+            {
+                Some((rule, target, attribute))
+            }
+            _ => None,
+        })
+    }
+
+    fn reserve_ties(&mut self) {
+        for (rule, target, attribute) in self.own_rules() {
+            if self.setting.grammar.attributes[attribute].circular || self.setting.dependencies.is_knot(self.id, target)
+            {
+                let slot = self.procedure.define(|slot| Step::Reserve { slot });
+                self.held.insert(target, Held { slot, lazy: true });
+                self.tied.push((rule, target, slot));
+            }
+        }
+    }
+
+    fn tie(&mut self) {
+        for (rule, target, reserved) in self.tied.clone() {
+            let held = self.run(rule, target);
+            let cell = self.procedure.convert(held, true, OnFault::Never);
+            self.procedure.steps.push(match target {
+                Operand::Attribute(_, attribute, _) if self.setting.grammar.attributes[attribute].circular => {
+                    Step::Tie { reserved, cell, attribute }
+                }
+                _ => Step::Fill { reserved, cell },
+            });
+        }
+    }
+
+    fn claim(&mut self) {
+        let (grammar, production) = (self.setting.grammar, self.production);
+        for (_, target, attribute) in self.own_rules().filter(|own| grammar.attributes[own.2].invariant.is_some()) {
+            let Held { slot: value, lazy } = self.get(target);
+            let rule = format!("`{}` in `{}`", grammar.operand_name(production, target), production.kind);
+            self.procedure.steps.push(Step::Claim { attribute, value, lazy, rule });
+        }
+    }
+
     fn visit_all(&mut self) -> Result<(), Delay> {
         let mut requirements: Vec<&Rule> = self.production.requirements().collect();
         loop {
@@ -74,7 +135,8 @@ impl<'s> Scheduler<'s> {
                 return Ok(());
             } else {
                 let can_wait = |&(&(index, symbol), missing): &(&(usize, SymbolId), AttributeSet)| {
-                    !self.production.children[index].deferred && !missing.meets(self.setting.dependencies.of_ok(symbol))
+                    let needed = self.setting.dependencies.of_ok(symbol) | AttributeSet::DEFERRED;
+                    !self.production.children[index].deferred && !missing.meets(needed)
                 };
                 let (&(_, symbol), attributes) =
                     candidates.iter().zip(missing).find(can_wait).unwrap_or((&candidates[0], AttributeSet::default()));
@@ -89,14 +151,20 @@ impl<'s> Scheduler<'s> {
             let result = self.pass(operand(Place::Parent, port, Side::Synthesized), port.lazy);
             self.procedure.results.push(result);
         }
+        self.tie();
+        if setting.goal == Goal::All {
+            self.claim();
+        }
         while let Some(&(operand, _)) = self.reserved.last() {
             self.get(operand);
         }
         (self.procedure.children, self.procedure.tree) = match production.form {
-            Form::Node => (production.children.len(), Yield::Node(self.id)),
+            Form::Node => (production.parsed().len(), Yield::Node(self.id)),
             Form::Unit => (1, Yield::Child),
-            Form::First | Form::Append => (0, Yield::Same),
+            Form::First | Form::Append if self.looped => (0, Yield::Same),
+            Form::First | Form::Append => (production.children.len(), Yield::Items(self.id)),
         };
+        self.procedure.forward = production.forward;
         self.procedure
     }
 
@@ -112,13 +180,14 @@ impl<'s> Scheduler<'s> {
     /// For a child's result that is a cell and can be forced during this visit, the cells that the
     /// child was given and that must be filled first.
     fn behind(&mut self, value: Operand) -> Vec<Operand> {
-        let Operand::Attribute(place @ Place::Child(index), attribute, Side::Synthesized) = value else {
+        let Operand::Attribute(Place::Child(index), attribute, Side::Synthesized) = value else {
             return Vec::new();
         };
-        if self.is_late(value) || self.production.form == Form::Append && index == 0 {
+        if self.is_late(value) || self.looped && self.production.form == Form::Append && index == 0 {
             return Vec::new();
         }
-        let needs = self.setting.dependencies.of_child(self.setting.grammar, self.production, index, attribute);
+        let (index, needs) = self.reach.needs(index, attribute);
+        let place = Place::Child(index);
         let ports = self.production.symbol_at(place).map_or(&[][..], |symbol| self.inherited(symbol));
         ports
             .iter()
@@ -133,8 +202,9 @@ impl<'s> Scheduler<'s> {
             return known;
         }
         let possible = match (self.production.definition(operand), operand) {
+            _ if self.tied.iter().any(|tied| tied.1 == operand) => true,
             (Some(rule), _) => rule.operands.iter().all(|&operand| self.is_possible(operand)),
-            (None, Operand::Token(_)) => true,
+            (None, Operand::Token(_) | Operand::Tree { .. }) => true,
             (None, _) => {
                 self.held.contains_key(&operand)
                     && self.behind(operand).into_iter().all(|operand| self.is_possible(operand))
@@ -144,9 +214,13 @@ impl<'s> Scheduler<'s> {
         possible
     }
 
-    /// The arguments that a child cannot do without and that cannot be had yet.
+    /// The arguments that a child cannot do without and that cannot be had yet. For a computed
+    /// child whose tree cannot, it is [`AttributeSet::DEFERRED`].
     fn missing(&mut self, index: usize, symbol: SymbolId) -> AttributeSet {
         let deferred = self.production.children[index].deferred;
+        if self.production.children[index].tree().is_some_and(|tree| !self.is_possible(tree)) {
+            return AttributeSet::DEFERRED;
+        }
         let needed = self.inherited(symbol).iter().filter(|port| deferred || !port.lazy);
         needed
             .filter(|port| !self.is_possible(operand(Place::Child(index), port, Side::Inherited)))
@@ -171,6 +245,19 @@ impl<'s> Scheduler<'s> {
             (Some(rule), _) => self.run(rule, operand),
             (None, Operand::Token(place)) => {
                 Held { slot: self.procedure.define(|slot| Step::Token { slot, place }), lazy: false }
+            }
+            (None, Operand::Tree { child, copied }) => {
+                let symbol = self.production.children[child].symbol().unwrap_or_default();
+                let (hole, visit) =
+                    (self.setting.grammar.symbols[symbol].hole.unwrap_or_default(), self.visits.get(&child).cloned());
+                let step = |slot| {
+                    if copied {
+                        Step::CopySubtree { slot, child, hole }
+                    } else {
+                        Step::Subtree { slot, child, hole, visit }
+                    }
+                };
+                Held { slot: self.procedure.define(step), lazy: false }
             }
             (None, _) => unreachable!("a possible value is held or has a rule"),
         };
@@ -246,20 +333,38 @@ impl<'s> Scheduler<'s> {
             }
         };
         let (lazy, arguments) = split(&signature.inherited.iter().map(argument).collect::<Vec<_>>());
-        let results = self.procedure.new_slots(signature.synthesized.len());
-        for (port, slot) in signature.synthesized.iter().zip(results.clone()) {
-            self.held.insert(operand(place, port, Side::Synthesized), Held { slot, lazy: deferred || port.lazy });
+        let tree = self.production.children[index].tree().map(|tree| self.pass(tree, false));
+        let results = self.hold_results(index, symbol);
+        if !deferred {
+            self.visits.insert(index, arguments.iter().copied().chain(results.clone()).collect());
         }
-        let in_list = matches!(self.production.form, Form::First | Form::Append);
-        self.procedure.steps.push(match deferred {
-            true => Step::Defer { child: index, symbol, lazy, arguments, results },
-            false => Step::Visit {
-                place: if in_list { Place::Parent } else { place },
-                callee: Callee::Symbol(symbol),
-                arguments,
-                results,
-            },
+        let place = if self.looped { Place::Parent } else { place };
+        self.procedure.steps.push(match tree {
+            Some(tree) => Step::Graft { child: index, symbol, tree, arguments, results },
+            None if deferred => Step::Defer { child: index, symbol, lazy, arguments, results },
+            None if self.production.hole => Step::Hole { symbol, arguments, results },
+            None => Step::Visit { place, callee: Callee::Symbol(symbol), arguments, results },
         });
+        let production = self.production;
+        for (child, symbol) in production.symbols().filter(|_| production.forward == Some(index)) {
+            if production.children[child].role == Role::Shared {
+                let results = self.hold_results(child, symbol);
+                self.procedure.steps.push(Step::Share { child, symbol, results });
+            }
+        }
+    }
+
+    fn hold_results(&mut self, index: usize, symbol: SymbolId) -> Range<Slot> {
+        let (ports, is_put_off) =
+            (&self.setting.signatures[symbol].synthesized, self.production.children[index].is_put_off());
+        let results = self.procedure.new_slots(ports.len());
+        for (port, slot) in ports.iter().zip(results.clone()) {
+            self.held.insert(
+                operand(Place::Child(index), port, Side::Synthesized),
+                Held { slot, lazy: is_put_off || port.lazy },
+            );
+        }
+        results
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Declaration {
     pub doc: String,
     pub span: Span,
     pub item: Item,
+    /// The names in its types, and those of the symbols and productions of its trees.
+    pub mentions: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -42,6 +44,16 @@ pub enum Item {
     Attribute(Attribute),
     Definition { name: Word, adds: bool, productions: Vec<Production> },
     Extension { selectors: Vec<Selector>, not_before: Vec<Atom>, rules: Vec<Rule> },
+    Scheme(Scheme),
+    Class { name: Word, adds: bool, members: Vec<Word> },
+    SymbolRules { symbols: Vec<Word>, rules: Vec<Rule> },
+}
+
+#[derive(Debug)]
+pub struct Scheme {
+    pub name: Word,
+    /// `child` or `out`, each with its sources.
+    pub sides: Vec<(Word, Vec<Word>)>,
 }
 
 #[derive(Debug)]
@@ -89,6 +101,7 @@ pub enum Type {
     Named(Word),
     List(Box<Type>),
     Map(Box<Type>, Box<Type>),
+    Production(Vec<Type>, Word),
 }
 
 #[derive(Debug)]
@@ -109,7 +122,9 @@ pub struct Attribute {
     /// An operator or the name of a function.
     pub combine: Option<Word>,
     pub initial: Option<Expression>,
+    pub circular: bool,
     pub carriers: Vec<Word>,
+    pub invariant: Option<Expression>,
 }
 
 #[derive(Debug)]
@@ -172,6 +187,17 @@ pub enum Action {
         owner: Word,
         attribute: Word,
         appends: bool,
+        /// Whether any other rule for the same attribute overrides it.
+        default: bool,
+        value: Expression,
+    },
+    /// A computed child. The one that is called `forward` is the forward.
+    Tree {
+        name: Word,
+        value: Expression,
+    },
+    Chain {
+        attribute: Word,
         value: Expression,
     },
 }
@@ -202,6 +228,38 @@ pub enum Term {
     If(Box<[Expression; 3]>),
     Let(Word, Box<[Expression; 2]>),
     Match(Box<Expression>, Vec<Arm>),
+    Template(Template),
+    Production(Word),
+    Remote(Remote),
+}
+
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub symbol: Option<Word>,
+    pub fragments: Vec<Fragment>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Fragment {
+    Text(Word),
+    Hole { value: Expression, shared: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    Including,
+    Constituent,
+    Constituents,
+}
+
+#[derive(Clone, Debug)]
+pub struct Remote {
+    pub reach: Reach,
+    /// Each symbol or class with its attribute.
+    pub sources: Vec<(Word, Word)>,
+    pub within: Option<Word>,
+    /// How to combine two values, and the value for none.
+    pub combine: Option<(Word, Box<Expression>)>,
 }
 
 #[derive(Clone, Debug)]

@@ -50,6 +50,11 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
         Rule::extern_type => Item::ExternType(second(parts)),
         Rule::function => Item::Function(function(modified, parts)?),
         Rule::attribute => Item::Attribute(attribute(parts)?),
+        Rule::scheme => Item::Scheme(ast::Scheme { name: parts.word(), sides: parts.map(side).collect() }),
+        Rule::class => {
+            Item::Class { name: parts.word(), adds: parts.has(Rule::adds), members: parts.words(Rule::name) }
+        }
+        Rule::symbol_rules => Item::SymbolRules { symbols: parts.words(Rule::name), rules: rules(parts.one())? },
         _ => Item::Extension {
             selectors: selectors(parts),
             not_before: std::iter::from_fn(|| parts.take_if(Rule::not_before))
@@ -58,6 +63,11 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
             rules: parts.next().map(rules).transpose()?.unwrap_or_default(),
         },
     })
+}
+
+fn side(node: Node<'_>) -> (Word, Vec<Word>) {
+    let mut parts = node.children();
+    (parts.word(), parts.step_by(2).map(Node::word).collect())
 }
 
 fn second(parts: &mut Children<'_>) -> Word {
@@ -113,10 +123,15 @@ fn style(parts: &mut Children<'_>) -> ast::Style {
 fn ty(node: Node<'_>) -> Parsed<Type> {
     let node = node.within_limit()?;
     let rule = node.rule();
-    if rule == Rule::name {
+    if rule == Rule::type_name {
         return Ok(Type::Named(node.word()));
     }
     let mut parts = node.children();
+    if rule == Rule::production_type {
+        let mut all: Vec<Node<'_>> = parts.after_word().collect();
+        let symbol = all.pop().expect("a production has a symbol").word();
+        return Ok(Type::Production(all.into_iter().map(ty).collect::<Parsed<_>>()?, symbol));
+    }
     let mut next = || ty(parts.one()).map(Box::new);
     Ok(if rule == Rule::list_type { Type::List(next()?) } else { Type::Map(next()?, next()?) })
 }
@@ -151,7 +166,9 @@ fn attribute(parts: &mut Children<'_>) -> Parsed<ast::Attribute> {
         scheme,
         combine: clause(Rule::combine).map(|mut parts| parts.word()),
         initial: clause(Rule::initial).map(|mut parts| expression(parts.one())).transpose()?,
+        circular: clause(Rule::CIRCULAR).is_some(),
         carriers: clause(Rule::carriers).map_or(Vec::new(), |mut parts| parts.words(Rule::name)),
+        invariant: clause(Rule::invariant).map(|mut parts| expression(parts.one())).transpose()?,
     })
 }
 

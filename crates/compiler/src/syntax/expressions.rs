@@ -1,6 +1,6 @@
 //! Rules and expressions, from pest's tree.
 
-use super::ast::{self, Action, Arm, Case, Expression, Term, Word};
+use super::ast::{self, Action, Arm, Case, Expression, Fragment, Reach, Term, Word};
 use super::{Children, Node, Parsed, Rule, unescape};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::value::Value;
@@ -24,7 +24,17 @@ fn action(node: Node<'_>) -> Parsed<Action> {
             blame: parts.take_if(Rule::blame).map(|node| next(&mut node.children())).transpose()?,
             note: parts.take_if(Rule::note).map(|node| several(&mut node.children())).transpose()?,
         },
+        Rule::forward => Action::Tree { name: parts.word(), value: next(&mut parts)? },
+        Rule::computed => {
+            let mut parts = parts.after_word();
+            Action::Tree { name: parts.word(), value: next(&mut parts)? }
+        }
+        Rule::chain => {
+            let mut parts = parts.after_word();
+            Action::Chain { attribute: parts.word(), value: next(&mut parts)? }
+        }
         _ => Action::Assign {
+            default: parts.has(Rule::DEFAULT),
             owner: parts.word(),
             attribute: parts.word(),
             appends: parts.has(Rule::appends),
@@ -119,6 +129,12 @@ fn primary(node: Node<'_>) -> Parsed<Expression> {
             pieces.depth += pieces.pairs.len();
             Term::Interpolation(pieces.map(|piece| primary(piece.within_limit()?)).collect::<Parsed<_>>()?)
         }
+        Rule::name => Term::Name(node.word()),
+        Rule::template => Term::Template(template(node)?),
+        Rule::production_value => Term::Production(node.children().after_word().one().children().word()),
+        Rule::including => Term::Remote(remote(node, Reach::Including)?),
+        Rule::constituent => Term::Remote(remote(node, Reach::Constituent)?),
+        Rule::constituents => Term::Remote(remote(node, Reach::Constituents)?),
         Rule::list => Term::List(all(node)?),
         Rule::map => Term::Map(all(node)?.as_chunks().0.to_vec()),
         Rule::choice => Term::If(several(&mut node.children())?),
@@ -139,6 +155,32 @@ fn primary(node: Node<'_>) -> Parsed<Expression> {
         }
     };
     Ok(Expression { span, term })
+}
+
+fn template(node: Node<'_>) -> Parsed<ast::Template> {
+    let mut parts = node.children();
+    let symbol = parts.take_if(Rule::type_name).map(Node::word);
+    let fragment = |node: Node<'_>| {
+        if node.rule() == Rule::object_text {
+            return Ok(Fragment::Text(node.word()));
+        }
+        let (span, mut parts) = (node.span(), node.children());
+        Ok(Fragment::Hole { shared: parts.one().text() == "@", value: Expression { span, ..primary(parts.one())? } })
+    };
+    Ok(ast::Template { symbol, fragments: parts.map(fragment).collect::<Parsed<_>>()? })
+}
+
+fn remote(node: Node<'_>, reach: Reach) -> Parsed<ast::Remote> {
+    let mut parts = node.children().after_word();
+    let names = parts.one().children().words(Rule::name);
+    let sources = names.as_chunks().0.iter().map(|pair: &[Word; 2]| pair.clone().into()).collect();
+    let mut clause = |rule| parts.take_if(rule).map(|node| node.children().after_word());
+    let within = clause(Rule::owner).map(|mut parts| parts.word());
+    let combine = match (clause(Rule::combine), clause(Rule::initial)) {
+        (Some(mut combine), Some(mut start)) => Some((combine.word(), next(&mut start)?.into())),
+        _ => None,
+    };
+    Ok(ast::Remote { reach, sources, within, combine })
 }
 
 fn arm(node: Node<'_>) -> Parsed<Arm> {

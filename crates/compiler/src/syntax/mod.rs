@@ -39,6 +39,7 @@ pub fn parse(file: FileId, text: &str) -> Parsed<Vec<Declaration>> {
             _ => declarations.push(Declaration {
                 doc: std::mem::take(&mut doc),
                 span: node.span(),
+                mentions: node.mentions(),
                 item: declarations::item(node)?,
             }),
         }
@@ -90,11 +91,20 @@ fn describe(rule: Rule) -> Option<String> {
         Rule::regex => "a regular expression",
         Rule::operand | Rule::expression | Rule::prefix => "an expression",
         Rule::part | Rule::sequence => "a symbol",
-        Rule::list_type | Rule::map_type => "a type",
+        Rule::list_type | Rule::map_type | Rule::type_name => "a type",
         Rule::parameters => "`(`",
         Rule::rules => "`{`",
         Rule::adds => "`|=`",
-        Rule::ELSE | Rule::THEN | Rule::IN | Rule::OVER | Rule::AROUND | Rule::WITHIN | Rule::AFTER | Rule::BEFORE => {
+        Rule::object_text | Rule::sigil => "a backquote",
+        Rule::FROM
+        | Rule::ELSE
+        | Rule::THEN
+        | Rule::IN
+        | Rule::OVER
+        | Rule::AROUND
+        | Rule::WITHIN
+        | Rule::AFTER
+        | Rule::BEFORE => {
             return Some(format!("`{}`", format!("{rule:?}").to_lowercase()));
         }
         _ => return None,
@@ -143,6 +153,15 @@ impl<'t> Node<'t> {
             _ => (inner_end + tail.len()) as u32,
         };
         Span { file: self.file, start: span.start() as u32, end }
+    }
+
+    fn mentions(&self) -> Vec<String> {
+        let names = self.pair.clone().into_inner().flatten().filter_map(|pair| match pair.as_rule() {
+            Rule::type_name => Some(pair),
+            Rule::production_value => pair.into_inner().flatten().last(),
+            _ => None,
+        });
+        names.map(|pair| pair.as_str().to_owned()).collect()
     }
 
     fn children(self) -> Children<'t> {

@@ -10,7 +10,7 @@
 use super::rules::{Column, Part, Rule, Rules};
 use crate::check::Derivations;
 use crate::expression::call;
-use crate::grammar::{self, Body, Grammar, Operand, Place, Production, Shape, Side};
+use crate::grammar::{self, Body, Grammar, Operand, Place, Production, Role, Shape, Side};
 use hashbrown::HashMap;
 use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId};
 use secateur_runtime::language::Build;
@@ -43,7 +43,7 @@ fn reads(
     rule.operands.iter().try_for_each(|&operand| match (production.definition(operand), operand) {
         (Some(rule), _) if found.len() < MAX_NEW_RULES => reads(grammar, production, rule, found),
         (None, Operand::Attribute(Place::Child(index), attribute, Side::Synthesized))
-            if !production.children[index].deferred =>
+            if !production.children[index].deferred && production.children[index].role == Role::Parsed =>
         {
             found.push((index, attribute));
             Some(())
@@ -69,6 +69,7 @@ fn to_track(
                 let declared = &grammar.symbols[symbol];
                 let never_empty = derivations.empty[symbol].is_empty() || matches!(declared.shape, Shape::Optional(_));
                 (grammar.attributes[attribute].ty.is_finite(&grammar.data)
+                    && !grammar.attributes[attribute].circular
                     && never_empty
                     && declared.recovery.is_none())
                 .then_some(())?;

@@ -6,7 +6,6 @@
 
 use super::automaton::{Automaton, State, opening, too_large};
 use super::rules::{Column, Part, Rules};
-use crate::Optimizations;
 use crate::check::closing_brackets;
 use crate::grammar::{Grammar, Item, Shape};
 use hashbrown::HashMap;
@@ -95,7 +94,7 @@ pub(super) fn lay_out(
     rules: &Rules,
     automaton: &Automaton,
     ranks: &[u16],
-    optimizations: Optimizations,
+    lookahead: bool,
 ) -> Result<ParseTables, Diagnostic> {
     let states = &automaton.states;
     let moves = states.iter().map(|state| moves(grammar, rules, state)).collect();
@@ -120,7 +119,7 @@ pub(super) fn lay_out(
     let recovery = |(column, symbol): (u16, &crate::grammar::Symbol)| {
         Some(Recovery { column, terminators: symbol.recovery.clone()?.into() })
     };
-    let _ = optimizations;
+    let _ = lookahead;
     Ok(ParseTables {
         width: grammar.tokens.terminals.len(),
         rows: rows as u16,

@@ -8,6 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::{ProductionId, SymbolId, TerminalId};
 use secateur_runtime::language::{Build, Reduction};
+use std::collections::BTreeSet;
 
 secateur_runtime::index_types! {
     /// A nonterminal of the LR grammar. The first ones are the grammar's own symbols.
@@ -47,20 +48,40 @@ pub(super) struct Rules {
 }
 
 impl Rules {
-    pub(super) fn new(grammar: &Grammar, derivations: &Derivations, transparent: &[bool]) -> Result<Self, Diagnostic> {
+    /// With `holes`, they are the rules for templates, in which nothing is deferred.
+    pub(super) fn new(
+        grammar: &Grammar,
+        derivations: &Derivations,
+        transparent: &[bool],
+        holes: Option<&[Option<TerminalId>]>,
+    ) -> Result<Self, Diagnostic> {
         let mut all = Self {
             rules: Vec::new(),
             symbols: SymbolId::all(grammar.symbols.len()).collect(),
-            entries: vec![grammar.start],
+            entries: match holes {
+                Some(_) => BTreeSet::from_iter(grammar.templates.iter().map(|own| own.symbol)).into_iter().collect(),
+                None => vec![grammar.start],
+            },
         };
-        for id in grammar.production_ids() {
+        for ((column, symbol), &token) in (0..).map(Column).zip(&grammar.symbols).zip(holes.unwrap_or_default()) {
+            let rule = |(production, token)| Rule {
+                left: column,
+                right: vec![Part::Terminal(token)],
+                production,
+                build: Build::Short,
+                present: 1,
+            };
+            all.rules.extend(symbol.hole.zip(token).map(rule));
+        }
+        for id in grammar.parsed_ids() {
             let production = &grammar.productions[id];
             if matches!(grammar.symbols[production.symbol].shape, Shape::Optional(_)) {
                 continue;
             }
             let mut variants = production.variants.clone();
             let mut parts = Vec::new();
-            for (index, child) in production.children.iter().enumerate() {
+            for (index, child) in production.parsed().iter().enumerate() {
+                let deferred = child.deferred && holes.is_none();
                 if derivations.can_be_empty(grammar, child) {
                     variants = variants.iter().flat_map(|&present| [present, present & !(1 << index)]).collect();
                 }
@@ -69,12 +90,12 @@ impl Rules {
                 }
                 parts.push(match grammar.parsed(child) {
                     Item::Terminal(terminal) => Part::Terminal(terminal),
-                    Item::Symbol(symbol) if child.deferred && closing_brackets(grammar, symbol).is_some() => {
+                    Item::Symbol(symbol) if deferred && closing_brackets(grammar, symbol).is_some() => {
                         Part::Deferred(symbol)
                     }
                     Item::Symbol(symbol) => Part::Column(Column(symbol.0)),
                 });
-                all.entries.extend(child.symbol().filter(|symbol| child.deferred && !all.entries.contains(symbol)));
+                all.entries.extend(child.symbol().filter(|symbol| deferred && !all.entries.contains(symbol)));
             }
             for present in variants.into_iter().filter(|&present| present != 0) {
                 let right: Vec<Part> =

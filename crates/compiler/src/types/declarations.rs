@@ -1,15 +1,16 @@
 //! Types, functions and attributes: first their names and types, then their expressions.
 
 use super::expressions::Scope;
+use super::rules::Rank;
 use super::{Callable, Callee, Checked, Checker, Data, DataId, Type, Variant};
 use crate::expression::{Expression, Function};
-use crate::grammar::{Attribute, Scheme};
+use crate::grammar::Attribute;
 use crate::modules::Modules;
+use crate::scheme::Scheme;
 use crate::syntax::ast::{self, Item, Term, Word};
 use crate::{Errors, twice, unknown};
-use hashbrown::HashMap;
 use secateur_runtime::diagnostic::Diagnostic;
-use secateur_runtime::ids::{AttributeId, FileId, FunctionId, SymbolId};
+use secateur_runtime::ids::{AttributeId, FileId, FunctionId};
 use secateur_runtime::value::natives::NATIVES;
 
 /// The most attributes, so that a visit's arguments fit a mask.
@@ -23,12 +24,9 @@ const SIMPLE: [(&str, Type); 6] = [
     ("Name", Type::Name),
     ("Token", Type::Token),
 ];
-const SCHEMES: [Scheme; 3] = [Scheme::TopDown, Scheme::BottomUp, Scheme::LeftToRight];
-
-type Symbols<'m> = HashMap<&'m str, Option<SymbolId>>;
 
 impl<'m> Checker<'m> {
-    pub(super) fn declare(&mut self, modules: &'m Modules, symbols: &Symbols<'m>) -> Result<(), Errors> {
+    pub(super) fn declare(&mut self, modules: &'m Modules) -> Result<(), Errors> {
         let mut errors = Errors::new();
         for item in modules.items() {
             let (Item::Data { name, .. } | Item::ExternType(name)) = item else { continue };
@@ -37,17 +35,54 @@ impl<'m> Checker<'m> {
             errors.extend(self.name_type(name, Type::Data(DataId::new(self.grammar.data.len() - 1))).err());
         }
         errors.extend(self.declare_aliases(modules));
+        errors.extend(modules.items().filter_map(|item| self.declare_name(item).err()));
         crate::unless_any(std::mem::take(&mut errors), ())?;
         for declaration in &modules.declarations {
             let result = match &declaration.item {
                 Item::Data { name, variants, .. } => self.declare_variants(name, variants),
                 Item::Function(function) => self.declare_function(function),
-                Item::Attribute(attribute) => self.declare_attribute(attribute, &declaration.doc, symbols),
+                Item::Attribute(attribute) => self.declare_attribute(attribute, &declaration.doc),
+                Item::SymbolRules { symbols, rules } => self.declare_symbol_rules(symbols, rules),
+                Item::Class { name, .. } => self.members(name).map(drop),
                 _ => Ok(()),
             };
             errors.extend(result.err());
         }
         crate::unless_any(errors, ())
+    }
+
+    fn declare_name(&mut self, item: &'m Item) -> Checked<()> {
+        match item {
+            Item::Scheme(written @ ast::Scheme { name, .. }) => {
+                let known = self.schemes.insert(&name.text, (Scheme::new(written)?, name.span));
+                known.map_or(Ok(()), |(_, known)| Err(twice("scheme", name, known)))
+            }
+            Item::Class { name, adds, members } => {
+                match (self.symbols.contains_key(&*name.text), self.classes.get(&*name.text), adds) {
+                    (true, ..) => return Err(Diagnostic::error(name.span, format!("`{}` is a symbol", name.text))),
+                    (_, Some(known), false) => {
+                        return Err(twice("class", name, known[0].span).note("`|=` adds to a class"));
+                    }
+                    (_, None, true) => return Err(unknown("class", name, self.classes.keys().copied())),
+                    _ => self.classes.entry(&name.text).or_default().extend(members),
+                }
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn declare_symbol_rules(&mut self, names: &[Word], rules: &'m [ast::Rule]) -> Checked<()> {
+        let first = self.symbol_rules.len();
+        for name in names {
+            let rank = if self.classes.contains_key(&*name.text) { Rank::Class } else { Rank::Symbol };
+            for symbol in self.members(name)? {
+                if self.symbol_rules[first..].iter().all(|known| known.0 != symbol) {
+                    self.symbol_rules.push((symbol, rank, rules));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn name_type(&mut self, name: &'m Word, ty: Type) -> Checked<()> {
@@ -79,12 +114,17 @@ impl<'m> Checker<'m> {
             ast::Type::Map(key, value) => {
                 Ok(Type::Map(self.resolve(key, generics)?.into(), self.resolve(value, generics)?.into()))
             }
+            ast::Type::Production(children, symbol) => {
+                let children = children.iter().map(|child| self.resolve(child, &[])).collect::<Checked<_>>()?;
+                Ok(Type::Production(children, self.root_named(symbol)?))
+            }
             ast::Type::Named(name) => (generics
                 .iter()
                 .position(|generic| generic.text == name.text)
                 .map(Type::Parameter))
             .or_else(|| SIMPLE.into_iter().find(|(simple, _)| *simple == name.text).map(|(_, ty)| ty))
             .or_else(|| self.types.get(&*name.text).map(|(ty, _)| ty.clone()))
+            .or_else(|| Some(Type::Tree(Some(self.root_named(name).ok()?))))
             .ok_or_else(|| unknown("type", name, self.types.keys().copied().chain(SIMPLE.map(|(name, _)| name)))),
         }
     }
@@ -143,51 +183,46 @@ impl<'m> Checker<'m> {
         self.name_callable(name, callee, parameters, result)
     }
 
-    fn declare_attribute(&mut self, attribute: &'m ast::Attribute, doc: &str, symbols: &Symbols<'m>) -> Checked<()> {
-        let ast::Attribute { name, scheme, .. } = attribute;
+    fn declare_attribute(&mut self, written: &'m ast::Attribute, doc: &str) -> Checked<()> {
+        let ast::Attribute { name, scheme, circular, .. } = written;
         if let Some(&known) = self.attributes.get(&*name.text) {
             return Err(twice("attribute", name, self.grammar.attributes[known].span));
         }
-        if self.grammar.attributes.len() == MAX_ATTRIBUTES {
-            return Err(Diagnostic::error(
-                name.span,
-                format!("a grammar can have at most {MAX_ATTRIBUTES} attributes"),
-            ));
-        }
-        let found = SCHEMES.into_iter().find(|known| known.name() == scheme.text);
-        let scheme = found.ok_or_else(|| {
-            unknown("propagation", scheme, SCHEMES.map(Scheme::name))
-                .note("there are top-down, bottom-up and left-to-right")
+        let (scheme, _) = self.schemes.get(&*scheme.text).cloned().ok_or_else(|| {
+            let mut names: Vec<&str> = self.schemes.keys().copied().collect();
+            names.sort_unstable();
+            unknown("propagation", scheme, names.iter().copied()).note(format!("there are {}", names.join(", ")))
         })?;
-        if let Some(combine) = attribute.combine.as_ref().filter(|_| scheme != Scheme::BottomUp) {
-            return Err(Diagnostic::error(combine.span, "only a bottom-up attribute combines values"));
+        if let Some(combine) = written.combine.as_ref().filter(|_| !scheme.combines()) {
+            return Err(Diagnostic::error(combine.span, format!("a {} attribute combines no values", scheme.name())));
         }
-        if let Some(carrier) = attribute.carriers.first().filter(|_| scheme == Scheme::TopDown) {
-            return Err(Diagnostic::error(
-                carrier.span,
-                "`on` limits where an attribute is synthesized, and a top-down one never is",
-            ));
+        if let Some(carrier) = written.carriers.first().filter(|_| !scheme.synthesizes()) {
+            let message =
+                format!("`on` limits where an attribute is synthesized, and a {} one never is", scheme.name());
+            return Err(Diagnostic::error(carrier.span, message));
         }
-        let carrier = |name: &Word| {
-            symbols.get(&*name.text).copied().ok_or_else(|| unknown("symbol", name, symbols.keys().copied()))
-        };
-        let carriers = attribute.carriers.iter().map(carrier).collect::<Checked<Vec<_>>>()?;
-        let carriers = (!carriers.is_empty()).then(|| carriers.into_iter().flatten().collect());
-        let (ty, doc) = (self.resolve(&attribute.ty, &[])?, doc.to_owned());
-        let initial_span = attribute.initial.as_ref().map_or(name.span, |initial| initial.span);
-        self.attributes.insert(&name.text, AttributeId::new(self.grammar.attributes.len()));
-        self.grammar.attributes.push(Attribute {
-            name: name.text.clone(),
-            doc,
-            span: name.span,
-            ty,
-            scheme,
-            combine: None,
-            initial: None,
-            initial_span,
-            carriers,
-        });
+        if *circular && written.initial.is_none() {
+            return Err(Diagnostic::error(name.span, "a circular attribute needs a value to start `from`"));
+        }
+        let carriers = written.carriers.iter().map(|name| self.members(name)).collect::<Checked<Vec<_>>>()?;
+        let id = self.add_attribute(Attribute {
+            doc: doc.to_owned(),
+            initial_span: written.initial.as_ref().map_or(name.span, |initial| initial.span),
+            carriers: (!carriers.is_empty()).then(|| carriers.concat()),
+            circular: *circular,
+            ..Attribute::new(name.text.clone(), name.span, self.resolve(&written.ty, &[])?, scheme)
+        })?;
+        self.attributes.insert(&name.text, id);
         Ok(())
+    }
+
+    pub(super) fn add_attribute(&mut self, attribute: Attribute) -> Checked<AttributeId> {
+        if self.grammar.attributes.len() == MAX_ATTRIBUTES {
+            let message = format!("a grammar can have at most {MAX_ATTRIBUTES} attributes and remote references");
+            return Err(Diagnostic::error(attribute.span, message));
+        }
+        self.grammar.attributes.push(attribute);
+        Ok(AttributeId::new(self.grammar.attributes.len() - 1))
     }
 
     pub(super) fn define(&mut self, modules: &'m Modules) -> Errors {
@@ -207,19 +242,29 @@ impl<'m> Checker<'m> {
         Ok(())
     }
 
-    fn define_attribute(&mut self, attribute: &ast::Attribute) -> Checked<()> {
-        let id = self.attributes[&*attribute.name.text];
-        let ty = self.grammar.attributes[id].ty.clone();
-        let mut add = |parameters: &[&str], body: &ast::Expression| -> Checked<FunctionId> {
-            let function =
-                Scope::function(self, parameters.iter().map(|&name| (name.to_owned(), ty.clone())), body, &ty)?;
-            Ok(self.add_function(function))
-        };
-        let initial = attribute.initial.as_ref().map(|initial| add(&[], initial)).transpose()?;
-        let combine =
-            attribute.combine.as_ref().map(|combine| add(&["1", "2"], &applied(combine, ["1", "2"]))).transpose()?;
-        (self.grammar.attributes[id].initial, self.grammar.attributes[id].combine) = (initial, combine);
+    fn define_attribute(&mut self, written: &ast::Attribute) -> Checked<()> {
+        let id = self.attributes[&*written.name.text];
+        let ty = &self.grammar.attributes[id].ty.clone();
+        let initial = written.initial.as_ref().map(|initial| self.constant(initial, ty)).transpose()?;
+        let combine = written.combine.as_ref().map(|combine| self.combination(combine, ty)).transpose()?;
+        let invariant =
+            written.invariant.as_ref().map(|holds| self.function_of(&[&written.name.text], ty, holds, &Type::Bool));
+        let attribute = &mut self.grammar.attributes[id];
+        (attribute.initial, attribute.combine, attribute.invariant) = (initial, combine, invariant.transpose()?);
         Ok(())
+    }
+
+    pub(super) fn constant(&mut self, value: &ast::Expression, ty: &Type) -> Checked<FunctionId> {
+        self.function_of(&[], ty, value, ty)
+    }
+
+    pub(super) fn combination(&mut self, combine: &Word, ty: &Type) -> Checked<FunctionId> {
+        self.function_of(&["1", "2"], ty, &applied(combine, ["1", "2"]), ty)
+    }
+
+    fn function_of(&mut self, names: &[&str], ty: &Type, body: &ast::Expression, result: &Type) -> Checked<FunctionId> {
+        let function = Scope::function(self, names.iter().map(|&name| (name.to_owned(), ty.clone())), body, result)?;
+        Ok(self.add_function(function))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Checking expressions. The type that a place expects flows down, so that empty lists and maps
 //! need no annotation, and a token can stand for its name.
 
-use super::rules::Site;
+use super::site::Site;
 use super::{Callable, Callee, Checked, Checker, Type, native};
 use crate::expression::{Expression, Function};
 use crate::syntax::ast::{self, Term, Word};
@@ -88,7 +88,14 @@ impl<'s, 'm> Scope<'s, 'm> {
             Term::Text(text) => (Expression::Text(text.clone()), Type::String),
             Term::Interpolation(pieces) => (self.interpolation(pieces)?, Type::String),
             Term::QuotedName(text) => (Expression::Word(self.word(text)), Type::Name),
+            Term::Name(name) if matches!(hint, Type::Tree(_)) => match self.child_tree(name)? {
+                Some((_, tree)) => tree,
+                None => self.name(name)?,
+            },
             Term::Name(name) => self.name(name)?,
+            Term::Template(template) => self.template(template, hint, expression.span)?,
+            Term::Production(kind) => self.production_value(kind)?,
+            Term::Remote(remote) => self.remote(remote, expression.span)?,
             Term::List(items) => {
                 let mut item = if let Type::List(item) = hint { (**item).clone() } else { Type::Unknown };
                 let items = self.check_each(items, &mut item)?;
@@ -209,6 +216,17 @@ impl<'s, 'm> Scope<'s, 'm> {
     }
 
     fn call(&mut self, name: &Word, arguments: &[ast::Expression], hint: &Type, span: Span) -> Checked<Typed> {
+        let is_value = match (self.variable(&name.text), &self.site) {
+            (Some((_, ty)), _) => matches!(ty, Type::Production(..)),
+            (None, Some(site)) => {
+                !self.checker.callables.contains_key(&*name.text) && site.names(self.checker).contains(&&*name.text)
+            }
+            (None, None) => false,
+        };
+        if is_value {
+            let production = self.name(name)?;
+            return self.apply(production, arguments, span);
+        }
         let callables = &self.checker.callables;
         let callable =
             callables.get(&*name.text).ok_or_else(|| unknown("function", name, callables.keys().copied()))?.clone();

@@ -5,17 +5,22 @@ mod declarations;
 mod expressions;
 mod matching;
 mod operators;
+mod remote;
 mod rules;
+mod site;
+mod trees;
 
 use crate::Errors;
 use crate::desugar::Desugared;
 use crate::expression::{Expression, Function};
 use crate::grammar::Grammar;
 use crate::modules::Modules;
+use crate::scheme::Scheme;
+use crate::syntax::ast;
 use hashbrown::HashMap;
 use petgraph::graph::{DiGraph, NodeIndex};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
-use secateur_runtime::ids::{AttributeId, FunctionId};
+use secateur_runtime::ids::{AttributeId, FunctionId, SymbolId};
 use secateur_runtime::value::natives::{NATIVES, Native};
 
 secateur_runtime::index_types! {
@@ -44,10 +49,23 @@ pub enum Type {
     Map(Box<Type>, Box<Type>),
     /// A record, an enum or an `extern` type.
     Data(DataId),
+    /// A tree of a symbol. With none, it is what a place expects that takes any tree.
+    Tree(Option<Root>),
+    /// A production, with the types of its children.
+    Production(Vec<Type>, Root),
     /// A parameter of a generic function.
     Parameter(usize),
     /// The items of an empty list or map, which fit any type.
     Unknown,
+}
+
+/// The symbol of a tree.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Root {
+    /// The symbol.
+    pub symbol: SymbolId,
+    /// Its name.
+    pub name: String,
 }
 
 /// A record, an enum, or with no variants an `extern` type.
@@ -75,6 +93,7 @@ impl Type {
     fn join(&self, other: &Self) -> Option<Self> {
         Some(match (self, other) {
             (Self::Unknown, known) | (known, Self::Unknown) => known.clone(),
+            (Self::Tree(None), tree @ Self::Tree(_)) | (tree @ Self::Tree(_), Self::Tree(None)) => tree.clone(),
             (Self::List(a), Self::List(b)) => Self::List(a.join(b)?.into()),
             (Self::Map(a, x), Self::Map(b, y)) => Self::Map(a.join(b)?.into(), x.join(y)?.into()),
             _ => (self == other).then(|| self.clone())?,
@@ -98,6 +117,11 @@ impl Type {
             Self::List(item) => format!("[{}]", item.show(data)),
             Self::Map(key, value) => format!("{{{}: {}}}", key.show(data), value.show(data)),
             &Self::Data(id) => data[id].name.clone(),
+            Self::Tree(root) => root.as_ref().map_or("tree", |root| &root.name).to_owned(),
+            Self::Production(children, root) => {
+                let children: Vec<String> = children.iter().map(|child| child.show(data)).collect();
+                format!("production({}) -> {}", children.join(", "), root.name)
+            }
             Self::Parameter(_) | Self::Unknown => "_".to_owned(),
             simple => format!("{simple:?}"),
         }
@@ -121,12 +145,18 @@ struct Callable {
 }
 
 /// The grammar as it grows, and its names.
+#[derive(Default)]
 struct Checker<'m> {
     grammar: Grammar,
     externs: &'m [&'static [Native]],
     types: HashMap<&'m str, (Type, Span)>,
     callables: HashMap<&'m str, Callable>,
     attributes: HashMap<&'m str, AttributeId>,
+    schemes: HashMap<&'m str, (Scheme, Span)>,
+    /// The declared symbols, with `None` for those that the grammar has no use for.
+    symbols: HashMap<&'m str, Option<SymbolId>>,
+    classes: HashMap<&'m str, Vec<&'m ast::Word>>,
+    symbol_rules: Vec<(SymbolId, rules::Rank, &'m [ast::Rule])>,
 }
 
 type Checked<T> = Result<T, Diagnostic>;
@@ -139,13 +169,14 @@ pub fn check<'m>(
     externs: &'m [&'static [Native]],
 ) -> Result<Grammar, Errors> {
     let Desugared { grammar, rules, symbols } = desugared;
-    let mut checker =
-        Checker { grammar, externs, types: HashMap::new(), callables: HashMap::new(), attributes: HashMap::new() };
-    checker.declare(modules, &symbols)?;
+    let mut checker = Checker { grammar, externs, symbols, ..Checker::default() };
+    let productions = checker.grammar.production_ids();
+    checker.declare(modules)?;
     let mut errors = checker.define(modules);
-    for id in checker.grammar.production_ids() {
+    for id in productions {
         checker.production(id, &rules[id], &mut errors);
     }
+    checker.add_constituents();
     analyse(&mut checker.grammar.functions);
     crate::unless_any(errors, checker.grammar)
 }

@@ -1,150 +1,119 @@
 //! The written rules of a production.
 
-use super::expressions::{Scope, Typed};
+use super::expressions::Scope;
+use super::remote::written_symbol;
+use super::site::{Owner, Site, add_local};
 use super::{Checked, Checker, Type};
 use crate::expression::{Expression, Function};
-use crate::grammar::{Body, Operand, Place, Production, Rule, Scheme, Shape, Side, Target};
+use crate::grammar::{Body, Operand, Place, Production, Role, Rule, Shape, Side, Target};
 use crate::syntax::ast::{self, Action, Word};
 use crate::{Errors, twice, unknown};
+use hashbrown::HashMap;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
-use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId};
+use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
+
+/// Of two rules for one attribute, the one whose rank comes first counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    Written,
+    Default,
+    Symbol,
+    Class,
+}
 
 /// The most operands of a rule, so that they fit a mask.
 const MAX_OPERANDS: usize = 64;
 
-/// What the rules of a production can read, and what the current one has read.
-pub(super) struct Site {
-    production: ProductionId,
-    locals: Vec<(Word, usize, Type)>,
-    operands: Vec<Operand>,
-}
-
-impl Site {
-    fn read(&mut self, operand: Operand, ty: Type) -> Option<Typed> {
-        let index = self.operands.iter().position(|&known| known == operand).unwrap_or_else(|| {
-            self.operands.push(operand);
-            self.operands.len() - 1
-        });
-        Some((Expression::Argument(index), ty))
-    }
-
-    /// The child with this label, or else the only one without a label that is written so.
-    fn child(&self, checker: &Checker<'_>, name: &Word) -> Checked<Option<usize>> {
-        let children = &checker.grammar.productions[self.production].children;
-        if let Some(index) = children.iter().position(|child| child.label.as_ref() == Some(&name.text)) {
-            return Ok(Some(index));
-        }
-        let mut written = (0..children.len())
-            .filter(|&index| children[index].label.is_none() && children[index].written.as_ref() == Some(&name.text));
-        match (written.next(), written.next()) {
-            (_, Some(_)) => Err(Diagnostic::error(
-                name.span,
-                format!("this production has more than one `{}`: give them labels", name.text),
-            )),
-            (only, None) => Ok(only),
-        }
-    }
-
-    /// The value of a bare name: a local, a child's first token, or the node's own attribute.
-    pub(super) fn name(&mut self, checker: &Checker<'_>, name: &Word) -> Checked<Option<Typed>> {
-        if let Some((_, index, ty)) = self.locals.iter().find(|(local, ..)| local.text == name.text).cloned() {
-            return Ok(self.read(Operand::Local(index), ty));
-        }
-        if let Some(index) = self.child(checker, name)? {
-            return Ok(self.read(Operand::Token(Place::Child(index)), Type::Token));
-        }
-        if let Some(&id) = checker.attributes.get(&*name.text) {
-            let attribute = &checker.grammar.attributes[id];
-            let side = if attribute.scheme == Scheme::BottomUp { Side::Synthesized } else { Side::Inherited };
-            return Ok(self.read(self.occurrence(checker, Place::Parent, id, side, name.span)?, attribute.ty.clone()));
-        }
-        Ok(if name.text == "here" { self.read(Operand::Token(Place::Parent), Type::Token) } else { None })
-    }
-
-    /// The node that stands before the dot of an attribute.
-    fn place(&self, checker: &Checker<'_>, owner: &Word) -> Checked<Option<Place>> {
-        if self.locals.iter().any(|(local, ..)| local.text == owner.text) {
-            return Ok(None);
-        }
-        Ok(self.child(checker, owner)?.map(Place::Child).or((owner.text == "out").then_some(Place::Parent)))
-    }
-
-    /// The value of `owner.name`, if the owner is a node.
-    pub(super) fn attribute(&mut self, checker: &Checker<'_>, owner: &Word, name: &Word) -> Checked<Option<Typed>> {
-        let Some(place) = self.place(checker, owner)? else { return Ok(None) };
-        let id = checker.attribute(name)?;
-        let attribute = &checker.grammar.attributes[id];
-        let side = if attribute.scheme == Scheme::TopDown && place != Place::Parent {
-            Side::Inherited
-        } else {
-            Side::Synthesized
-        };
-        Ok(self.read(self.occurrence(checker, place, id, side, owner.span.to(name.span))?, attribute.ty.clone()))
-    }
-
-    /// Checks that a node can have an attribute on one side.
-    fn occurrence(
-        &self,
-        checker: &Checker<'_>,
-        place: Place,
-        id: AttributeId,
-        side: Side,
-        span: Span,
-    ) -> Checked<Operand> {
-        let (grammar, attribute) = (&checker.grammar, &checker.grammar.attributes[id]);
-        let Some(symbol) = grammar.productions[self.production].symbol_at(place) else {
-            return Err(Diagnostic::error(span, "a token has no attributes"));
-        };
-        let problem = match (attribute.scheme, side, &attribute.carriers) {
-            (Scheme::TopDown, Side::Synthesized, _) => "is top-down, so a node does not synthesize it".to_owned(),
-            (Scheme::BottomUp, Side::Inherited, _) => "is bottom-up, so a child does not inherit it".to_owned(),
-            (_, Side::Synthesized, Some(carriers))
-                if grammar.symbols[symbol].shape == Shape::Named && !carriers.contains(&symbol) =>
-            {
-                format!("is not declared `on {}`", grammar.symbols[symbol].name)
-            }
-            _ => return Ok(Operand::Attribute(place, id, side)),
-        };
-        Err(Diagnostic::error(span, format!("`{}` {problem}", attribute.name))
-            .note_at(attribute.span, "it is declared here"))
-    }
-
-    pub(super) fn names<'c>(&'c self, checker: &'c Checker<'_>) -> Vec<&'c str> {
-        let children = checker.grammar.productions[self.production].children.iter();
-        let children = children.filter_map(|child| child.label.as_deref().or(child.written.as_deref()));
-        children
-            .chain(self.locals.iter().map(|(local, ..)| &*local.text))
-            .chain(checker.attributes.keys().copied())
-            .collect()
-    }
-}
-
-impl Checker<'_> {
-    fn attribute(&self, name: &Word) -> Checked<AttributeId> {
+impl<'m> Checker<'m> {
+    pub(super) fn attribute(&self, name: &Word) -> Checked<AttributeId> {
         self.attributes
             .get(&*name.text)
             .copied()
             .ok_or_else(|| unknown("attribute", name, self.attributes.keys().copied()))
     }
 
+    /// Adds the rules that are written on a production, and those of its symbol and its children.
     pub(super) fn production(&mut self, id: ProductionId, rules: &[&ast::Rule], errors: &mut Errors) {
-        let mut site = Site { production: id, locals: Vec::new(), operands: Vec::new() };
+        let (mut site, mut ranks) = (Site::new(id), HashMap::new());
+        let (defaults, firm): (Vec<&ast::Rule>, _) =
+            rules.iter().partition(|rule| matches!(rule.action, Action::Assign { default: true, .. }));
+        let mut add = |this: &mut Self, site: &mut Site, rank, rules: &[&ast::Rule]| {
+            errors.extend(this.block(site, rank, rules, &mut ranks));
+        };
+        add(self, &mut site, Rank::Written, &firm);
+        add(self, &mut site, Rank::Default, &defaults);
+        let symbol = self.grammar.productions[id].symbol;
+        for (rank, rules) in self.rules_on(symbol, false) {
+            let (first, mut site) =
+                (self.grammar.productions[id].rules.len(), Site { owner: Owner::Symbol, ..Site::new(id) });
+            add(self, &mut site, rank, &rules);
+            drop_unread(&mut self.grammar.productions[id], first, &site);
+        }
+        let settled = self.settle_children(&site);
+        let production = &self.grammar.productions[id];
+        let is_placed = |&(index, _): &(usize, SymbolId)| {
+            let is_same_node = production.forward == Some(index) && production.stands_for_its_symbol();
+            production.children[index].role != Role::Shared && !is_same_node
+        };
+        let is_written = matches!(self.grammar.symbols[symbol].shape, Shape::Named | Shape::Group);
+        for (index, child) in production.symbols().filter(|_| is_written).filter(is_placed).collect::<Vec<_>>() {
+            for (rank, rules) in
+                written_symbol(&self.grammar, child).map_or(Vec::new(), |child| self.rules_on(child, true))
+            {
+                add(self, &mut Site { owner: Owner::Child(index), ..Site::new(id) }, rank, &rules);
+            }
+        }
+        errors.extend(settled.err());
+    }
+
+    /// The blocks on a symbol and then on its classes: their rules for `in`, or the others.
+    fn rules_on(&self, symbol: SymbolId, inward: bool) -> Vec<(Rank, Vec<&'m ast::Rule>)> {
+        let is_inward = |rule: &ast::Rule| matches!(&rule.action, Action::Assign { owner, .. } if owner.text == "in");
+        let blocks = self.symbol_rules.iter().filter(|block| block.0 == symbol);
+        let mut blocks: Vec<_> = blocks
+            .map(|&(_, rank, rules)| (rank, rules.iter().filter(|rule| is_inward(rule) == inward).collect()))
+            .collect();
+        blocks.sort_by_key(|block| block.0);
+        blocks
+    }
+
+    /// Adds the rules, less those for which one of a higher rank is there.
+    fn block(
+        &mut self,
+        site: &mut Site,
+        rank: Rank,
+        rules: &[&ast::Rule],
+        ranks: &mut HashMap<Operand, Rank>,
+    ) -> Errors {
+        let mut errors = Errors::new();
         for rule in rules {
             site.operands.clear();
-            if let Err(error) = self.rule(&mut site, rule) {
-                let production = &self.grammar.productions[id];
+            if let Some(target) = self.assigned(site, rule)
+                && *ranks.entry(target).or_insert(rank) < rank
+            {
+                self.grammar.productions[site.production].overriding.push(target);
+            } else if let Err(error) = self.rule(site, rule) {
+                let production = &self.grammar.productions[site.production];
                 let elsewhere = production.span.file != rule.span.file;
                 errors.push(if elsewhere {
                     error.note_at(production.span, "the rule is for this production")
                 } else {
                     error
                 });
-                // Later rules may use the local that is now missing.
-                if matches!(rule.action, Action::Local { .. }) {
-                    return;
+                // Later rules may use the value that is now missing.
+                if matches!(rule.action, Action::Local { .. } | Action::Tree { .. }) {
+                    break;
                 }
             }
         }
+        errors
+    }
+
+    fn assigned(&self, site: &Site, rule: &ast::Rule) -> Option<Operand> {
+        let Action::Assign { owner, attribute, appends: false, .. } = &rule.action else { return None };
+        let place = site.place(self, owner).ok()??;
+        let side = if place == Place::Parent { Side::Synthesized } else { Side::Inherited };
+        Some(Operand::Attribute(place, self.attribute(attribute).ok()?, side))
     }
 
     fn rule(&mut self, site: &mut Site, rule: &ast::Rule) -> Checked<()> {
@@ -158,11 +127,16 @@ impl Checker<'_> {
                 site.locals.push((name.clone(), index, ty));
                 (Target::Value(Operand::Local(index)), body)
             }
-            Action::Assign { owner, attribute, appends, value } => {
+            Action::Assign { owner, attribute, appends, value, .. } => {
                 let id = self.attribute(attribute)?;
                 let target = self.target(site, owner, id, *appends, owner.span.to(attribute.span))?;
                 (Target::Value(target), self.body(site, value, &self.grammar.attributes[id].ty.clone())?.0)
             }
+            Action::Tree { name, .. } if site.owner != Owner::Production => {
+                return Err(Diagnostic::error(name.span, "a rule on a symbol cannot add a child"));
+            }
+            Action::Tree { name, value } => self.computed_child(site, name, value)?,
+            Action::Chain { attribute, value } => self.chain(site, attribute, value)?,
             Action::Require { condition, message, blame, note } => {
                 self.requirement(site, condition, message, blame.as_ref(), note.as_deref())?
             }
@@ -173,6 +147,27 @@ impl Checker<'_> {
         let operands = site.operands.clone();
         self.grammar.productions[site.production].rules.push(Rule { target, body, operands, span: Some(rule.span) });
         Ok(())
+    }
+
+    fn chain(&mut self, site: &mut Site, name: &Word, value: &ast::Expression) -> Checked<(Target, Body)> {
+        let id = self.attribute(name)?;
+        let scheme = &self.grammar.attributes[id].scheme;
+        if !scheme.inherits() || !scheme.synthesizes() {
+            return Err(Diagnostic::error(
+                name.span,
+                format!("`{}` is {}, so it is no chain", name.text, scheme.name()),
+            ));
+        }
+        let (body, ty) = self.body(site, value, &self.grammar.attributes[id].ty.clone())?;
+        let production = &mut self.grammar.productions[site.production];
+        if let Some(known) = production.chain(id).and_then(|local| production.definition(Operand::Local(local))?.span) {
+            return Err(
+                Diagnostic::error(name.span, "this chain is started twice").note_at(known, "it also starts here")
+            );
+        }
+        let local = add_local(production, format!("head.{}", name.text), ty);
+        production.chains.push((id, local));
+        Ok((Target::Value(Operand::Local(local)), body))
     }
 
     fn target(&mut self, site: &Site, owner: &Word, id: AttributeId, appends: bool, span: Span) -> Checked<Operand> {
@@ -198,7 +193,7 @@ impl Checker<'_> {
         if self.grammar.attributes[id].combine.is_none() {
             return Err(Diagnostic::error(
                 span,
-                "`+=` needs a bottom-up attribute that is declared `with` a way to combine values",
+                "`+=` needs an attribute that is declared `with` a way to combine values",
             ));
         }
         let attribute = &self.grammar.attributes[id];
@@ -207,7 +202,7 @@ impl Checker<'_> {
         Ok(Operand::Local(index))
     }
 
-    fn body(&mut self, site: &mut Site, value: &ast::Expression, expected: &Type) -> Checked<(Body, Type)> {
+    pub(super) fn body(&mut self, site: &mut Site, value: &ast::Expression, expected: &Type) -> Checked<(Body, Type)> {
         let mut scope = Scope::new(self, Some(site));
         let ((value, ty), variables) = (scope.check(value, expected)?, scope.variables);
         let body = match value {
@@ -242,8 +237,12 @@ impl Checker<'_> {
     }
 }
 
-fn add_local(production: &mut Production, name: String, ty: Type) -> usize {
-    production.local_types.push(ty);
-    production.locals.push(name);
-    production.locals.len() - 1
+/// Drops the locals of a block on a symbol that only overridden rules would have read.
+fn drop_unread(production: &mut Production, first: usize, site: &Site) {
+    for &(_, local, _) in site.locals.iter().rev() {
+        let local = Operand::Local(local);
+        if !production.rules[first..].iter().any(|rule| rule.operands.contains(&local)) {
+            production.rules.retain(|rule| rule.defined() != Some(local));
+        }
+    }
 }

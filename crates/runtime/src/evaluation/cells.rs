@@ -3,11 +3,11 @@
 
 use super::{Context, Values};
 use crate::forest::Ref;
-use crate::ids::{FunctionId, TokenId};
+use crate::ids::{AttributeId, FunctionId, TokenId};
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
-struct Call<'a> {
+pub(super) struct Call<'a> {
     function: FunctionId,
     arguments: &'a [Value<'a>],
     /// A bit for each argument that is a cell.
@@ -16,16 +16,35 @@ struct Call<'a> {
 }
 
 #[derive(Clone, Copy)]
-enum Cell<'a> {
+pub(super) enum Cell<'a> {
     /// To be filled in later in the visit.
     Reserved,
     /// A result of the deferred child whose link is this node of the tree.
     Awaited(Ref),
     Same(usize),
     Suspended(Call<'a>),
+    /// A circular attribute, which has the value of `source` once that has settled.
+    Circular {
+        source: usize,
+        attribute: AttributeId,
+        at: TokenId,
+    },
     /// On the path of the cell that is being forced.
     Entered,
     Ready(Value<'a>),
+}
+
+impl Cell<'_> {
+    /// The cells that it is worked out from.
+    pub(super) fn inputs(self) -> impl Iterator<Item = usize> {
+        let (only, arguments, lazy) = match self {
+            Self::Same(source) | Self::Circular { source, .. } => (Some(source), &[][..], 0),
+            Self::Suspended(call) => (None, call.arguments, call.lazy),
+            _ => (None, &[][..], 0),
+        };
+        let cells = arguments.iter().enumerate().filter(move |(place, _)| lazy >> place & 1 == 1);
+        only.into_iter().chain(cells.map(|(_, &cell)| index(cell)))
+    }
 }
 
 #[derive(Default)]
@@ -60,12 +79,25 @@ impl<'a> Cells<'a> {
     }
 
     /// The value of a cell; zero if it lies on a cycle, which only an error node can make.
-    fn value(&self, cell: usize) -> Value<'a> {
+    pub(super) fn value(&self, cell: usize) -> Value<'a> {
         if let Cell::Ready(value) = self.cells[cell] { value } else { Value::ZERO }
     }
 
-    fn is_open(&self, cell: usize) -> bool {
-        matches!(self.cells[cell], Cell::Awaited(_) | Cell::Same(_) | Cell::Suspended(_))
+    pub(super) fn get(&self, cell: usize) -> Cell<'a> {
+        self.cells[cell]
+    }
+
+    /// The value of a cell, if it is known already.
+    pub(super) fn peek(&self, cell: Value<'a>) -> Option<Value<'a>> {
+        if let Cell::Ready(value) = self.cells[index(cell)] { Some(value) } else { None }
+    }
+
+    pub(super) fn is_open(&self, cell: usize) -> bool {
+        !matches!(self.cells[cell], Cell::Reserved | Cell::Entered | Cell::Ready(_))
+    }
+
+    fn leave_path(&mut self) {
+        self.path.drain(..).for_each(|(cell, held)| self.cells[cell] = held);
     }
 }
 
@@ -89,6 +121,12 @@ impl<'a> Context<'a> {
         self.cells.cells[index(reserved)] = Cell::Same(index(cell));
     }
 
+    /// Makes a reserved cell stand for another, as a circular attribute of `node`.
+    pub fn tie(&mut self, node: Ref, attribute: AttributeId, reserved: Value<'a>, cell: Value<'a>) {
+        let at = self.nodes().first_token(node);
+        self.cells.cells[index(reserved)] = Cell::Circular { source: index(cell), attribute, at };
+    }
+
     /// A cell for a call. `lazy` has a bit for each argument that is a cell. `node` is where a
     /// fault is reported, and is absent for a function that has none.
     pub fn suspend(&mut self, node: Ref, function: FunctionId, lazy: u64, arguments: &[Value<'a>]) -> Value<'a> {
@@ -106,19 +144,23 @@ impl<'a> Context<'a> {
         let mut next = Some(index(cell)).filter(|&cell| self.cells.is_open(cell));
         loop {
             let cells = &mut self.cells;
-            if let Some(cell) = next {
-                if let Cell::Awaited(link) = cells.cells[cell] {
-                    cells.path.drain(..).for_each(|(cell, held)| cells.cells[cell] = held);
+            match next.map(|next| (next, cells.cells[next])) {
+                Some((_, Cell::Awaited(link))) => {
+                    cells.leave_path();
                     return Err(link);
                 }
-                cells.path.push((cell, std::mem::replace(&mut cells.cells[cell], Cell::Entered)));
+                Some((_, Cell::Circular { .. })) => {
+                    cells.leave_path();
+                    return self.solve(index(cell)).map(|()| self.cells.value(index(cell)));
+                }
+                Some((next, held)) => {
+                    cells.path.push((next, held));
+                    cells.cells[next] = Cell::Entered;
+                }
+                None => {}
             }
             let Some(&(top, held)) = cells.path.last() else { return Ok(cells.value(index(cell))) };
-            next = match held {
-                Cell::Same(other) => Some(other).filter(|&other| cells.is_open(other)),
-                Cell::Suspended(call) => lazy_arguments(call).find(|&argument| cells.is_open(argument)),
-                _ => None,
-            };
+            next = held.inputs().find(|&input| cells.is_open(input));
             if next.is_none() {
                 cells.path.pop();
                 self.cells.cells[top] = Cell::Ready(self.compute(held));
@@ -126,9 +168,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn compute(&mut self, cell: Cell<'a>) -> Value<'a> {
+    pub(super) fn compute(&mut self, cell: Cell<'a>) -> Value<'a> {
         match cell {
-            Cell::Same(other) => self.cells.value(other),
+            Cell::Same(source) | Cell::Circular { source, .. } => self.cells.value(source),
             Cell::Suspended(call) => {
                 let argument =
                     |(place, &value)| if call.lazy >> place & 1 == 1 { self.cells.value(index(value)) } else { value };
@@ -142,12 +184,4 @@ impl<'a> Context<'a> {
             _ => Value::ZERO,
         }
     }
-}
-
-fn lazy_arguments(call: Call<'_>) -> impl Iterator<Item = usize> {
-    call.arguments
-        .iter()
-        .enumerate()
-        .filter(move |(place, _)| call.lazy >> place & 1 == 1)
-        .map(|(_, &cell)| index(cell))
 }

@@ -63,16 +63,20 @@ impl<'a> Context<'a> {
             return Ref::FAILED;
         }
         self.effects.truncate(mark.0);
-        let error = match self.failure {
+        self.report(self.failure, self.nodes().first_token(node));
+        self.stand_in(symbol, node, inherited, synthesized)
+    }
+
+    pub(super) fn report(&mut self, failure: Failure<'a>, first: TokenId) {
+        let error = match failure {
             Failure::Cut { message, arguments, at } => self.explain_cut(message, arguments, at),
             Failure::Fault(why, at) => Diagnostic::error(self.span(at), why),
             Failure::Undecided(readings) => {
                 self.statistics.remaining += 1;
-                self.show_readings(readings, self.span(self.nodes().first_token(node)))
+                self.show_readings(readings, self.span(first))
             }
         };
         self.errors.push(error);
-        self.stand_in(symbol, node, inherited, synthesized)
     }
 
     fn explain_cut(&mut self, message: FunctionId, arguments: &[Value<'a>], at: TokenId) -> Diagnostic {

@@ -7,7 +7,10 @@
 
 mod ambiguity;
 mod cells;
+mod circles;
 mod failure;
+mod grafts;
+mod invariants;
 mod readings;
 mod tasks;
 
@@ -50,6 +53,12 @@ enum Effect<'a> {
     Fault(&'static str, TokenId),
     /// An attribute to keep in the tree.
     Keep { node: Ref, attribute: AttributeId, inherited: bool, lazy: bool, value: Value<'a> },
+    /// A value to hold to its invariant.
+    Claim(&'a invariants::Claim<'a>),
+    /// A hole was visited. The node that grafted it takes this away.
+    Visited(&'a grafts::Visited<'a>),
+    /// A failure that does not cut the alternative around it, and where it is.
+    Failed(&'a (Failure<'a>, TokenId)),
 }
 
 /// How many effects there were at some moment.
@@ -66,6 +75,7 @@ pub struct Context<'a> {
     evaluator: &'a dyn Evaluator,
     signatures: &'a [Signature],
     keep: &'a [AttributeId],
+    check_invariants: bool,
     parser: Parser,
     forest: Forest<'a>,
     /// This thread's segment of the tree, and its number.
@@ -78,6 +88,7 @@ pub struct Context<'a> {
     failure: Failure<'a>,
     alternatives: ambiguity::State<'a>,
     cells: cells::Cells<'a>,
+    grafts: grafts::State<'a>,
     kept: Vec<Kept>,
     errors: Vec<Diagnostic>,
     statistics: Statistics,
@@ -187,10 +198,9 @@ impl<'a> Context<'a> {
         inherited: &[Value<'a>],
         synthesized: &mut [Value<'a>],
     ) -> Ref {
-        if self.nodes().production(node) == ProductionId::AMBIGUITY {
-            self.choose(symbol, node, inherited, synthesized)
-        } else {
-            self.stand_in(symbol, node, inherited, synthesized)
+        match self.nodes().production(node) {
+            ProductionId::AMBIGUITY => self.choose(symbol, node, inherited, synthesized),
+            _ => self.stand_in(symbol, node, inherited, synthesized),
         }
     }
 

@@ -93,6 +93,7 @@ impl Context<'_> {
         let shown = |node: usize| marked(node) && (node == 0 || production(node).form == Form::Node);
         let mut text = String::new();
         let mut next = None;
+        let introduced = |token| self.input.tokens.is_introduced(TokenId(token));
         for piece in &outline.pieces {
             let space = if text.is_empty() || text.ends_with('\u{2039}') { "" } else { " " };
             match *piece {
@@ -100,7 +101,9 @@ impl Context<'_> {
                 Piece::Close(node) if shown(node) => text.push('\u{203a}'),
                 Piece::Token(token) => {
                     // Separators are not in the tree.
-                    let words = (next.unwrap_or(token.0)..=token.0)
+                    let words = (next
+                        .filter(|&next| next < token.0 && !introduced(next) && !introduced(token.0))
+                        .unwrap_or(token.0)..=token.0)
                         .map(|token| String::from_utf8_lossy(self.input.bytes(TokenId(token))));
                     text += space;
                     text += &words.take(MOST_CHARACTERS).collect::<Vec<_>>().join(" ");

@@ -32,6 +32,8 @@ pub struct Request<'r> {
     pub goal: Goal,
     /// The attributes to keep in the tree.
     pub keep: &'r [AttributeId],
+    /// Whether to hold values to their invariants. It takes [`Goal::All`].
+    pub check_invariants: bool,
     /// See [`Parser::always_general`].
     pub always_general: bool,
 }
@@ -40,7 +42,15 @@ impl<'r> Request<'r> {
     /// Asks for the tree alone, in the default dialect.
     pub fn new(input: Input<'r>, evaluator: &'r dyn Evaluator) -> Self {
         let features = input.language.lexicon.default_features;
-        Self { input, evaluator, features, goal: Goal::Prune, keep: &[], always_general: false }
+        Self {
+            input,
+            evaluator,
+            features,
+            goal: Goal::Prune,
+            keep: &[],
+            check_invariants: false,
+            always_general: false,
+        }
     }
 }
 
@@ -153,7 +163,7 @@ pub fn resolve<R>(
 
 impl<'a> Context<'a> {
     fn new(request: Request<'a>, arenas: &'a Arenas, segment: u32) -> Self {
-        let Request { input, evaluator, features, goal, keep, always_general } = request;
+        let Request { input, evaluator, features, goal, keep, check_invariants, always_general } = request;
         let mut parser = Parser::default();
         parser.always_general = always_general;
         let mut tree = Vec::with_capacity((input.tokens.kinds().len() * 3).min(1 << 24));
@@ -165,6 +175,7 @@ impl<'a> Context<'a> {
             evaluator,
             signatures: input.language.semantics.signatures(goal),
             keep,
+            check_invariants,
             parser,
             forest: Forest::new(&arenas.forest),
             tree,
@@ -174,6 +185,7 @@ impl<'a> Context<'a> {
             failure: Failure::Undecided(Ref::ABSENT),
             alternatives: Default::default(),
             cells: Default::default(),
+            grafts: Default::default(),
             kept: Vec::new(),
             errors: Vec::new(),
             statistics: Statistics::default(),
@@ -194,6 +206,9 @@ impl<'a> Context<'a> {
         inherited: &[Value<'a>],
         synthesized: &mut [Value<'a>],
     ) -> Ref {
+        if self.grafts.is_grafted(node) && self.nodes().production(node) != ProductionId::DEFERRED {
+            return self.visit_at_once(symbol, node, lazy, inherited, synthesized);
+        }
         let (first, last) = (self.nodes().first_token(node), TokenId(self.nodes().end_token(node).0 - 1));
         let link = self.build(ProductionId::LINK, [Ref::ABSENT; 2]);
         let (inherited, results) = (self.store.arena.alloc_slice_copy(inherited), self.cells.count());
@@ -216,6 +231,7 @@ impl<'a> Context<'a> {
         self.forest.reset(tokens.len());
         let node = self.parser.parse(self.input, symbol, tokens, &mut self.forest, &mut self.errors);
         let parsed = Instant::now();
+        self.grafts.begin(self.forest.words.len());
         let (signature, cells, mark) = (&self.signatures[symbol], self.cells.count(), self.mark());
         let pass = |(port, &value): (&crate::language::Port, _)| if port.lazy { self.ready(value) } else { value };
         let inherited: Values<'a> = signature.inherited.iter().zip(inherited).map(pass).collect();
@@ -257,7 +273,9 @@ impl<'a> Context<'a> {
         }
         for &effect in effects {
             match effect {
-                Effect::Job(_) => {}
+                Effect::Job(_) | Effect::Visited(_) => {}
+                Effect::Claim(claim) => self.check_claim(claim),
+                Effect::Failed(&(failure, at)) => self.report(failure, at),
                 Effect::Fault(why, at) => self.errors.push(Diagnostic::error(self.span(at), why)),
                 Effect::Keep { node, attribute, inherited, lazy, value } => {
                     let value = if lazy { self.force(value) } else { value };
@@ -286,11 +304,15 @@ impl<'a> Context<'a> {
             while let Some(&index) = waiting.last() {
                 let blocker = self.force_arguments(&mut jobs[index]).err();
                 match blocker.and_then(|link| jobs.binary_search_by_key(&link, |job| job.link).ok()) {
-                    // Only an error node can close a cycle.
+                    // Only an error node or a circular attribute can close a cycle.
                     Some(other) if waiting.len() <= jobs.len() => waiting.push(other),
                     _ => {
                         waiting.pop();
                         if jobs[index].lazy != 0 {
+                            if self.errors.is_empty() {
+                                let message = "a circular attribute passes through this, which is deferred";
+                                self.errors.push(Diagnostic::error(self.span(jobs[index].first), message));
+                            }
                             let zeros = self.store.arena.alloc_slice_fill_default(jobs[index].inherited.len());
                             (jobs[index].inherited, jobs[index].lazy) = (zeros, 0);
                         }

@@ -99,6 +99,8 @@ pub struct Terminal {
     pub literal: bool,
     /// Whether its spellings are interned.
     pub named: bool,
+    /// For a contextual keyword, the kind of token that it is too.
+    pub also: Option<TerminalId>,
     /// Whether it is printed with no space before it.
     pub tight_before: bool,
     /// Whether it is printed with no space after it.
@@ -137,6 +139,11 @@ impl Lexicon {
     pub const EMITS: u32 = 1;
     /// Flag of a transition: this byte begins a lexeme.
     pub const BEGINS: u32 = 2;
+
+    /// What a tree calls a kind of token. A contextual keyword goes by what it is elsewhere.
+    pub fn shown(&self, kind: TerminalId) -> &Terminal {
+        &self.terminals[self.terminals[kind].also.unwrap_or(kind)]
+    }
 
     /// The features of the dialect `name`.
     pub fn dialect(&self, name: &str) -> Option<Features> {

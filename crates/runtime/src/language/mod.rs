@@ -5,11 +5,13 @@ mod lexicon;
 mod semantics;
 mod syntax;
 mod tables;
+mod templates;
 
 pub use lexicon::*;
 pub use semantics::*;
 pub use syntax::*;
 pub use tables::*;
+pub use templates::*;
 
 /// A table that is either static data or owned.
 pub type Table<T> = std::borrow::Cow<'static, [T]>;

@@ -44,6 +44,10 @@ pub enum Type {
     Record(Variant),
     /// An enum.
     Enum(Table<Variant>),
+    /// A tree.
+    Tree,
+    /// A production.
+    Production,
 }
 
 /// A declared attribute.
@@ -57,6 +61,8 @@ pub struct Attribute {
     pub threaded: bool,
     /// Gives the value that the root inherits, and that a part with an error synthesizes.
     pub initial: Option<FunctionId>,
+    /// Says whether a value is one that it may have.
+    pub invariant: Option<FunctionId>,
 }
 
 /// An argument or a result of a visit.

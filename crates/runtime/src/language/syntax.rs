@@ -1,6 +1,6 @@
 //! Symbols and productions, as forests, trees and the printer need them.
 
-use super::{Table, Text};
+use super::{Table, Template, Text};
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 
 /// What kind of production it is.
@@ -61,6 +61,8 @@ pub struct Production {
     pub form: Form,
     /// Whether it has no node in the forest either.
     pub transparent: bool,
+    /// Whether it stands for another tree.
+    pub forwards: bool,
     /// Its right side.
     pub children: Table<Child>,
     /// What is printed after the last child; in a list, between the items.
@@ -110,4 +112,6 @@ pub struct Syntax {
     pub start: SymbolId,
     /// The printing styles.
     pub wraps: Table<Wrap>,
+    /// The templates of the rules.
+    pub templates: Table<Template>,
 }

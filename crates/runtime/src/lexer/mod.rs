@@ -5,6 +5,7 @@
 //! it is lexed again from the right place.
 
 mod block;
+mod introduced;
 mod names;
 
 use crate::diagnostic::{Diagnostic, Span};
@@ -64,10 +65,42 @@ pub struct Tokens {
     columns: Columns,
     named: Vec<bool>,
     names: Names,
+    introduced: Box<introduced::Introduced>,
 }
 
 impl Tokens {
-    /// The kind of every token.
+    /// Tokens of a text of `length` bytes that were found elsewhere. They have no names.
+    pub fn assemble(lexicon: &Lexicon, tokens: &[(TerminalId, Span)], length: usize) -> Self {
+        let mut columns = Columns::default();
+        columns.push(TerminalId::END, 0, 0);
+        tokens.iter().for_each(|&(kind, span)| columns.push(kind, span.start as usize, span.range().len()));
+        columns.push(TerminalId::END, length, 0);
+        let named = vec![false; lexicon.terminals.len()];
+        Self { columns, named, names: Names::new(&[], 0), introduced: Box::default() }
+    }
+
+    /// The kind of a token.
+    #[inline]
+    pub fn kind(&self, token: TokenId) -> TerminalId {
+        self.columns.kinds.get(token.index()).copied().unwrap_or_else(|| self.introduced(token).kind)
+    }
+
+    /// The spelling of a token of `text`.
+    #[inline]
+    pub fn bytes<'t>(&'t self, text: &'t [u8], token: TokenId) -> &'t [u8] {
+        match self.is_introduced(token) {
+            true => self.names.text(self.introduced(token).name).as_bytes(),
+            false => &text[self.span(token).range()],
+        }
+    }
+
+    /// The token itself, or for one that a template introduced, the user's token that it is put down to.
+    #[inline]
+    fn in_text(&self, token: TokenId) -> TokenId {
+        if self.is_introduced(token) { self.introduced(token).root } else { token }
+    }
+
+    /// The kind of every token of the text.
     #[inline]
     pub fn kinds(&self) -> &[TerminalId] {
         &self.columns.kinds
@@ -81,13 +114,14 @@ impl Tokens {
     /// The first byte of a token.
     #[inline]
     pub fn start(&self, token: TokenId) -> u32 {
-        self.columns.starts[token]
+        self.columns.starts[self.in_text(token)]
     }
 
     /// The bytes of a token.
     #[inline]
     pub fn span(&self, token: TokenId) -> Span {
-        let (start, value) = (self.start(token), self.columns.values[token]);
+        let token = self.in_text(token);
+        let (start, value) = (self.columns.starts[token], self.columns.values[token]);
         let length = if self.named[self.columns.kinds[token]] { self.names.length(NameId(value)) } else { value };
         Span::new(start, start + length)
     }
@@ -95,7 +129,10 @@ impl Tokens {
     /// The name of a token, or the empty name if its kind is not interned.
     #[inline]
     pub fn name(&self, token: TokenId) -> NameId {
-        NameId(if self.named[self.columns.kinds[token]] { self.columns.values[token] } else { 0 })
+        match self.columns.kinds.get(token.index()) {
+            Some(&kind) => NameId(if self.named[kind] { self.columns.values[token] } else { 0 }),
+            None => Some(self.introduced(token)).filter(|own| self.named[own.kind]).map_or(NameId(0), |own| own.name),
+        }
     }
 
     /// Puts in tokens that have no text, each right after the token before its place. The places are in order.
@@ -169,7 +206,7 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     let mut columns = std::mem::take(&mut lock(&progress).columns);
     columns.push(TerminalId::END, text.len(), 0);
     let named = lexicon.terminals.iter().map(|terminal| terminal.named).collect();
-    Tokens { columns, named, names: setting.into_names() }
+    Tokens { columns, named, names: setting.into_names(), introduced: Box::default() }
 }
 
 /// Where a block begins: at the start of a line if one is near.

@@ -13,13 +13,17 @@ use std::sync::Mutex;
 pub struct Names {
     rodeo: Rodeo<Spur, hashbrown::DefaultHashBuilder>,
     lengths: Vec<u32>,
+    /// The spellings that only templates have, which are numbered after the others.
+    introduced: boxcar::Vec<Box<str>>,
+    numbers: Mutex<hashbrown::HashMap<String, usize>>,
 }
 
 impl Names {
     pub(super) fn new(words: &[Word], text_bytes: usize) -> Self {
         let expected = words.len() + text_bytes / 200;
         let rodeo = Rodeo::with_capacity_and_hasher(Capacity::for_strings(expected), Default::default());
-        let mut names = Self { rodeo, lengths: Vec::with_capacity(expected) };
+        let (introduced, numbers) = Default::default();
+        let mut names = Self { rodeo, lengths: Vec::with_capacity(expected), introduced, numbers };
         for word in words {
             names.intern(word.text.as_bytes());
         }
@@ -39,7 +43,21 @@ impl Names {
 
     /// The spelling of a name. Bytes that are not UTF-8 are shown as escapes.
     pub fn text(&self, name: NameId) -> &str {
-        Spur::try_from_usize(name.index()).and_then(|key| self.rodeo.try_resolve(&key)).unwrap_or_default()
+        match name.index().checked_sub(self.count()) {
+            None => Spur::try_from_usize(name.index()).and_then(|key| self.rodeo.try_resolve(&key)),
+            Some(index) => self.introduced.get(index).map(|text| &**text),
+        }
+        .unwrap_or_default()
+    }
+
+    pub(super) fn is_in_text(&self, spelling: &str) -> bool {
+        self.rodeo.contains(spelling)
+    }
+
+    /// The name for a spelling in a template.
+    pub(crate) fn introduce(&self, spelling: &str) -> NameId {
+        let add = || *lock(&self.numbers).entry_ref(spelling).or_insert_with(|| self.introduced.push(spelling.into()));
+        NameId::new(self.rodeo.get(spelling).map_or_else(|| self.count() + add(), Key::into_usize))
     }
 
     /// The length of a name in the text.
@@ -48,7 +66,7 @@ impl Names {
         self.lengths[name]
     }
 
-    /// How many names there are.
+    /// How many names the text has.
     pub fn count(&self) -> usize {
         self.lengths.len()
     }

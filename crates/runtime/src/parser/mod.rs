@@ -42,7 +42,7 @@ impl<'a> Input<'a> {
     /// The bytes of a token.
     #[inline]
     pub fn bytes(&self, token: TokenId) -> &'a [u8] {
-        &self.text[self.tokens.span(token).range()]
+        self.tokens.bytes(self.text, token)
     }
 }
 

@@ -1,7 +1,8 @@
 //! The pruned tree: one segment of words for each thread, laid out as forests are.
 //!
 //! Unlike a forest it has no nodes for unit productions, its lists are flat and hold no separators,
-//! and a deferred child is a link into some segment.
+//! and a deferred child is a link into some segment. A node that forwards has one more word after its
+//! children: the tree that it stands for.
 
 mod printer;
 
@@ -85,6 +86,17 @@ impl Tree {
     pub fn places(&self, address: Address) -> impl DoubleEndedIterator<Item = Address> + ExactSizeIterator + use<'_> {
         let words = if address.node.as_token().is_some() { &[] } else { self.nodes(address).words(address.node) };
         words.iter().map(move |&word| self.follow(Address { node: Ref(word), ..address }))
+    }
+
+    /// What a node stands for once all forwarding is done.
+    #[inline]
+    pub fn lowered(&self, syntax: &Syntax, mut address: Address) -> Address {
+        while syntax.productions[self.production(address)].forwards {
+            let nodes = self.nodes(address);
+            let node = nodes.child(address.node, nodes.words(address.node).len());
+            address = self.follow(Address { node, ..address });
+        }
+        address
     }
 
     /// The children that a node has, each with its place in the production; or the items of a list.

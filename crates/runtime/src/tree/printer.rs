@@ -38,10 +38,12 @@ struct Style<'a> {
     wraps: Vec<&'a Wrap>,
     around: Vec<u64>,
     within: Vec<u64>,
+    /// Whether to print what nodes forward to.
+    lower: bool,
 }
 
 impl<'a> Style<'a> {
-    fn new(input: Input<'a>, names: &[&str]) -> Self {
+    fn new(input: Input<'a>, names: &[&str], lower: bool) -> Self {
         let syntax = &input.language.syntax;
         let wraps: Vec<_> = syntax.wraps.iter().filter(|wrap| names.contains(&&*wrap.style)).take(64).collect();
         let (mut around, mut within) = (vec![0; syntax.productions.len()], vec![0; syntax.productions.len()]);
@@ -49,13 +51,19 @@ impl<'a> Style<'a> {
             wrap.around.iter().for_each(|&production| around[production] |= 1 << bit);
             wrap.within.iter().for_each(|&production| within[production] |= 1 << bit);
         }
-        Self { wraps, around, within }
+        Self { wraps, around, within, lower }
+    }
+
+    #[inline]
+    fn shown(&self, input: Input<'a>, tree: &Tree, address: Address) -> Address {
+        if self.lower { tree.lowered(&input.language.syntax, address) } else { address }
     }
 }
 
-/// Prints a tree, with the brackets that `styles` add. Text with an error is printed as it was.
-pub fn print(input: Input<'_>, tree: &Tree, styles: &[&str], out: &mut dyn Write) -> io::Result<()> {
-    let style = Style::new(input, styles);
+/// Prints a tree, with the brackets that `styles` add, and with `lower` as what its nodes forward to.
+/// Text with an error is printed as it was.
+pub fn print(input: Input<'_>, tree: &Tree, styles: &[&str], lower: bool, out: &mut dyn Write) -> io::Result<()> {
+    let style = Style::new(input, styles, lower);
     let productions = &input.language.syntax.productions;
     let buffer = Vec::with_capacity(2 * BUFFER_BYTES);
     let mut printer = Printer { input, extras: input.tokens.extras(), buffer, last: &[], gap: Gap::Tight, level: 0 };
@@ -63,6 +71,7 @@ pub fn print(input: Input<'_>, tree: &Tree, styles: &[&str], out: &mut dyn Write
     while let Some(step) = steps.pop() {
         match step {
             Step::Node(gap, address) => {
+                let address = style.shown(input, tree, address);
                 printer.widen(gap);
                 match address.node.as_token() {
                     Some(token) => printer.token(token, token),
@@ -123,7 +132,7 @@ fn expand<'a>(input: Input<'a>, tree: &Tree, style: &Style<'a>, address: Address
                 steps.push(Step::Gap(place.gap));
             }
         } else if let wraps @ 1.. = style.within[id]
-            && let wraps @ 1.. = wraps & style.around[tree.production(child)]
+            && let wraps @ 1.. = wraps & style.around[tree.production(style.shown(input, tree, child))]
         {
             let wrap = style.wraps[wraps.trailing_zeros() as usize];
             steps.extend([Step::Close(wrap), Step::Node(Gap::Space, child), Step::Open(place.gap, wrap)]);
@@ -185,13 +194,16 @@ impl<'a> Printer<'a> {
     #[inline]
     fn token(&mut self, first: TokenId, last: TokenId) {
         let Input { language, tokens, text, .. } = self.input;
-        let terminal = |token: TokenId| &language.lexicon.terminals[tokens.kinds()[token]];
-        let span = tokens.span(last);
+        let terminal = |token: TokenId| &language.lexicon.terminals[tokens.kind(token)];
         self.extras_before(tokens.start(first));
         if terminal(first).tight_before {
             self.widen(Gap::Tight);
         }
-        self.word(&text[tokens.start(first) as usize..span.end as usize]);
+        self.word(if first == last {
+            self.input.bytes(first)
+        } else {
+            &text[tokens.span(first).to(tokens.span(last)).range()]
+        });
         if terminal(last).tight_after {
             self.gap = Gap::Tight;
         }

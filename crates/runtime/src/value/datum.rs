@@ -17,7 +17,7 @@ pub enum Datum {
     Int(i64),
     /// A floating-point number.
     Float(f64),
-    /// A string or a name.
+    /// A string, a name, or the text of a tree or a production.
     Text(String),
     /// A token, with its text.
     Token(Span, String),
@@ -38,11 +38,11 @@ impl Datum {
     pub const MAX_DEPTH: u32 = 200;
 
     /// Copies a value of the type `ty`.
-    pub fn new(input: Input<'_>, ty: TypeId, value: Value<'_>) -> Self {
+    pub fn new<'a>(input: Input<'a>, ty: TypeId, value: Value<'a>) -> Self {
         Self::at_depth(input, ty, value, 0)
     }
 
-    fn at_depth(input: Input<'_>, ty: TypeId, value: Value<'_>, depth: u32) -> Self {
+    fn at_depth<'a>(input: Input<'a>, ty: TypeId, value: Value<'a>, depth: u32) -> Self {
         let part = |ty, value| Self::at_depth(input, ty, value, depth + 1);
         let record = |variant: &Variant| {
             let fields = variant.fields.iter().enumerate();
@@ -66,6 +66,8 @@ impl Datum {
             &Type::Map(keys, values) => Self::Map(
                 value.entries().into_iter().map(|(key, value)| (part(keys, key), part(values, value))).collect(),
             ),
+            Type::Tree => Self::Text(value.tree_text(input)),
+            Type::Production => Self::Text(value.production_text(&input.language.syntax.templates)),
             Type::Record(variant) => record(variant),
             Type::Enum(variants) => variants.get(value.tag() as usize).map_or(Self::Elided, record),
         }

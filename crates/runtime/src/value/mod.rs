@@ -8,11 +8,13 @@ mod lists;
 mod maps;
 pub mod natives;
 mod store;
+mod trees;
 mod word;
 
 pub use datum::Datum;
 pub use maps::Binding;
 pub use store::Store;
+pub(crate) use trees::TreeValue;
 pub use word::Value;
 
 use crate::ids::{NameId, TokenId};
@@ -59,6 +61,8 @@ pub enum Object<'a> {
     },
     /// A map with one more entry.
     Binding(Binding<'a>),
+    /// A copy of a part of a forest.
+    Forest(&'a [u32]),
 }
 
 impl<'a> Value<'a> {
@@ -144,6 +148,9 @@ impl<'a> Value<'a> {
                 self.length() == other.length() && all(&self.items(), &other.items())
             }
             Object::Binding(_) => maps::equal(self, other),
+            Object::Forest(_) => {
+                matches!((self.as_object(), other.as_object()), (Some(Object::Forest(a)), Some(Object::Forest(b))) if a == b)
+            }
         })
     }
 

@@ -18,6 +18,12 @@ pub struct Native {
     pub call: for<'a> fn(&mut Store<'a>, &[Value<'a>]) -> Value<'a>,
 }
 
+impl PartialEq for Native {
+    fn eq(&self, other: &Self) -> bool {
+        self.path == other.path
+    }
+}
+
 impl Native {
     /// The name in its `extern fn` declaration.
     pub fn name(&self) -> &'static str {
@@ -172,7 +178,7 @@ natives! {
     total fn name_text(store, a) { store.text(store.source.map_or("", |(_, tokens)| tokens.names().text(a.as_name()))) }
     /// The text of a token.
     total fn text(store, token) {
-        let bytes = store.source.map_or(&[][..], |(text, tokens)| &text[tokens.span(token.as_token()).range()]);
+        let bytes = store.source.map_or(&[][..], |(text, tokens)| tokens.bytes(text, token.as_token()));
         store.text(&String::from_utf8_lossy(bytes))
     }
     /// The name of a token.
@@ -212,6 +218,8 @@ natives! {
         let found = usize::try_from(index.as_int()).ok().and_then(|index| list.item(index));
         found.unwrap_or_else(|| store.fault("the list has no item at this index"))
     }
+    /// The item of a list that has one, unless there is an error in the text that it comes from.
+    total fn only(_, list) { list.item(0).unwrap_or_default() }
     /// Whether a list has an item equal to `wanted`.
     total fn contains(_, list, wanted) { Value::bool(list.items().iter().any(|item| item.equals(wanted))) }
 
@@ -223,6 +231,14 @@ natives! {
     total fn has(store, map, key) { Value::bool(store.lookup(map, key).is_some()) }
     /// The keys of a map, in the order in which they were last bound.
     total fn keys(store, map) { map.entries().iter().fold(Value::ZERO, |list, entry| store.push(list, entry.0)) }
+    /// A map without `key`.
+    total fn remove(store, map, key) {
+        let others = || map.entries().into_iter().filter(|entry| !entry.0.equals(key));
+        match store.lookup(map, key) {
+            Some(_) => others().fold(Value::ZERO, |rest, (key, value)| store.insert(rest, key, value)),
+            None => map,
+        }
+    }
     /// The first map with every entry of the second.
     total fn merge(store, a, b) {
         if a.is_true() { b.entries().iter().fold(a, |map, &(key, value)| store.insert(map, key, value)) } else { b }

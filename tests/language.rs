@@ -1,0 +1,241 @@
+//! The features of the grammar language, one small grammar each, and the messages for mistakes.
+
+mod support;
+
+use support::{Run, secateur, with_grammar};
+
+const TOKENS: &str = "skip /\\s+/\ntoken name = /[a-z]+/\nraw token number = /[0-9]+/\n";
+
+fn eval(grammar: &str, input: &str) -> Run {
+    let line = "eval --grammar G --attribute a --check-invariants --message-format short -";
+    let [usual, plain] = ["", "--without aliasing"]
+        .map(|flag| with_grammar(&(TOKENS.to_owned() + grammar), &format!("{line} {flag}"), input));
+    assert_eq!(usual, plain);
+    usual
+}
+
+fn value(grammar: &str, input: &str) -> String {
+    eval(grammar, input).output().trim().to_owned()
+}
+
+/// To add a test, add a grammar under `tests/mistakes` and review its snapshot.
+#[test]
+fn mistakes_are_shown_in_the_grammar() {
+    insta::glob!("mistakes/*.ag", |path| {
+        let name = format!("tests/mistakes/{}", path.file_name().unwrap().to_str().unwrap());
+        let run = secateur(&["grammar", "check", "--message-format=json", &name], "");
+        let line = |part: &serde_json::Value| match part["line"].as_u64() {
+            Some(line) => format!("{line}:{}: {}\n", part["column"], part["message"].as_str().unwrap()),
+            None => format!("{}\n", part["message"].as_str().unwrap()),
+        };
+        let mut text = format!("exit status {}\n", run.status);
+        for message in run.errors.lines().map(|text| serde_json::from_str::<serde_json::Value>(text).unwrap()) {
+            text += &format!("{} {}", message["severity"].as_str().unwrap(), line(&message));
+            message["notes"].as_array().unwrap().iter().for_each(|note| text += &format!("    {}", line(note)));
+        }
+        insta::assert_snapshot!("messages", text, "");
+    });
+}
+
+#[test]
+fn a_preference_decides_only_among_readings_that_are_ok() {
+    let grammar = r#"
+attribute a: String, bottom-up
+s = [small] number { require number.text() != "9" else "large"; out.a = "small" } | [other] number { out.a = "other" }
+prefer small over other"#;
+    assert_eq!([value(grammar, "1"), value(grammar, "9")], ["small", "other"]);
+}
+
+#[test]
+fn a_deferred_child_sees_what_comes_after_it() {
+    let grammar = r#"
+brackets "{" "}"
+attribute names: [Name], bottom-up with ++, from [], on item
+attribute all: [Name], top-down
+attribute a: Int, bottom-up with +, from 0
+s = items:item+ { items.all = items.names }
+item = name body:deferred block { out.names = [name] }
+block = "{" name "}" { require all.contains(name) else "no `{name}`"; out.a = 1 }"#;
+    assert_eq!(value(grammar, "f { g } g { f }"), "2");
+    assert_eq!(eval(grammar, "f { h } g { i }").rejection().matches("error: no").count(), 2);
+}
+
+#[test]
+fn a_computed_tree_is_attributed_in_turn() {
+    let grammar = r#"
+attribute a: Int, bottom-up
+attribute x: Int, top-down, from 0
+attribute derivative: sum, bottom-up, on sum atom
+s = sum "at" number {
+    tree slope = sum.derivative
+    slope.x = parse_int(number.text(), 10)
+    out.a = slope.a
+}
+sum
+  = left:sum "+" right:atom { out.a = left.a + right.a; out.derivative = `$(left.derivative) + ($(right.derivative))` }
+  | atom
+atom
+  = number { out.a = parse_int(number.text(), 10); out.derivative = `0` }
+  | "x" { out.a = x; out.derivative = `1` }
+  | "(" sum ")"
+  | "[" left:atom right:atom "]" {
+      out.a = left.a * right.a
+      out.derivative = `[($(left.derivative)) $right] + [$left ($(right.derivative))]`
+    }"#;
+    assert_eq!(value(grammar, "[x [x x]] + [5 x] + 7 at 2"), "17");
+}
+
+#[test]
+fn a_tree_in_an_attribute_outlives_its_task() {
+    let grammar = r#"
+brackets "{" "}"
+attribute a: Int, bottom-up with +, from 0
+attribute saved: atom, top-down
+s = first:atom bodies:deferred block { bodies.saved = first; out.a = bodies.a }
+block = "{" uses:use+ "}"
+use = "it" { forward saved }
+atom = number { out.a = parse_int(number.text(), 10) } | "(" atom+ ")""#;
+    assert_eq!(value(grammar, "(1 (2 3)) { it it }"), "12");
+}
+
+#[test]
+fn a_template_can_hold_a_deferred_child_and_take_one() {
+    let grammar = r#"
+brackets "{" "}"
+attribute a: Int, bottom-up with +, from 0
+s = item+
+item
+  = "do" deferred block
+  | "twice" body:deferred block { forward `do { $body $body }` }
+  | "same" body:deferred block { forward `do $body` }
+block = "{" (block | one)* "}"
+one = number { out.a = 1 }"#;
+    assert_eq!(value(grammar, "twice { 1 { 1 } } same { 1 } do { 1 }"), "6");
+}
+
+#[test]
+fn forwarding_without_end_is_an_error() {
+    let grammar = r#"
+attribute a: Int, bottom-up with +, from 0
+recover item after ";"
+s = item+
+item = "loop" ";" { forward `{ loop; loop; }` } | "{" item+ "}" | number ";" { out.a = 1 }"#;
+    let errors = eval(grammar, "1;\nloop;").rejection();
+    assert!(
+        errors.starts_with("<stdin>:2:1: error: this forwards without end") && errors.lines().count() == 1,
+        "{errors}"
+    );
+}
+
+#[test]
+fn fresh_names_differ_from_the_text_and_from_each_other() {
+    let grammar = r#"
+attribute a: [Name], bottom-up with ++, from []
+s = item+
+item = name { out.a = [name] } | "!" { forward `( t t $'t' )` } | "?" { forward `( ! ! )` } | "(" item+ ")""#;
+    assert_eq!(value(grammar, "tzc !"), r#"["tzc", "tzcza", "tzcza", "t"]"#);
+    assert_eq!(value(grammar, "?"), r#"["tzbzb", "tzbzb", "t", "tzczb", "tzczb", "t"]"#);
+}
+
+#[test]
+fn rules_on_symbols_and_classes_give_way_to_nearer_ones() {
+    let grammar = r#"
+attribute a: String, bottom-up with ++, from ""
+attribute depth: Int, top-down, from 0
+class bracket = round square
+symbol bracket { in.depth = depth + 1; out.a = "<{depth}{tail.a}>" }
+symbol square { out.a = "[{depth}{tail.a}]" }
+s = bracket-or-not+
+bracket-or-not = round | square | "!" inner:round { inner.depth = 7 }
+round = "(" bracket-or-not* ")" | "o" { out.a = "o" }
+square = "[" bracket-or-not* "]""#;
+    assert_eq!(value(grammar, "( [ o ( ) ] ! ( ) )"), "<1[2o<3>]<7>>");
+}
+
+#[test]
+fn a_chain_starts_anew_where_it_is_told_to() {
+    let grammar = r#"
+attribute count: Int, left-to-right
+attribute a: String, bottom-up with ++, from ""
+s = group
+group = "(" items:item* ")" { chain count from 0; out.a = "({items.a}={tail.count})" }
+item = group | name { out.count = count + 1; out.a = "{count}" }"#;
+    assert_eq!(value(grammar, "(a b (c) d)"), "(01(0=1)2=3)");
+}
+
+#[test]
+fn remote_references_go_up_and_down() {
+    let grammar = r#"
+attribute title: String, bottom-up, on book part heading
+attribute a: [String], bottom-up, on book line
+book = heading parts:(part | line)* { out.title = constituent heading.title of heading; out.a = constituents line.a with ++ from [] }
+part = "(" heading lines:line* ")" { out.title = "{heading.title}{(constituents line.a).length()}" }
+heading = name { out.title = name.text() }
+line = number { out.a = [number.text()] }"#;
+    assert_eq!(value(grammar, "b 1 (p 2 3) 4"), r#"["1", "2", "3", "4"]"#);
+    let grammar = grammar.replace("[number.text()]", "[including book.title | part.title]");
+    assert_eq!(value(&grammar.replace("{(constituents line.a).length()}", ""), "b 1 (p 2) 4"), r#"["b", "p", "b"]"#);
+}
+
+#[test]
+fn an_overridden_remote_reference_needs_nothing() {
+    let grammar = r#"
+attribute a: Int, bottom-up
+attribute size: Int, top-down
+symbol leaf { in.size = including box.size }
+s = "[" box "]" { box.size = 5 } | "free" leaf { leaf.size = 1 }
+box = "(" leaf ")"
+leaf = name { out.a = size }"#;
+    assert_eq!([value(grammar, "[(x)]"), value(grammar, "free x")], ["5", "1"]);
+    assert!(eval(&grammar.replace("{ leaf.size = 1 }", ""), "").rejection().contains("no `box` encloses this"));
+}
+
+#[test]
+fn invariants_are_checked_only_on_request_and_only_in_what_is_kept() {
+    let grammar = r#"
+attribute a: Int, bottom-up, invariant a < 10
+s = [one] number { out.a = parse_int(number.text(), 10) } | [other] number { out.a = 99 }
+prefer one over other"#;
+    assert_eq!(value(grammar, "7"), "7");
+    assert!(
+        eval(grammar, "12").rejection().starts_with("<stdin>:1:1: error: the invariant of `a` does not hold for 12")
+    );
+    assert_eq!(with_grammar(&(TOKENS.to_owned() + grammar), "eval --grammar G --attribute a -", "12").output(), "12\n");
+}
+
+#[test]
+fn a_scheme_of_ones_own_goes_through_lists_with_separators() {
+    let grammar = r#"
+scheme backwards: child = right or parent, out = first or parent
+attribute a: String, backwards, from "."
+s = item ** ","
+item = name { out.a = a ++ name.text() }"#;
+    assert_eq!(value(grammar, "x, y, z"), ".zyx");
+    assert_eq!(
+        with_grammar(&(TOKENS.to_owned() + grammar), "print --check-invariants --grammar G -", "x,y,z").output(),
+        "x , y , z\n"
+    );
+}
+
+#[test]
+fn a_circular_attribute_settles_or_is_an_error() {
+    let grammar = r#"
+attribute a: Int, bottom-up, from 0, circular
+s = number { out.a = if a < parse_int(number.text(), 10) then a + 1 else a }"#;
+    assert_eq!(value(grammar, "40"), "40");
+    assert!(eval(grammar, "5000").rejection().contains("the circular attribute `a` does not settle"));
+}
+
+/// Each tree has one of the two edges in `t`, and only both together would close a cycle.
+#[test]
+fn a_cycle_that_no_tree_has_is_no_error() {
+    let grammar = r#"
+attribute i: Int, top-down
+attribute j: Int, top-down
+attribute x: Int, bottom-up, on t
+attribute y: Int, bottom-up, on t
+attribute a: Int, bottom-up
+s = t { t.i = t.y + 1; t.j = t.x + 1; out.a = 10 * t.x + t.y }
+t = "p" { out.x = i; out.y = 1 } | "q" { out.x = 5; out.y = j }"#;
+    assert_eq!([value(grammar, "p"), value(grammar, "q")], ["21", "56"]);
+}

@@ -1,0 +1,36 @@
+//! Holds the generated evaluators of grammars that are not shipped to the interpreter.
+
+use secateur::{Grammar, Options, Source, include_grammar};
+
+fn agree(generated: Grammar, modules: &[&str], attribute: &str, texts: &[&str]) {
+    let interpreted = Grammar::load(modules).unwrap();
+    for (index, text) in texts.iter().enumerate() {
+        let [first, second] = [&generated, &interpreted].map(|grammar| {
+            let unit = grammar.resolve(Source::new("test", *text).unwrap(), &Options::new().result(attribute)).unwrap();
+            let errors: Vec<String> = unit.diagnostics().iter().map(ToString::to_string).collect();
+            (unit.result(attribute).unwrap().to_string(), errors)
+        });
+        assert_eq!(first, second, "{text}");
+        assert_eq!(first.1.is_empty(), index + 1 < texts.len(), "only the last text has errors: {:?}", first.1);
+    }
+    println!("{}: the two evaluators agree", modules.join(" "));
+}
+
+fn main() {
+    let example = |name| format!("{}/../../grammars/examples/{name}.ag", env!("CARGO_MANIFEST_DIR"));
+    let program = "record r (a, b) where a < b; number i; with r do for i = a to b + 1 do { a = a + i; break; }";
+    agree(include_grammar!("forwarding"), &[&example("forwarding")], "code", &[program, "for j = 1 to 2 do break;"]);
+    agree(
+        include_grammar!("liveness"),
+        &[&example("liveness")],
+        "dead",
+        &["while (a) { a = b; b = 3; c = b; }", "a ="],
+    );
+    agree(include_grammar!(file env!("PLOTTER")), &[&example("plotter")], "picture", &["PEN DOWN DRAW 3 NEP", "NEP"]);
+    let texts = [
+        include_str!("../../extensions/loops.c"),
+        include_str!("../../extensions/defer.c"),
+        "void f(int *p) { foreach (int x in p) f(p); }",
+    ];
+    agree(include_grammar!("extended"), &["c.ext.unless", "c.ext.foreach", "c.ext.defer"], "facts", &texts);
+}
