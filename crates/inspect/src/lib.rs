@@ -1,7 +1,19 @@
-//! The interpreter, which runs any grammar at once, with no Rust compiler.
+//! The interpreter, which runs any grammar at once, with no Rust compiler; its tracing twin; and what
+//! is built on the trace: [`explain`], the forest viewer [`view`] and the debugger [`debug`].
 //!
 //! This crate serves `secateur`. Its items are no part of the stable interface.
 
+mod citation;
+pub mod debug;
+pub mod explain;
 mod interpreter;
+mod readings;
+mod reasons;
+mod subject;
+pub mod trace;
+mod values;
+pub mod view;
 
+pub use citation::Citation;
 pub use interpreter::Interpreter;
+pub use subject::{Rules, Subject};

@@ -1,0 +1,231 @@
+//! `explain`: the readings at a place, and why each was kept or cut.
+
+use crate::readings::in_words;
+use crate::reasons::Reason;
+use crate::trace::{Failure, Fate, Kind, NodeId, ROOT, Trace};
+use secateur_runtime::diagnostic::Span;
+use std::ops::Range;
+
+const MOST_AMBIGUITIES: usize = 12;
+const MOST_READINGS: usize = 8;
+const QUOTE_CHARACTERS: usize = 60;
+/// Text under a reading is indented this far, and broken to end at `WIDTH`.
+const INDENT: usize = 8;
+const WIDTH: usize = 100;
+
+/// What [`explain`] has to say.
+#[derive(Debug)]
+pub struct Explanation {
+    /// The text.
+    pub text: String,
+    /// Whether the place has one reading and no error.
+    pub resolved: bool,
+}
+
+/// Explains a line, or the token at a column of it. With `colour`, the text is for a terminal.
+pub fn explain(trace: &mut Trace<'_>, line: u32, column: Option<u32>, colour: bool) -> Result<Explanation, String> {
+    let place = trace.subject.tokens_at(line, column)?;
+    let Findings { ambiguities, failures, broken } = look_at(trace, &place);
+    let mut writer = Writer { trace, text: String::new(), colour, told: Vec::new() };
+    ambiguities.iter().take(MOST_AMBIGUITIES).for_each(|&node| writer.ambiguity(node));
+    if ambiguities.len() > MOST_AMBIGUITIES {
+        let more = ambiguities.len() - MOST_AMBIGUITIES;
+        writer.text +=
+            &format!("There are {more} more ambiguities here. Give a column to see those around one token.\n\n");
+    }
+    if ambiguities.is_empty() && broken.is_empty() {
+        writer.sole_reading(&place);
+    }
+    failures.iter().for_each(|&failure| writer.failure(failure));
+    broken.iter().for_each(|&node| writer.syntax_error(node));
+    Ok(Explanation {
+        text: writer.text.trim_end().to_owned() + "\n",
+        resolved: failures.is_empty() && broken.is_empty(),
+    })
+}
+
+#[derive(Default)]
+struct Findings {
+    ambiguities: Vec<NodeId>,
+    failures: Vec<Failure>,
+    /// The nodes with a syntax error.
+    broken: Vec<NodeId>,
+}
+
+fn look_at(trace: &mut Trace<'_>, place: &Range<u32>) -> Findings {
+    let mut found = Findings::default();
+    trace.walk(ROOT, |trace, node| {
+        if !trace.overlaps(node, place) {
+            return false;
+        }
+        let (tokens, parent) = (trace.node(node).tokens(), trace.node(node).parent);
+        match trace.node(node).kind {
+            Kind::Ambiguity if trace.node(parent).kind != Kind::Ambiguity => found.ambiguities.push(node),
+            Kind::Error => found.broken.push(node),
+            Kind::Guard { deferred } => {
+                // How the text around a body is read has no bearing on a place inside it.
+                if deferred && tokens.start < place.start && place.end <= tokens.end {
+                    found.ambiguities.clear();
+                }
+                found.failures.extend(trace.stopped(node));
+            }
+            _ => {}
+        }
+        true
+    });
+    found
+}
+
+#[derive(Clone, Copy)]
+enum Style {
+    Bold = 1,
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+    Blue = 34,
+}
+
+struct Writer<'w, 'a> {
+    trace: &'w mut Trace<'a>,
+    text: String,
+    colour: bool,
+    /// The failures that have been explained.
+    told: Vec<Failure>,
+}
+
+impl Writer<'_, '_> {
+    fn styled(&self, style: Style, text: &str) -> String {
+        if self.colour { format!("\x1b[1;{}m{text}\x1b[0m", style as u8) } else { text.to_owned() }
+    }
+
+    fn heading(&mut self, span: Span, what: &str) {
+        self.text +=
+            &format!("{}\n", self.styled(Style::Bold, &format!("{}: {what}", self.trace.subject.place(span.start))));
+        self.excerpt(span, 2);
+        self.text.push('\n');
+    }
+
+    fn excerpt(&mut self, span: Span, indent: usize) {
+        let [before, marked, after] = self.trace.subject.excerpt(span);
+        let number = self.trace.subject.lines().position(span.start).line.to_string();
+        let margin = |number: &str| self.styled(Style::Blue, &format!("{:indent$}{number} |", ""));
+        let marks = self.styled(Style::Yellow, &"^".repeat(marked.chars().count().max(1)));
+        let (blank, gap) = (" ".repeat(number.len()), " ".repeat(before.chars().count()));
+        self.text += &format!("{} {before}{marked}{after}\n{} {gap}{marks}\n", margin(&number), margin(&blank));
+    }
+
+    /// Writes text after a label, broken at spaces that are not in quoted code.
+    fn paragraph(&mut self, label: Option<(Style, &str)>, text: &str) {
+        let label = label.map_or(" ".repeat(INDENT - 2), |(style, label)| self.styled(style, &format!("{label:<6}")));
+        let (mut used, mut quoted) = (INDENT, false);
+        self.text += &format!("  {label}");
+        for piece in text.split_inclusive(|each| {
+            quoted ^= each == '`';
+            each == ' ' && !quoted
+        }) {
+            let length = piece.chars().count();
+            if used > INDENT && used + length > WIDTH {
+                self.text.truncate(self.text.trim_end().len());
+                self.text += &format!("\n{:INDENT$}", "");
+                used = INDENT;
+            }
+            self.text += piece;
+            used += length;
+        }
+        self.text.push('\n');
+    }
+
+    fn ambiguity(&mut self, node: NodeId) {
+        let readings = self.trace.readings(node);
+        let what = format!("`{}` has {} readings", self.trace.quote(node, QUOTE_CHARACTERS), readings.len());
+        self.heading(self.trace.span(node), &what);
+        let phrases = self.trace.phrases(&readings);
+        let mut all: Vec<_> =
+            readings.iter().zip(phrases).map(|(&each, phrase)| (self.trace.final_fate(each).0, each, phrase)).collect();
+        all.sort_by_key(|each| (!matches!(each.0, Fate::Kept | Fate::Undecided), matches!(each.0, Fate::Cut(_))));
+        for (fate, reading, phrase) in all.iter().take(MOST_READINGS) {
+            let label = match fate {
+                Fate::Kept => (Style::Green, "kept"),
+                Fate::Undecided => (Style::Yellow, "open"),
+                Fate::Beaten(_) | Fate::Cut(_) => (Style::Red, "cut"),
+            };
+            self.paragraph(Some(label), phrase);
+            if let Some(reason) = self.trace.why_lost(*reading) {
+                self.reason("because ", reason);
+            }
+            self.told.extend(if let &Fate::Cut(failure) = fate { Some(failure) } else { None });
+            self.text.push('\n');
+        }
+        if all.len() > MOST_READINGS {
+            self.text += &format!("  and {} more, which `view` shows\n\n", all.len() - MOST_READINGS);
+        }
+        match all.first().map(|best| best.0) {
+            Some(Fate::Undecided) => self.text += "  No rule chooses between the readings that are open.\n\n",
+            Some(Fate::Cut(_)) => self.text += "  No reading is left, so this is an error.\n\n",
+            _ => {}
+        }
+        self.told.push(Failure::Undecided(node));
+    }
+
+    fn reason(&mut self, lead: &str, reason: Reason) {
+        self.paragraph(None, &format!("{lead}{}", reason.message));
+        if let Some(rule) = reason.rule {
+            // The message is given above.
+            let condition = rule
+                .text
+                .split_once(" else \"")
+                .filter(|_| rule.text.starts_with("require ") && !rule.text.contains(" then "));
+            self.text += &format!("{:INDENT$}{rule}: {}\n", "", condition.map_or(&*rule.text, |parts| parts.0));
+        }
+        for (note, span) in reason.notes {
+            let place = span.map_or(String::new(), |span| self.trace.subject.place(span.start) + ": ");
+            self.text += &format!("{:INDENT$}{place}{note}\n", "");
+            span.into_iter().for_each(|span| self.excerpt(span, INDENT));
+        }
+    }
+
+    /// Describes the highest node that lies within the line, or else the lowest around the place.
+    fn sole_reading(&mut self, place: &Range<u32>) {
+        let mut node = ROOT;
+        self.trace.walk(ROOT, |trace, each| {
+            let tokens = trace.node(each).tokens();
+            let is_named = trace.form(each) == Some(secateur_runtime::language::Form::Node);
+            let settled = node != ROOT
+                && trace.node(node).tokens().start >= place.start
+                && trace.node(node).tokens().end <= place.end;
+            let near = !settled && tokens.contains(&place.start);
+            if near && is_named && (place.end <= tokens.end || tokens.start == place.start && tokens.len() > 1) {
+                node = each;
+            }
+            near
+        });
+        let what = format!("`{}` has one reading", self.trace.quote(node, QUOTE_CHARACTERS));
+        self.heading(self.trace.span(node), &what);
+        let label = if self.trace.check(node).is_ok() { (Style::Green, "kept") } else { (Style::Red, "fails") };
+        let phrase = self.trace.phrases(&[node]).concat();
+        self.paragraph(Some(label), &phrase);
+        self.text.push('\n');
+    }
+
+    fn failure(&mut self, failure: Failure) {
+        if self.told.contains(&failure) {
+            return;
+        }
+        let (reason, home) = (self.trace.why_failed(failure), self.trace.home(failure.slot()));
+        let what = format!(
+            "`{}` has an error as {}",
+            self.trace.quote(home, QUOTE_CHARACTERS),
+            in_words(&self.trace.title(home))
+        );
+        self.heading(self.trace.blamed(failure), &what);
+        self.reason("", reason);
+        self.text.push('\n');
+    }
+
+    fn syntax_error(&mut self, node: NodeId) {
+        let (message, span) = self.trace.syntax_error(node);
+        self.heading(span, &format!("`{}` has no reading", self.trace.quote(node, QUOTE_CHARACTERS)));
+        self.paragraph(Some((Style::Red, "error")), &message);
+        self.text.push('\n');
+    }
+}

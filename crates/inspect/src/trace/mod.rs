@@ -1,0 +1,271 @@
+//! The tracing interpreter.
+//!
+//! It takes the semantics at its word. The forest is unfolded into a tree, with a node for every
+//! production, those that the parser skips included. Each attribute of each node is a [`Slot`], worked
+//! out from the grammar's rules when it is first asked for, and kept. So any value can be looked at
+//! and followed back, even in a reading that was cut, and a question about one function costs no
+//! more than that function and what it inherits. Tests hold it to the same trees and values as the
+//! planned evaluators.
+
+mod decisions;
+mod evaluation;
+mod lookups;
+mod order;
+mod provenance;
+mod unfolding;
+
+pub(crate) use decisions::Fate;
+pub(crate) use provenance::Origin;
+
+use crate::{Citation, Subject};
+use bumpalo::Bump;
+use hashbrown::HashMap;
+use secateur_compiler::grammar::{Grammar, Production};
+use secateur_runtime::diagnostic::{Diagnostic, Span};
+use secateur_runtime::forest::{Forest, Ref};
+use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId, TokenId};
+use secateur_runtime::language::Form;
+use secateur_runtime::parser::Parser;
+use secateur_runtime::value::{Store, Value};
+use std::ops::Range;
+
+secateur_runtime::index_types! {
+    /// A node of the unfolded forest.
+    NodeId(u32);
+    /// A failure.
+    FailureId(u32);
+}
+
+/// The node above all others.
+pub(crate) const ROOT: NodeId = NodeId(0);
+
+/// What a node is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Production(ProductionId),
+    /// Its children are the readings.
+    Ambiguity,
+    /// A place where errors stop: the root, a deferred child, or a symbol that can be recovered at.
+    /// It has one child of the same symbol.
+    Guard {
+        deferred: bool,
+    },
+    /// Text with a syntax error.
+    Error,
+    /// A token; or, with no extent, one that is absent.
+    Token,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) kind: Kind,
+    pub(crate) symbol: SymbolId,
+    /// The root is its own parent.
+    pub(crate) parent: NodeId,
+    /// Which child of its parent it is.
+    pub(crate) place: u32,
+    start: u32,
+    end: u32,
+    /// Whether it lies in a reading of an ambiguity, with no deferred child between.
+    speculative: bool,
+    forest: Ref,
+    /// Its first child; the root until it is unfolded.
+    children: NodeId,
+    /// Where its states begin.
+    states: u32,
+}
+
+impl Node {
+    pub(crate) fn tokens(&self) -> Range<u32> {
+        self.start..self.end
+    }
+}
+
+/// Something that a node has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Key {
+    /// Whether it is ok. At an ambiguity this also stands for the choice of a reading.
+    Ok,
+    Inherited(AttributeId),
+    Synthesized(AttributeId),
+    Local(u16),
+    /// Whether the `require` with this index among the rules holds.
+    Require(u16),
+}
+
+/// A value in the trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Slot {
+    pub(crate) node: NodeId,
+    pub(crate) key: Key,
+}
+
+impl NodeId {
+    pub(crate) fn slot(self, key: Key) -> Slot {
+        Slot { node: self, key }
+    }
+}
+
+/// Why a node is not ok, or a slot has no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    /// A `require` does not hold, and blames a token.
+    Cut(Slot, TokenId),
+    /// A rule has no result.
+    Fault(Slot, &'static str),
+    /// A value depends on itself.
+    Cycle(Slot),
+    /// Several readings remain at an ambiguity.
+    Undecided(NodeId),
+}
+
+impl Failure {
+    pub(crate) fn slot(self) -> Slot {
+        match self {
+            Self::Cut(slot, _) | Self::Fault(slot, _) | Self::Cycle(slot) => slot,
+            Self::Undecided(node) => node.slot(Key::Ok),
+        }
+    }
+}
+
+/// The memory that a trace's forest and values live in.
+#[derive(Debug, Default)]
+pub struct Arena {
+    forest: Bump,
+    values: Bump,
+}
+
+/// The attributed forest of a text, as far as it has been looked at.
+pub struct Trace<'a> {
+    pub(crate) subject: &'a Subject<'a>,
+    pub(crate) grammar: &'a Grammar,
+    pub(crate) store: Store<'a>,
+    /// Those of the lexer, and of the parts that have been parsed.
+    pub(crate) syntax_errors: Vec<Diagnostic>,
+    /// The `prefer` for each winner and loser that it was sought for.
+    pub(crate) preferences: HashMap<(ProductionId, ProductionId), Option<Citation>>,
+    parser: Parser,
+    forest: Forest<'a>,
+    nodes: Vec<Node>,
+    unfolding: unfolding::Tables,
+    evaluation: evaluation::Memory<'a>,
+    decisions: decisions::Memory,
+    spies: lookups::Spies,
+}
+
+impl<'a> Trace<'a> {
+    /// Begins a trace. Nothing is parsed yet.
+    pub fn new(subject: &'a Subject<'a>, arena: &'a Arena) -> Self {
+        let grammar = subject.rules.grammar;
+        let mut trace = Self {
+            subject,
+            grammar,
+            store: Store::new(&arena.values, Some((subject.text, &subject.tokens)), subject.rules.features),
+            syntax_errors: subject.tokens.errors().to_vec(),
+            preferences: HashMap::new(),
+            parser: Parser::default(),
+            forest: Forest::new(&arena.forest),
+            nodes: Vec::new(),
+            unfolding: unfolding::Tables::new(grammar),
+            evaluation: evaluation::Memory::new(grammar),
+            decisions: decisions::Memory::default(),
+            spies: lookups::Spies::default(),
+        };
+        trace.add_root();
+        trace
+    }
+
+    pub(crate) fn node(&self, node: NodeId) -> &Node {
+        &self.nodes[node]
+    }
+
+    /// How many nodes have been unfolded.
+    pub(crate) fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn production(&self, node: NodeId) -> Option<&'a Production> {
+        if let Kind::Production(id) = self.nodes[node].kind { Some(&self.grammar.productions[id]) } else { None }
+    }
+
+    pub(crate) fn form(&self, node: NodeId) -> Option<Form> {
+        self.production(node).map(|production| production.form)
+    }
+
+    pub(crate) fn span(&self, node: NodeId) -> Span {
+        self.subject.span(self.nodes[node].tokens())
+    }
+
+    pub(crate) fn quote(&self, node: NodeId, limit: usize) -> String {
+        self.subject.quote(self.nodes[node].tokens(), limit)
+    }
+
+    pub(crate) fn overlaps(&self, node: NodeId, tokens: &Range<u32>) -> bool {
+        self.nodes[node].start < tokens.end && tokens.start < self.nodes[node].end
+    }
+
+    /// The nodes above one, from its parent up.
+    pub(crate) fn ancestors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| (node != ROOT).then(|| self.nodes[node].parent)).skip(1)
+    }
+
+    /// Goes through the nodes from `top` down in the order of the text, and under those for which
+    /// `enter` is true. At an ambiguity it takes the readings that count: see [`Trace::standing`].
+    pub(crate) fn walk(&mut self, top: NodeId, mut enter: impl FnMut(&mut Self, NodeId) -> bool) {
+        let mut work = vec![top];
+        while let Some(node) = work.pop() {
+            match (enter(self, node), self.nodes[node].kind) {
+                (false, _) => {}
+                (true, Kind::Ambiguity) => work.extend(self.standing(node).into_iter().rev()),
+                (true, _) => work.extend(self.children(node).rev()),
+            }
+        }
+    }
+
+    /// The failures that become errors, in the order of the text.
+    pub(crate) fn errors(&mut self, within: &Range<u32>) -> Vec<Failure> {
+        let mut errors = Vec::new();
+        self.walk(ROOT, |trace, node| {
+            let near = node == ROOT || trace.overlaps(node, within);
+            let failure = if near { trace.stopped(node) } else { None };
+            errors.extend(failure);
+            near && failure.is_none()
+        });
+        errors
+    }
+
+    /// The failure that a guard has stopped.
+    pub(crate) fn stopped(&mut self, node: NodeId) -> Option<Failure> {
+        let Kind::Guard { .. } = self.nodes[node].kind else { return None };
+        let child = self.child(node, 0);
+        self.check(child).err()
+    }
+
+    /// Where the errors of the whole text are, as offsets in order. For holding the trace to the other evaluators.
+    pub fn error_offsets(&mut self) -> Vec<u32> {
+        let failures = self.errors(&self.subject.tokens.all());
+        let mut offsets: Vec<u32> = failures.into_iter().map(|failure| self.blamed(failure).start).collect();
+        offsets.extend(self.syntax_errors.iter().map(|error| error.span.start));
+        offsets.sort();
+        offsets.dedup();
+        offsets
+    }
+
+    /// Calls `read` with an attribute of the root, if that has a value. For the same use.
+    pub fn result<R>(&mut self, attribute: AttributeId, read: impl FnOnce(Value<'a>) -> R) -> Option<R> {
+        self.value(ROOT.slot(Key::Synthesized(attribute))).ok().map(read)
+    }
+
+    /// The text that a failure is reported at.
+    pub(crate) fn blamed(&self, failure: Failure) -> Span {
+        match failure {
+            Failure::Cut(_, token) => self.subject.tokens.span(token),
+            _ => self.span(self.home(failure.slot())),
+        }
+    }
+}
+
+/// Runs a step of a recursion that can go as deep as the text is long.
+pub(crate) fn deeper<R>(step: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(256 << 10, 16 << 20, step)
+}

@@ -1,0 +1,217 @@
+//! From the packed forest to nodes, a level at a time.
+
+use super::{Kind, Node, NodeId, ROOT, Trace};
+use hashbrown::HashMap;
+use secateur_compiler::grammar::{Grammar, Item, Production, Shape};
+use secateur_runtime::forest::Ref;
+use secateur_runtime::ids::{ProductionId, SymbolId, TerminalId, TokenId};
+use secateur_runtime::language::Form;
+use smallvec::SmallVec;
+use std::ops::Range;
+
+/// What a node of the forest is, as far as the way down to it depends on that.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Target {
+    Production(ProductionId),
+    Terminal(TerminalId),
+}
+
+pub(super) struct Tables {
+    /// For each symbol, the production that is the first step to each target; made on first use.
+    steps: Vec<Option<HashMap<Target, ProductionId>>>,
+    /// The forest of each deferred child that has been parsed.
+    parsed: HashMap<(SymbolId, u32, u32), Ref>,
+}
+
+impl Tables {
+    pub(super) fn new(grammar: &Grammar) -> Self {
+        Self { steps: vec![None; grammar.symbols.len()], parsed: HashMap::new() }
+    }
+}
+
+impl Trace<'_> {
+    pub(super) fn add_root(&mut self) {
+        let Range { start, end } = self.subject.tokens.all();
+        let (kind, symbol) = (Kind::Guard { deferred: true }, self.grammar.start);
+        let forest = Ref::ABSENT;
+        self.add(Node {
+            kind,
+            symbol,
+            parent: ROOT,
+            place: 0,
+            start,
+            end,
+            speculative: false,
+            forest,
+            children: ROOT,
+            states: 0,
+        });
+    }
+
+    fn add(&mut self, mut node: Node) {
+        node.states = self.new_states(&node);
+        self.nodes.push(node);
+    }
+
+    /// Forgets all that is known of a node and under it.
+    pub(super) fn refresh(&mut self, node: NodeId) {
+        let states = self.new_states(&self.nodes[node].clone());
+        (self.nodes[node].children, self.nodes[node].states) = (ROOT, states);
+    }
+
+    /// The children of a node: for a production, one for each place of its right side.
+    pub(crate) fn children(&mut self, node: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
+        // Deciding may unfold a reading anew, so nothing may look into one before.
+        if self.nodes[node].kind == Kind::Ambiguity {
+            _ = self.check(node);
+        }
+        self.unfolded(node)
+    }
+
+    pub(super) fn unfolded(&mut self, node: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
+        let count = match self.nodes[node].kind {
+            Kind::Production(id) => self.grammar.productions[id].children.len(),
+            Kind::Ambiguity => self.forest.nodes().children(self.nodes[node].forest).len(),
+            Kind::Guard { .. } => 1,
+            Kind::Error | Kind::Token => 0,
+        };
+        let first = if count == 0 { 0 } else { self.child(node, 0).0 };
+        (first..first + count as u32).map(NodeId)
+    }
+
+    #[inline]
+    pub(crate) fn child(&mut self, node: NodeId, index: usize) -> NodeId {
+        if self.nodes[node].children == ROOT {
+            self.unfold(node);
+        }
+        NodeId::new(self.nodes[node].children.index() + index)
+    }
+
+    fn unfold(&mut self, id: NodeId) {
+        self.nodes[id].children = NodeId::new(self.nodes.len());
+        let same = Node { parent: id, place: 0, children: ROOT, ..self.nodes[id].clone() };
+        match same.kind {
+            Kind::Production(production) => self.unfold_production(production, &same),
+            Kind::Ambiguity => {
+                let readings: Vec<Ref> = self.forest.nodes().children(same.forest).collect();
+                for (place, forest) in (0..).zip(readings) {
+                    self.add_unguarded(Node { place, forest, speculative: true, ..same.clone() });
+                }
+            }
+            Kind::Guard { deferred: false } => self.add_unguarded(same),
+            Kind::Guard { deferred: true } => {
+                let forest = self.parse(same.symbol, same.tokens());
+                self.add_unguarded(Node { forest, speculative: false, ..same });
+            }
+            Kind::Error | Kind::Token => {}
+        }
+    }
+
+    fn parse(&mut self, symbol: SymbolId, tokens: Range<u32>) -> Ref {
+        *self.unfolding.parsed.entry((symbol, tokens.start, tokens.end)).or_insert_with(|| {
+            self.parser.parse(self.subject.input(), symbol, tokens, &mut self.forest, &mut self.syntax_errors)
+        })
+    }
+
+    fn unfold_production(&mut self, id: ProductionId, same: &Node) {
+        let production = &self.grammar.productions[id];
+        let parts = self.parts(id, production, same);
+        for ((place, child), (forest, tokens)) in (0..).zip(&production.children).zip(parts) {
+            let symbol = child.symbol().unwrap_or_default();
+            let node = Node { place, forest, symbol, start: tokens.start, end: tokens.end, ..same.clone() };
+            match child.item {
+                Item::Terminal(_) => self.add(Node { kind: Kind::Token, ..node }),
+                _ if child.deferred || !same.speculative && self.grammar.symbols[symbol].recovery.is_some() => {
+                    self.add(Node { kind: Kind::Guard { deferred: child.deferred }, ..node })
+                }
+                _ => self.add_unguarded(node),
+            }
+        }
+    }
+
+    /// The forest and the tokens of each child. Each ends where the next begins, which saves going
+    /// down the whole length of a list for every item.
+    fn parts(&self, id: ProductionId, production: &Production, node: &Node) -> SmallVec<[(Ref, Range<u32>); 8]> {
+        if self.is_transparent(id) {
+            return smallvec::smallvec![(node.forest, node.tokens())];
+        }
+        let nodes = self.forest.nodes();
+        let mut children: SmallVec<[Ref; 8]> = nodes.children(node.forest).take(production.children.len()).collect();
+        if production.form == Form::Append && children.len() < production.children.len() {
+            children.insert(1, Ref::token(TokenId(nodes.first_token(children[1]).0 - 1)));
+        }
+        let first = children.iter().position(|&child| child != Ref::ABSENT);
+        let mut end = node.end;
+        let part = |(index, &child): (usize, &Ref)| {
+            let start = match child {
+                Ref::ABSENT => end,
+                _ if Some(index) == first => node.start,
+                _ => nodes.first_token(child).0,
+            };
+            (child, start..std::mem::replace(&mut end, start))
+        };
+        let mut parts: SmallVec<_> = children.iter().enumerate().rev().map(part).collect();
+        parts.reverse();
+        parts
+    }
+
+    /// Whether the parser makes no node for a production.
+    pub(crate) fn is_transparent(&self, id: ProductionId) -> bool {
+        self.subject.rules.language.syntax.productions[id].transparent
+    }
+
+    fn add_unguarded(&mut self, node: Node) {
+        let symbol = &self.grammar.symbols[node.symbol];
+        let kind = match (symbol.shape, self.forest.nodes().production(node.forest)) {
+            (Shape::Optional(_), found) => {
+                Kind::Production(symbol.productions[usize::from(found != ProductionId::ABSENT)])
+            }
+            (_, ProductionId::AMBIGUITY) => Kind::Ambiguity,
+            (_, ProductionId::TOKEN) => {
+                let terminal = self.subject.tokens.kinds()[node.forest.as_token().unwrap_or_default()];
+                let plain = self.grammar.tokens.contextual.iter().filter(|pair| pair.0 == terminal).map(|pair| pair.1);
+                let mut terminals = std::iter::once(terminal).chain(plain);
+                terminals
+                    .find_map(|each| self.step(node.symbol, Target::Terminal(each)))
+                    .map_or(Kind::Error, Kind::Production)
+            }
+            (_, found) => self.step(node.symbol, Target::Production(found)).map_or(Kind::Error, Kind::Production),
+        };
+        self.add(Node { kind, ..node });
+    }
+
+    fn step(&mut self, symbol: SymbolId, target: Target) -> Option<ProductionId> {
+        if self.unfolding.steps[symbol].is_none() {
+            self.unfolding.steps[symbol] = Some(self.first_steps(symbol));
+        }
+        self.unfolding.steps[symbol].as_ref()?.get(&target).copied()
+    }
+
+    fn first_steps(&self, symbol: SymbolId) -> HashMap<Target, ProductionId> {
+        let (mut steps, mut seen) = (HashMap::new(), vec![symbol]);
+        let mut work: Vec<_> = self.grammar.symbols[symbol].productions.iter().rev().map(|&id| (id, id)).collect();
+        while let Some((first, id)) = work.pop() {
+            match self.grammar.productions[id]
+                .children
+                .first()
+                .filter(|_| self.is_transparent(id))
+                .map(|only| only.item)
+            {
+                None => _ = steps.try_insert(Target::Production(id), first),
+                Some(Item::Terminal(terminal)) => _ = steps.try_insert(Target::Terminal(terminal), first),
+                Some(Item::Symbol(inner)) if seen.contains(&inner) => {}
+                Some(Item::Symbol(inner)) => {
+                    seen.push(inner);
+                    work.extend(self.grammar.symbols[inner].productions.iter().rev().map(|&id| (first, id)));
+                }
+            }
+        }
+        steps
+    }
+
+    /// The first token of a node, as rules see it.
+    pub(super) fn first_token(&self, node: NodeId) -> TokenId {
+        let node = &self.nodes[node];
+        TokenId(if node.forest == Ref::ABSENT { 0 } else { node.start })
+    }
+}
