@@ -59,6 +59,19 @@ pub(super) enum Command {
         after_help = "Examples:\n  secateur batch -I include src\n  secateur batch build/compile_commands.json --out results --emit facts"
     )]
     Batch(Batch),
+    /// Show the readings at a place, and the rule that cut each
+    #[command(after_help = "Examples:\n  secateur explain main.c:12\n  secateur explain main.c:12:9")]
+    Explain(super::inspection::Explain),
+    /// Write a page on which to explore the forest, its rules and its values
+    #[command(
+        after_help = "Examples:\n  secateur view main.c -o page.html\n  secateur view main.c --function main --format dot"
+    )]
+    View(super::inspection::View),
+    /// Find a wrong rule by answering questions, or by comparing with another version of the grammar
+    #[command(
+        after_help = "Examples:\n  secateur debug --grammar mine.ag --attribute value input\n  secateur debug --grammar mine/c.ag --reference c --shrink main.c"
+    )]
+    Debug(super::debugging::Debug),
     /// Tools for grammar writers
     #[command(subcommand)]
     Grammar(GrammarCommand),

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod batch;
+mod debugging;
 mod forest;
 mod grammars;
+mod inspection;
 mod messages;
 mod output;
 mod preprocess;
@@ -91,6 +93,9 @@ pub fn main() -> ExitCode {
         Command::Eval(eval) => sources::eval(&eval, messages, &mut out),
         Command::Forest(save) => forest::run(&save, messages),
         Command::Batch(batch) => batch::run(&batch, messages, &mut out),
+        Command::Explain(explain) => inspection::explain(&explain, &mut out),
+        Command::View(view) => inspection::view(&view, messages),
+        Command::Debug(debug) => debugging::debug(debug, &mut out),
         Command::Completions { shell } => completions(shell, &mut out),
         Command::Grammar(command) => grammars::run(&command, messages, &mut out),
     };

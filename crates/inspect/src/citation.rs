@@ -6,7 +6,8 @@ use crate::trace::{Fate, Key, Kind, NodeId, Origin, Slot, Trace};
 use secateur_compiler::grammar::{Body, Operand, Production, Rule, Shape, Target};
 use secateur_compiler::syntax::{self, ast};
 use secateur_runtime::diagnostic::Span;
-use secateur_runtime::ids::{FileId, ProductionId};
+use secateur_runtime::ids::{FileId, ProductionId, SymbolId};
+use secateur_runtime::language::Form;
 use std::fmt;
 
 /// A rule, or another piece of a grammar.
@@ -106,21 +107,24 @@ impl Rules<'_> {
         best.map(|(_, span)| self.cite(span))
     }
 
-    /// Whether unit productions lead from a symbol to a production.
-    fn stands_for(&self, name: &str, id: ProductionId) -> bool {
-        let (grammar, mut next) = (self.grammar, 0);
-        let mut symbols: Vec<_> = grammar.symbols.iter().filter(|symbol| symbol.name == name).collect();
-        while let Some(symbol) = symbols.get(next) {
-            let productions = symbol.productions.iter().map(|&id| &grammar.productions[id]);
-            let units = productions.filter(|production| production.form == secateur_runtime::language::Form::Unit);
-            for inner in units.flat_map(Production::symbols).map(|(_, inner)| &grammar.symbols[inner]) {
-                if !symbols.iter().any(|&known| std::ptr::eq(known, inner)) {
+    /// A symbol, and those that unit productions let stand for it.
+    pub(crate) fn stand_ins(&self, symbol: SymbolId) -> Vec<SymbolId> {
+        let (mut symbols, mut next) = (vec![symbol], 0);
+        while let Some(&symbol) = symbols.get(next) {
+            let productions = self.grammar.symbols[symbol].productions.iter().map(|&id| &self.grammar.productions[id]);
+            for (_, inner) in productions.filter(|each| each.form == Form::Unit).flat_map(Production::symbols) {
+                if !symbols.contains(&inner) {
                     symbols.push(inner);
                 }
             }
             next += 1;
         }
-        symbols.iter().any(|symbol| symbol.productions.contains(&id))
+        symbols
+    }
+
+    fn stands_for(&self, name: &str, id: ProductionId) -> bool {
+        let symbol = self.grammar.symbols.iter().position(|symbol| symbol.name == name).map(SymbolId::new);
+        symbol.is_some_and(|symbol| self.stand_ins(symbol).contains(&self.grammar.productions[id].symbol))
     }
 
     /// The functions that some pieces of the grammar name, directly or not, each with its name; and

@@ -25,7 +25,11 @@ pub struct Explanation {
 /// Explains a line, or the token at a column of it. With `colour`, the text is for a terminal.
 pub fn explain(trace: &mut Trace<'_>, line: u32, column: Option<u32>, colour: bool) -> Result<Explanation, String> {
     let place = trace.subject.tokens_at(line, column)?;
-    let Findings { ambiguities, failures, broken } = look_at(trace, &place);
+    let Findings { mut ambiguities, failures, broken } = look_at(trace, &place);
+    if column.is_some() {
+        // They lie one inside the other, and the innermost is the one that is meant.
+        ambiguities.reverse();
+    }
     let mut writer = Writer { trace, text: String::new(), colour, told: Vec::new() };
     ambiguities.iter().take(MOST_AMBIGUITIES).for_each(|&node| writer.ambiguity(node));
     if ambiguities.len() > MOST_AMBIGUITIES {
@@ -99,15 +103,14 @@ impl Writer<'_, '_> {
     }
 
     fn heading(&mut self, span: Span, what: &str) {
-        self.text +=
-            &format!("{}\n", self.styled(Style::Bold, &format!("{}: {what}", self.trace.subject.place(span.start))));
+        self.text += &format!("{}\n", self.styled(Style::Bold, &format!("{}: {what}", self.trace.subject.place(span))));
         self.excerpt(span, 2);
         self.text.push('\n');
     }
 
     fn excerpt(&mut self, span: Span, indent: usize) {
-        let [before, marked, after] = self.trace.subject.excerpt(span);
-        let number = self.trace.subject.lines().position(span.start).line.to_string();
+        let (number, [before, marked, after]) = self.trace.subject.excerpt(span);
+        let number = number.to_string();
         let margin = |number: &str| self.styled(Style::Blue, &format!("{:indent$}{number} |", ""));
         let marks = self.styled(Style::Yellow, &"^".repeat(marked.chars().count().max(1)));
         let (blank, gap) = (" ".repeat(number.len()), " ".repeat(before.chars().count()));
@@ -178,7 +181,7 @@ impl Writer<'_, '_> {
             self.text += &format!("{:INDENT$}{rule}: {}\n", "", condition.map_or(&*rule.text, |parts| parts.0));
         }
         for (note, span) in reason.notes {
-            let place = span.map_or(String::new(), |span| self.trace.subject.place(span.start) + ": ");
+            let place = span.map_or(String::new(), |span| self.trace.subject.place(span) + ": ");
             self.text += &format!("{:INDENT$}{place}{note}\n", "");
             span.into_iter().for_each(|span| self.excerpt(span, INDENT));
         }

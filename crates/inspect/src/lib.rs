@@ -16,4 +16,4 @@ pub mod view;
 
 pub use citation::Citation;
 pub use interpreter::Interpreter;
-pub use subject::{Rules, Subject};
+pub use subject::{Original, Rules, Subject};

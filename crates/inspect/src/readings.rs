@@ -20,7 +20,7 @@ pub(crate) fn in_words(name: &str) -> String {
         || words.starts_with("un") && !words.starts_with("una") && !words.starts_with("uni");
     match words.strip_suffix('+') {
         Some(item) => format!("a list of {}s", item.trim_end_matches('s')),
-        None if words.ends_with('s') && !words.ends_with("ss") => words,
+        None if words.strip_suffix('s').is_some_and(|stem| !stem.ends_with(['s', 'u', 'i', 'a'])) => words,
         None => format!("{} {words}", if sounds_open { "an" } else { "a" }),
     }
 }
@@ -82,7 +82,7 @@ impl Trace<'_> {
         let nodes: Vec<_> = readings.iter().map(|&reading| self.named_nodes(reading)).collect();
         let sets: Vec<HashSet<Extent>> = nodes.iter().map(|each| each.iter().map(|node| node.0).collect()).collect();
         let is_telling = |extent: &Extent| sets.len() == 1 || !sets.iter().all(|set| set.contains(extent));
-        let phrase = |(&reading, nodes): (&NodeId, &Vec<(Extent, NodeId)>)| {
+        let mut phrase = |reading: NodeId, nodes: &[(Extent, NodeId)], with_places: bool| {
             let (title, whole) = (self.title(reading), self.node(reading).tokens());
             let mut parts: Vec<(Extent, NodeId)> = Vec::new();
             for &(extent, node) in nodes.iter().filter(|each| is_telling(&each.0)) {
@@ -97,17 +97,30 @@ impl Trace<'_> {
                 }
             }
             parts.sort_by_key(|part| (part.0.1, std::cmp::Reverse(part.0.2)));
-            let parts = parts.iter().map(|&(extent, node)| {
-                format!(
-                    "`{}` as {}",
-                    self.quote(node, QUOTE_CHARACTERS),
-                    in_words(&self.grammar.productions[extent.0].kind)
-                )
-            });
-            let parts = enumerate(&parts.collect::<Vec<_>>(), "and");
+            let parts = self.name_parts(&parts, with_places);
             format!("{}{}{parts}", in_words(&title), if parts.is_empty() { "" } else { ", with " })
         };
-        readings.iter().zip(&nodes).map(phrase).collect()
+        let mut all =
+            |with_places| readings.iter().zip(&nodes).map(|(&each, nodes)| phrase(each, nodes, with_places)).collect();
+        let plain: Vec<String> = all(false);
+        if plain.iter().collect::<HashSet<_>>().len() == plain.len() { plain } else { all(true) }
+    }
+
+    /// Neighbours of one kind are named together.
+    fn name_parts(&self, parts: &[(Extent, NodeId)], with_places: bool) -> String {
+        let kind = |part: &(Extent, NodeId)| &self.grammar.productions[part.0.0].kind;
+        let groups = parts.chunk_by(|a, b| kind(a) == kind(b)).map(|group| {
+            let texts = group.iter().map(|part| {
+                let place = with_places.then(|| self.subject.place(self.span(part.1)));
+                let place = place.map(|place| format!(" from column {}", place.rsplit(':').next().unwrap_or_default()));
+                format!("`{}`{}", self.quote(part.1, QUOTE_CHARACTERS), place.unwrap_or_default())
+            });
+            let texts: Vec<_> = texts.collect();
+            let each = if group.len() > 1 { " each" } else { "" };
+            format!("{}{each} as {}", enumerate(&texts, "and"), in_words(kind(&group[0])))
+        });
+        let groups: Vec<_> = groups.collect();
+        if groups.len() < parts.len() { groups.join(", ") } else { enumerate(&groups, "and") }
     }
 
     /// The readings of an ambiguity, with those of an ambiguity that is directly one of them in its place.

@@ -8,12 +8,11 @@ use secateur_runtime::language::{Features, Language};
 use secateur_runtime::lexer::{self, Tokens};
 use secateur_runtime::parser::Input;
 use secateur_runtime::source::{Cursor, LineMap, Position};
-use std::cell::OnceCell;
-use std::ops::{Range, RangeInclusive};
+use std::ops::{Deref, Range, RangeInclusive};
 use std::path::{Component, Path};
 
 /// How much of a long line is shown on each side of a place.
-const CONTEXT_BYTES: usize = 60;
+const CONTEXT_BYTES: usize = 120;
 
 /// A grammar with its rules as data, and the dialect to run them in.
 #[derive(Clone, Copy, Debug)]
@@ -28,14 +27,43 @@ pub struct Rules<'r> {
     pub features: Features,
 }
 
-/// A text, lexed for a grammar.
+/// A place in the user's own file, before any preprocessor.
 #[derive(Debug)]
+pub struct Original {
+    /// The line, from 1.
+    pub line: u32,
+    /// The column, from 1.
+    pub column: u32,
+    /// The text of the line, or a part of it.
+    pub text: String,
+    /// Where the place is in that.
+    pub marked: Range<usize>,
+}
+
+/// Something of one's own, or lent.
+pub(crate) enum Held<'h, T> {
+    Own(T),
+    Lent(&'h T),
+}
+
+impl<T> Deref for Held<'_, T> {
+    type Target = T;
+    fn deref(&self) -> &T {
+        match self {
+            Self::Own(own) => own,
+            Self::Lent(lent) => lent,
+        }
+    }
+}
+
+/// A text, lexed for a grammar.
 pub struct Subject<'s> {
     pub(crate) rules: Rules<'s>,
     pub(crate) name: &'s str,
     pub(crate) text: &'s [u8],
-    pub(crate) tokens: Tokens,
-    lines: OnceCell<LineMap>,
+    pub(crate) tokens: Held<'s, Tokens>,
+    lines: Held<'s, LineMap>,
+    locate: Option<&'s dyn Fn(Span) -> Original>,
 }
 
 /// A line, or a part of a long one, in three pieces: before a place, the place, and after it.
@@ -44,8 +72,27 @@ pub(crate) type Excerpt = [String; 3];
 impl<'s> Subject<'s> {
     /// Lexes a text.
     pub fn new(rules: Rules<'s>, name: &'s str, text: &'s [u8]) -> Self {
-        let tokens = lexer::lex(&rules.language.lexicon, rules.features, text);
-        Self { rules, name, text, tokens, lines: OnceCell::new() }
+        let tokens = Held::Own(lexer::lex(&rules.language.lexicon, rules.features, text));
+        let lines = Held::Own(LineMap::new(name, text, tokens.markers()));
+        Self { rules, name, text, tokens, lines, locate: None }
+    }
+
+    /// Takes a text that is lexed already. `locate` finds a span of it in the user's own file.
+    pub fn lexed(
+        rules: Rules<'s>,
+        name: &'s str,
+        input: Input<'s>,
+        lines: &'s LineMap,
+        locate: &'s dyn Fn(Span) -> Original,
+    ) -> Self {
+        Self {
+            rules,
+            name,
+            text: input.text,
+            tokens: Held::Lent(input.tokens),
+            lines: Held::Lent(lines),
+            locate: Some(locate),
+        }
     }
 
     pub(crate) fn input(&self) -> Input<'_> {
@@ -53,7 +100,47 @@ impl<'s> Subject<'s> {
     }
 
     pub(crate) fn lines(&self) -> &LineMap {
-        self.lines.get_or_init(|| LineMap::new(self.name, self.text, self.tokens.markers()))
+        &self.lines
+    }
+
+    /// Where a span begins, and the rest of it on that line.
+    fn original(&self, span: Span) -> Original {
+        let (bytes, start) = (self.lines().line(span.start), span.start as usize);
+        let first = Span { end: span.end.min(bytes.end as u32), ..span };
+        let Some(locate) = self.locate else {
+            let Position { line, column, .. } = self.lines().position(span.start);
+            let end = (first.end as usize).min(start + CONTEXT_BYTES);
+            let parts = [
+                bytes.start.max(start.saturating_sub(CONTEXT_BYTES))..start,
+                start..end,
+                end..bytes.end.min(end + CONTEXT_BYTES),
+            ];
+            let [before, marked, after] = parts.map(|part| String::from_utf8_lossy(&self.text[part]));
+            return Original {
+                line,
+                column,
+                text: format!("{before}{marked}{after}"),
+                marked: before.len()..before.len() + marked.len(),
+            };
+        };
+        // A preprocessor moves tokens within their line, so the first and the last are found apart.
+        let (mut own, last) =
+            (locate(first), self.token_before(first.end).map(|token| self.tokens.span(TokenId(token))));
+        if let Some(last) = last.filter(|last| last.start > span.start).map(locate).filter(|last| last.line == own.line)
+        {
+            let end = own.marked.start + last.column.saturating_sub(own.column) as usize + last.marked.len();
+            own.marked.end = (own.marked.start..=end.min(own.text.len()))
+                .rfind(|&end| own.text.is_char_boundary(end))
+                .unwrap_or(own.marked.end);
+        }
+        own
+    }
+
+    /// The last token that begins before an offset.
+    pub(crate) fn token_before(&self, offset: u32) -> Option<u32> {
+        let all = self.tokens.all();
+        Some(first_where(all.clone(), |token| self.tokens.start(TokenId(token)) >= offset) - 1)
+            .filter(|token| all.contains(token))
     }
 
     pub(crate) fn position(&self, token: u32) -> Position<'_> {
@@ -61,9 +148,9 @@ impl<'s> Subject<'s> {
     }
 
     /// `FILE:LINE:COLUMN`
-    pub(crate) fn place(&self, offset: u32) -> String {
-        let Position { file, line, column } = self.lines().position(offset);
-        format!("{}:{line}:{column}", harmless(file))
+    pub(crate) fn place(&self, span: Span) -> String {
+        let Original { line, column, .. } = self.original(span);
+        format!("{}:{line}:{column}", harmless(self.lines().position(span.start).file))
     }
 
     /// The bytes of some tokens.
@@ -111,7 +198,10 @@ impl<'s> Subject<'s> {
         };
         let run = runs.into_iter().next().ok_or_else(|| format!("there is no code on line {line} of {}", self.name))?;
         let Some(column) = column else { return Ok(run) };
-        let token = run.clone().take_while(|&token| self.position(token).column <= column).last().unwrap_or(run.start);
+        // All tokens of a macro have the column of its name.
+        let column_of = |token| self.original(self.tokens.span(TokenId(token))).column;
+        let nearest = column_of(first_where(run.clone(), |token| column_of(token) > column).max(run.start + 1) - 1);
+        let token = first_where(run.clone(), |token| column_of(token) >= nearest).min(run.end - 1);
         Ok(token..token + 1)
     }
 
@@ -129,20 +219,26 @@ impl<'s> Subject<'s> {
         shortened(text, limit)
     }
 
-    /// The first line of a span.
-    pub(crate) fn excerpt(&self, span: Span) -> Excerpt {
-        let (line, start) = (self.lines().line(span.start), span.start as usize);
-        let line_end = (line.start + self.text[line.clone()].trim_ascii_end().len()).max(start);
-        let end = (span.end as usize).clamp(start, line_end).min(start + 2 * CONTEXT_BYTES);
-        let (from, to) = (line.start.max(start.saturating_sub(CONTEXT_BYTES)), line_end.min(end + CONTEXT_BYTES));
-        let piece = |range: Range<usize>| harmless(&String::from_utf8_lossy(&self.text[range]).replace('\t', " "));
-        let dots = |cut: bool| if cut { "…" } else { "" };
-        [
-            format!("{}{}", dots(from > line.start), piece(from..start).trim_start()),
-            piece(start..end),
-            piece(end..to) + dots(to < line_end),
-        ]
+    /// The first line of a span, with its number.
+    pub(crate) fn excerpt(&self, span: Span) -> (u32, Excerpt) {
+        let Original { line, text, marked, .. } = self.original(span);
+        let text = text.trim_end();
+        let (start, end) = (marked.start.min(text.len()), marked.end.min(text.len()));
+        (
+            line,
+            [text[..start].trim_start(), &text[start..end], &text[end..]]
+                .map(|piece| harmless(&piece.replace('\t', " "))),
+        )
     }
+}
+
+/// The first of some tokens that passes a test which all later ones pass too; or else their end.
+fn first_where(Range { mut start, mut end }: Range<u32>, test: impl Fn(u32) -> bool) -> u32 {
+    while start < end {
+        let middle = start.midpoint(end);
+        (start, end) = if test(middle) { (start, middle) } else { (middle + 1, end) };
+    }
+    start
 }
 
 fn same_file(a: &str, b: &str) -> bool {

@@ -68,7 +68,7 @@ impl Question {
         let mut hasher = DefaultHasher::new();
         (&symbol, &attribute, &all).hash(&mut hasher);
         let (text, inputs, value) = if whole { all } else { brief };
-        let place = trace.subject.place(trace.span(slot.node).start);
+        let place = trace.subject.place(trace.span(slot.node));
         Self { number, suspects, place, text, symbol, inputs, attribute, value, identity: hasher.finish() }
     }
 }

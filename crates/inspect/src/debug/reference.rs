@@ -66,6 +66,20 @@ fn essence(trace: &mut Trace<'_>, slot: Slot, prints: &mut HashMap<usize, u64>) 
     }
 }
 
+/// All that can make a slot differ, the likeliest first. A choice also rests on those inside its readings.
+fn causes(trace: &mut Trace<'_>, slot: Slot) -> Vec<Slot> {
+    let mut causes: Vec<Slot> = trace.inputs(slot).into_iter().chain(trace.possible_inputs(slot)).collect();
+    if (slot.key, trace.node(slot.node).kind) == (Key::Ok, Kind::Ambiguity) {
+        for reading in trace.children(slot.node) {
+            trace.walk(reading, |trace, node| {
+                causes.extend((trace.node(node).kind == Kind::Ambiguity).then_some(node.slot(Key::Ok)));
+                !matches!(trace.node(node).kind, Kind::Guard { .. }) && trace.check(node).is_ok()
+            });
+        }
+    }
+    causes
+}
+
 impl<'r, 'b> Reference<'r, 'b> {
     pub(super) fn new(trace: &'r mut Trace<'b>) -> Self {
         Self { trace, pairs: HashMap::from([(ROOT, Some(ROOT))]), prints: Default::default() }
@@ -172,12 +186,7 @@ impl<'r, 'b> Reference<'r, 'b> {
             let earlier = 'search: loop {
                 let Some(&slot) = found.get(next) else { return found };
                 next += 1;
-                for input in other
-                    .inputs(slot)
-                    .into_iter()
-                    .chain(other.possible_inputs(slot))
-                    .filter(|&input| seen.insert(input))
-                {
+                for input in causes(other, slot).into_iter().filter(|&input| seen.insert(input)) {
                     match self.agrees(other, input) {
                         Some(false) => break 'search input,
                         Some(true) => {}

@@ -1,13 +1,14 @@
 //! Making an input smaller while it still shows the fault.
 //!
 //! Every step follows the grammar, as in Sun and others' Perses: it drops an optional child or some
-//! items of a list, or puts a node in the place of one above it that has the same symbol. The largest
+//! items of a list, or puts a node in the place of one above it that it can stand for. The largest
 //! steps are tried first. Tokens are blanked, so what is left keeps its lines and columns.
 
 use super::reference::Reference;
 use super::{Start, symptom};
 use crate::trace::{Arena, Failure, Kind, NodeId, ROOT, Trace};
 use crate::{Citation, Rules, Subject};
+use hashbrown::HashMap;
 use secateur_compiler::grammar::Shape;
 use secateur_runtime::ids::TokenId;
 use secateur_runtime::language::Form;
@@ -90,7 +91,7 @@ fn mentions(trace: &mut Trace<'_>, blamed: TokenId) -> Vec<Range<u32>> {
 }
 
 fn steps(trace: &mut Trace<'_>) -> Vec<Step> {
-    let mut steps = Vec::new();
+    let (mut steps, mut stand_ins) = (Vec::new(), HashMap::new());
     // For each symbol, the nodes of it that are above the current one.
     let mut above: Vec<Vec<Range<u32>>> = vec![Vec::new(); trace.grammar.symbols.len()];
     trace.walk(ROOT, |trace, node: NodeId| {
@@ -120,7 +121,13 @@ fn steps(trace: &mut Trace<'_>) -> Vec<Step> {
                     .then(|| [tokens.start..trace.node(item).tokens().start, 0..0]),
             );
         }
-        same.push(tokens);
+        same.push(tokens.clone());
+        let stand_ins = stand_ins.entry(symbol).or_insert_with(|| trace.subject.rules.stand_ins(symbol));
+        let heirs = trace
+            .children(node)
+            .map(|child| trace.node(child))
+            .filter(|child| child.kind != Kind::Token && stand_ins.contains(&child.symbol));
+        steps.extend(heirs.map(|heir| [tokens.start..heir.tokens().start, heir.tokens().end..tokens.end]));
         steps.extend(options(trace, node));
         true
     });

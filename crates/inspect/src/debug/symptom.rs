@@ -41,7 +41,7 @@ fn results(trace: &Trace<'_>) -> Vec<Slot> {
 /// Where the failure of a slot begins, if it has one. After a cut any reading may be the one that should be ok.
 fn cause(trace: &mut Trace<'_>, slot: Slot) -> Option<Slot> {
     match trace.value(slot).err()? {
-        Failure::Cut(..) | Failure::Undecided(_) => Some(slot),
+        Failure::Cut(..) => Some(slot),
         failure => Some(failure.slot()),
     }
 }
@@ -112,7 +112,7 @@ pub(super) fn named(trace: &mut Trace<'_>, start: Start<'_>) -> Result<Slot, Str
         if let Some(error) = trace.syntax_errors.iter().min().filter(|_| failed.is_none()) {
             return Err(format!(
                 "{}: {}; no rule has a part in a syntax error",
-                trace.subject.place(error.span.start),
+                trace.subject.place(error.span),
                 error.message
             ));
         }
@@ -154,7 +154,7 @@ pub(super) fn differing(
 pub(super) fn describe(trace: &mut Trace<'_>, slot: Slot) -> String {
     let (text, name) = (trace.quote(slot.node, 60), trace.name_of(slot));
     if let Err(failure) = trace.value(slot) {
-        return format!("{}: {}", trace.subject.place(trace.blamed(failure).start), trace.why_failed(failure).message);
+        return format!("{}: {}", trace.subject.place(trace.blamed(failure)), trace.why_failed(failure).message);
     }
     let value = question::result(trace, slot, &[], Detail::new(100, None));
     let what = match (slot.key, trace.node(slot.node).kind) {
@@ -162,5 +162,5 @@ pub(super) fn describe(trace: &mut Trace<'_>, slot: Slot) -> String {
         (Key::Ok, _) => format!("`{text}` is accepted"),
         _ => format!("`{name}` of `{text}` is {value}"),
     };
-    format!("{}: {what}", trace.subject.place(trace.span(slot.node).start))
+    format!("{}: {what}", trace.subject.place(trace.span(slot.node)))
 }

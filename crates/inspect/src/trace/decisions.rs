@@ -38,6 +38,8 @@ struct Attempt {
     made: usize,
     /// The first ambiguity in it at which several readings remain.
     undecided: Option<NodeId>,
+    /// Whether it rests on a call to `unproven`, so that it beats no other.
+    unproven: bool,
 }
 
 struct Verdict {
@@ -54,6 +56,14 @@ pub(super) struct Memory {
     verdicts: HashMap<(Ref, SymbolId, Vec<usize>), Rc<Verdict>>,
     /// For each ambiguity, its verdict and the reading that its values come from.
     made: HashMap<NodeId, (Rc<Verdict>, Option<usize>)>,
+}
+
+impl Memory {
+    pub(super) fn doubt(&mut self, unproven: bool) {
+        if let Some(attempt) = self.attempts.last_mut() {
+            attempt.unproven |= unproven;
+        }
+    }
 }
 
 impl<'a> Trace<'a> {
@@ -78,6 +88,7 @@ impl<'a> Trace<'a> {
             (Some(undecided), true, Some(outer)) => _ = outer.undecided.get_or_insert(undecided),
             _ => {}
         }
+        self.decisions.doubt(outcome.unproven);
         self.restore(node, outcome);
         self.decisions.made.insert(node, (verdict.clone(), Some(outcome.reading)));
         Ok(())
@@ -139,7 +150,15 @@ impl<'a> Trace<'a> {
         }
         self.decisions.attempts.push(Attempt { reading, choices, ..Attempt::default() });
         let result = self.get(child.slot(Key::Ok)).map(drop);
+        if result.is_ok() {
+            self.decisive_results(child);
+        }
         (self.decisions.attempts.pop().unwrap_or_default(), result)
+    }
+
+    fn decisive_results(&mut self, node: NodeId) -> Vec<Value<'a>> {
+        let attributes = self.decisive(self.nodes[node].symbol, Side::Synthesized);
+        attributes.map(|each| self.get(node.slot(Key::Synthesized(each))).unwrap_or_default()).collect()
     }
 
     /// The node of an attempt's reading, with the attempt's choices made under it.
@@ -154,10 +173,9 @@ impl<'a> Trace<'a> {
         let mut remaining: Vec<usize> = attempts.iter().map(|attempt| attempt.reading).collect();
         remaining.dedup();
         if remaining.len() > 1 {
-            let kinds: Vec<_> =
-                attempts.iter().map(|attempt| (attempt.reading, self.attempt_kinds(node, attempt))).collect();
-            let stands = |loser: &[_]| !kinds.iter().any(|(_, winner)| self.beats(winner, loser));
-            let left: Vec<usize> = kinds.iter().filter(|(_, kinds)| stands(kinds)).map(|each| each.0).collect();
+            let all: Vec<_> = attempts.iter().map(|attempt| (attempt, self.attempt_kinds(node, attempt))).collect();
+            let loses = |loser: &[_]| all.iter().any(|(attempt, kinds)| !attempt.unproven && self.beats(kinds, loser));
+            let left: Vec<usize> = all.iter().filter(|(_, kinds)| !loses(kinds)).map(|each| each.0.reading).collect();
             remaining.retain(|reading| left.is_empty() || left.contains(reading));
             attempts.retain(|attempt| remaining.contains(&attempt.reading));
         }
@@ -165,9 +183,7 @@ impl<'a> Trace<'a> {
             let mut seen: Vec<Vec<Value<'a>>> = Vec::new();
             attempts.retain(|attempt| {
                 let reading = self.restore(node, attempt);
-                let results = self.decisive(self.nodes[node].symbol, Side::Synthesized);
-                let values: Vec<_> =
-                    results.map(|each| self.get(reading.slot(Key::Synthesized(each))).unwrap_or_default()).collect();
+                let values = self.decisive_results(reading);
                 let is_new = !seen.iter().any(|known| known.iter().zip(&values).all(|(a, &b)| a.equals(b)));
                 seen.push(values);
                 is_new

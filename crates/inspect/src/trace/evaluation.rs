@@ -27,8 +27,8 @@ pub(super) struct Memory<'a> {
     failures: Vec<Failure>,
     orders: Vec<Option<Rc<[Check]>>>,
     /// The results of calls in readings. The same call gives the same object, so that an ambiguity
-    /// which is reached twice knows its inherited values again.
-    calls: HashMap<(FunctionId, SmallVec<[usize; 4]>), Value<'a>>,
+    /// which is reached twice knows its inherited values again. With each, whether it is unproven.
+    calls: HashMap<(FunctionId, SmallVec<[usize; 4]>), (Value<'a>, bool)>,
 }
 
 impl Memory<'_> {
@@ -220,14 +220,17 @@ impl<'a> Trace<'a> {
     pub(crate) fn call(&mut self, slot: Slot, function: FunctionId, arguments: &[Value<'a>]) -> Outcome<'a> {
         let key =
             self.nodes[slot.node].speculative.then(|| (function, arguments.iter().map(|each| each.bits()).collect()));
-        if let Some(&known) = key.as_ref().and_then(|key| self.evaluation.calls.get(key)) {
+        if let Some(&(known, unproven)) = key.as_ref().and_then(|key| self.evaluation.calls.get(key)) {
+            self.decisions.doubt(unproven);
             return Ok(known);
         }
+        self.store.unproven = false;
         let value = call(&self.grammar.functions, &mut self.store, function, arguments);
         if let Some(why) = self.store.take_fault() {
             return Err(self.fail(Failure::Fault(slot, why)));
         }
-        self.evaluation.calls.extend(key.map(|key| (key, value)));
+        self.decisions.doubt(self.store.unproven);
+        self.evaluation.calls.extend(key.map(|key| (key, (value, self.store.unproven))));
         Ok(value)
     }
 }

@@ -26,7 +26,7 @@ use secateur_runtime::forest::{Forest, Ref};
 use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId, TokenId};
 use secateur_runtime::language::Form;
 use secateur_runtime::parser::Parser;
-use secateur_runtime::value::{Store, Value};
+use secateur_runtime::value::{Datum, Store};
 use std::ops::Range;
 
 secateur_runtime::index_types! {
@@ -67,7 +67,7 @@ pub(crate) struct Node {
     start: u32,
     end: u32,
     /// Whether it lies in a reading of an ambiguity, with no deferred child between.
-    speculative: bool,
+    pub(crate) speculative: bool,
     forest: Ref,
     /// Its first child; the root until it is unfolded.
     children: NodeId,
@@ -160,7 +160,7 @@ impl<'a> Trace<'a> {
         let mut trace = Self {
             subject,
             grammar,
-            store: Store::new(&arena.values, Some((subject.text, &subject.tokens)), subject.rules.features),
+            store: Store::new(&arena.values, Some((subject.text, &*subject.tokens)), subject.rules.features),
             syntax_errors: subject.tokens.errors().to_vec(),
             preferences: HashMap::new(),
             parser: Parser::default(),
@@ -251,9 +251,19 @@ impl<'a> Trace<'a> {
         offsets
     }
 
-    /// Calls `read` with an attribute of the root, if that has a value. For the same use.
-    pub fn result<R>(&mut self, attribute: AttributeId, read: impl FnOnce(Value<'a>) -> R) -> Option<R> {
-        self.value(ROOT.slot(Key::Synthesized(attribute))).ok().map(read)
+    /// The attributes of the root, for the same use.
+    pub fn results(&mut self) -> Vec<Datum> {
+        let input = self.subject.input();
+        let result = |&attribute: &AttributeId| {
+            let value = self.value(ROOT.slot(Key::Synthesized(attribute))).unwrap_or_default();
+            Datum::new(input, input.language.semantics.attributes[attribute].ty, value)
+        };
+        input.language.semantics.complete[input.language.syntax.start]
+            .synthesized
+            .iter()
+            .map(|port| &port.attribute)
+            .map(result)
+            .collect()
     }
 
     /// The text that a failure is reported at.

@@ -11,6 +11,25 @@ function prose(className, text) {
   return element("p", className, ...(parts.length % 2 ? parts : [text]).map((part, index) => (index % 2 ? element("code", "", part) : part)));
 }
 
+/** A piece of the grammar, with its strings and keywords marked. */
+function grammarText(className, text) {
+  const parts = text.split(/("(?:\\.|[^"\\])*")|(?<![\w.-])(require|else|let|if|then|not|and|or|is|match|note|at|in)(?= )/);
+  return element("code", className, ...parts.map((part, index) => (part && index % 3 ? element("span", index % 3 === 1 ? "string" : "keyword", part) : part)));
+}
+
+/** A value. A long list or map has a line for each item. */
+function valueText(className, text) {
+  if (text.length < 44 || !"[{".includes(text[0])) return element("code", className, text);
+  const entries = [""];
+  let depth = 0;
+  for (const [piece] of text.matchAll(/"(?:\\.|[^"\\])*"|.@|, |[^]/g)) {
+    depth += "([{".includes(piece) - ")]}".includes(piece);
+    entries[entries.length - 1] += piece;
+    if (piece === ", " && depth === 1) entries.push("");
+  }
+  return element("code", className, ...entries.map(entry => element("span", "entry", entry)));
+}
+
 function link(className, text, act) {
   const button = element("button", `link ${className}`, text);
   button.onclick = event => { event.stopPropagation(); act(); };
@@ -44,9 +63,9 @@ function drawProduction() {
   const failing = slots.filter(slot => slot.role === "require" && slot.text === "fails").map(slot => production.rules[slot.index]);
   const rules = production.rules.filter(passes).map(rule => element("div",
     `rule ${rule.written ? "written" : "generated"}${failing.includes(rule) ? " broken" : rule === maker?.rule ? " marked" : ""}`,
-    element("code", "", rule.text), ...tags(rule), rule.written && element("span", "faint", rule.place)));
+    grammarText("", rule.text), ...tags(rule), rule.written && element("span", "faint", rule.place)));
   const of = selection.class === "ambiguity" && !maker ? "of the reading that stands, " : "";
-  byId("production").replaceChildren(element("span", "place", of + production.place), element("code", "production", production.text), ...rules);
+  byId("production").replaceChildren(element("span", "place", of + production.place), grammarText("production", production.text), ...rules);
 }
 
 function reasonView({ message, rule, notes }, lead, cause) {
@@ -103,7 +122,7 @@ function valueView(value) {
   if (attribute) heading.title = `${attribute.module}: ${attribute.scheme}\n${attribute.doc}`;
   const lookups = role === "require" || role === "local" ? maker?.lookups ?? [] : [];
   const row = element("div", "value", element("span", "arrow", ARROWS[role]), heading,
-    element("code", role === "require" && value.text === "fails" ? "fails" : "", value.text ?? "not worked out, since it needs the whole file"),
+    valueText(role === "require" && value.text === "fails" ? "fails" : "", value.text ?? "not worked out, since it needs the whole file"),
     ...lookups.map(text => element("code", "faint", `looked up ${text}`)), maker && followLink(value, maker));
   row.dataset.name = value.name;
   return row;
@@ -114,7 +133,7 @@ function drawOrigin() {
   const value = trail.at(-1)?.value, maker = value && makerOf(value);
   byId("origin").replaceChildren(...(maker ? [element("div", "card",
     link("back", "‹ back", goBack), prose("", value.role === "require" ? "What this rule read" : `Where \`${value.name}\` was made`),
-    maker.rule && element("code", "", maker.rule.text), maker.rule && element("span", "place", maker.rule.place),
+    maker.rule && grammarText("", maker.rule.text), maker.rule && element("span", "place", maker.rule.place),
     maker.place && placeView(maker.place), element("code", "change", `→ ${maker.change ?? value.text}`),
     ...maker.lookups.map(text => element("code", "faint", `looked up ${text}`)), ...maker.inputs.map(valueView))] : []));
 }

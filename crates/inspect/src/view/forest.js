@@ -1,9 +1,12 @@
 // The forest pane: drawing, panning, zooming and folding.
 
 const FATES = { kept: "✓ kept", cut: "✂ cut", open: "? open" };
+const LEAST_SCALE = 0.6;
 const camera = { x: 0, y: 0, scale: 1 };
 /** The figure of each node that is drawn. */
 let drawn = new Map();
+/** The node that the forest was last folded around. */
+let frame = nodes[0];
 
 function shape(tag, properties, ...children) {
   const made = document.createElementNS(byId("forest").namespaceURI, tag);
@@ -118,9 +121,9 @@ function keepInSight(node) {
 }
 
 function showInForest(refocus) {
-  const frame = refocus ? focusOn(selection) : reveal(selection);
+  if (refocus) frame = focusOn(selection); else reveal(selection);
   drawForest(drawn.has(selection) ? selection : selection.parent);
-  if (frame) fit(frame, 0.6);
+  if (refocus) fit(frame, LEAST_SCALE);
   keepInSight(selection);
   byId("path").replaceChildren(...ancestry(selection).slice(0, 12).reverse().flatMap((node, index) => {
     const crumb = element("button", "link", node.class === "ambiguity" ? "◆" : node.title);

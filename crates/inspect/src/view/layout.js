@@ -1,6 +1,6 @@
 // What is unfolded, and where each node goes: subtrees are pushed together until their outlines meet.
 
-const LEVEL_HEIGHT = 66, GAP = 10, READING_GAP = 34;
+const LEVEL_HEIGHT = 70, GAP = 10, READING_GAP = 34;
 /** How many nodes unfold under a selection, how many levels are drawn above it, and how many items of a list at a time. */
 const UNFOLD_BUDGET = 60, LEVELS_ABOVE = 30, WINDOW = 3;
 
@@ -53,14 +53,14 @@ function causeIn(reading) {
 /** Folds all but a node with its surroundings, and gives the node at the top of those. */
 function focusOn(node) {
   const near = ancestry(node).slice(0, 8), ambiguity = near.find(each => each.class === "ambiguity");
-  const frame = ambiguity ?? near.findLast(each => each.end - each.start <= 12 && each.class !== "list") ?? node;
+  const around = ambiguity ?? near.findLast(each => each.end - each.start <= 12 && each.class !== "list") ?? node;
   unfolded.clear();
   windows.clear();
   topNode = ancestry(node).slice(0, LEVELS_ABOVE + 1).at(-1);
   reveal(node);
-  unfoldUnder(frame);
+  unfoldUnder(around);
   unfolded.add(node);
-  return frame;
+  return around;
 }
 
 const ruler = document.createElement("canvas").getContext("2d");

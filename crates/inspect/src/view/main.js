@@ -62,7 +62,7 @@ Object.assign(byId("errors"), {
 });
 byId("next").onclick = KEYS.n;
 byId("previous").onclick = KEYS.p;
-window.onresize = drawSource;
+window.onresize = () => { drawSource(); fit(frame, LEAST_SCALE); };
 setUpSource();
 setUpForest();
 setUpDetails();

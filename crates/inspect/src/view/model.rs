@@ -272,17 +272,8 @@ impl<'a> Builder<'_, 'a> {
     /// A place in the text, with its line, and its token if that is shown.
     fn place(&self, span: Span) -> Json {
         let subject = self.trace.subject;
-        let starts_before = |&token: &u32| subject.tokens.start(TokenId(token)) < span.start;
-        let run = self.region.runs.iter().find(|run| !starts_before(&(run.end - 1)));
-        let token = run.and_then(|run| {
-            let (mut low, mut high) = (run.start, run.end);
-            while low < high {
-                let middle = low.midpoint(high);
-                (low, high) = if starts_before(&middle) { (middle + 1, high) } else { (low, middle) };
-            }
-            (subject.tokens.start(TokenId(low)) == span.start).then_some(low)
-        });
-        json!([subject.place(span.start), subject.excerpt(span), token])
+        let token = subject.token_before(span.start + 1).filter(|&token| self.region.meets(&(token..token + 1)));
+        json!([subject.place(span), subject.excerpt(span).1, token])
     }
 
     fn reason(&mut self, reason: Reason) -> Json {

@@ -7,10 +7,11 @@ use hashbrown::HashMap;
 use secateur_compiler::grammar::Shape;
 use secateur_runtime::language::Form;
 
-/// The most nodes that are drawn in readings that are cut, where they can multiply without end.
+/// Readings that are cut can multiply without end. These are the most nodes that are drawn in them:
+/// in all, under one outermost ambiguity, and there before a cut inside a cut is left out.
 const MAX_CUT_NODES: usize = 200_000;
-/// How many readings that are cut can lie one inside the other and still be drawn.
-const MAX_CUT_DEPTH: u32 = 3;
+const MAX_CUT_NEARBY: usize = 5000;
+const MAX_CUT_TWICE: usize = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Status {
@@ -97,8 +98,8 @@ pub(super) fn own_failure(trace: &mut Trace<'_>, node: NodeId) -> Option<Failure
 impl<'a> Outline<'a> {
     pub(super) fn new(trace: &mut Trace<'a>, region: &Region) -> Self {
         let mut outline = Self { entries: Vec::new(), index: HashMap::new() };
-        let (mut work, mut cut_nodes) =
-            (vec![Pending { node: ROOT, parent: 0, label: "", status: Status::Kept, cuts: 0 }], 0);
+        let mut work = vec![Pending { node: ROOT, parent: 0, label: "", status: Status::Kept, cuts: 0 }];
+        let (mut cut_nodes, mut nearby) = (0, 0);
         while let Some(mut pending) = work.pop() {
             let is_reading = outline.entries.get(pending.parent).is_some_and(|parent| parent.class == Class::Ambiguity);
             match is_reading.then(|| trace.final_fate(pending.node).0) {
@@ -111,8 +112,11 @@ impl<'a> Outline<'a> {
             let Some(node) = drawn(trace, pending.node).or(outline.entries.is_empty().then_some(ROOT)) else {
                 continue;
             };
-            cut_nodes += usize::from(pending.cuts > 0);
-            let is_stub = is_reading && (pending.cuts > MAX_CUT_DEPTH || pending.cuts > 0 && cut_nodes > MAX_CUT_NODES);
+            let is_outermost = trace.node(node).kind == Kind::Ambiguity && !trace.node(node).speculative;
+            (cut_nodes, nearby) = (cut_nodes + usize::from(pending.cuts > 0), nearby + usize::from(pending.cuts > 0));
+            nearby = if is_outermost && pending.cuts == 0 { 0 } else { nearby };
+            let room = if pending.cuts > 1 { MAX_CUT_TWICE } else { MAX_CUT_NEARBY };
+            let is_stub = is_reading && pending.cuts > 0 && (nearby > room || cut_nodes > MAX_CUT_NODES);
             let entry = Entry { reading: is_reading.then_some(pending.node), ..entry(trace, node, pending, is_stub) };
             let inner = Pending { parent: outline.entries.len(), label: "", ..pending };
             outline.index.insert(node, inner.parent);
