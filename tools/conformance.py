@@ -91,6 +91,18 @@ def in_shared(pattern: str) -> Files:
     return files
 
 
+def in_tests(pattern: str) -> Files:
+    """Files whose snapshots `cargo test` checks. Clang confirms what those say."""
+
+    def files(_folders: Folders) -> list[Path]:
+        found = sorted((REPOSITORY / "tests").glob(pattern))
+        if not found:
+            raise ToolError(f"nothing matches {REPOSITORY / 'tests' / pattern}")
+        return found
+
+    return files
+
+
 @dataclass(frozen=True)
 class Group:
     files: Files
@@ -99,6 +111,7 @@ class Group:
 
 
 AGAINST_CLANG = (compare, roundtrip)
+CXX_LIBRARIES = ("libstdcxx", "json", "fmt", "eigen", "gmock")
 
 GROUPS = {
     "cases-c": Group(in_shared("cases/c/*.c"), AGAINST_CLANG),
@@ -114,6 +127,13 @@ GROUPS = {
     "zlib": Group(in_corpus("clang", "zlib"), AGAINST_CLANG),
     "zstd": Group(in_corpus("clang", "zstd"), AGAINST_CLANG),
     "csmith": Group(in_corpus("clang", "csmith"), AGAINST_CLANG),
+    "cases-cxx": Group(in_shared("cases/cxx/*.cc"), AGAINST_CLANG),
+    "tests-cxx": Group(in_tests("cxx/accept/*.cc"), AGAINST_CLANG),
+    "tests-cxx98": Group(in_tests("cxx/cxx98/*.cc"), AGAINST_CLANG, std="gnu++98"),
+    "elsa-cxx": Group(in_shared("suites/elsa-cxx/*.cc"), AGAINST_CLANG),
+    "cxx-gcc": Group(in_corpus("gcc", "imgui", *CXX_LIBRARIES), [accept]),
+    "imgui": Group(in_corpus("clang", "imgui"), AGAINST_CLANG),
+    "cxx-libraries": Group(in_corpus("clang", *CXX_LIBRARIES), AGAINST_CLANG),
 }
 
 
