@@ -130,7 +130,7 @@ GROUPS = {
     "cases-cxx": Group(in_shared("cases/cxx/*.cc"), AGAINST_CLANG),
     "tests-cxx": Group(in_tests("cxx/accept/*.cc"), AGAINST_CLANG),
     "tests-cxx98": Group(in_tests("cxx/cxx98/*.cc"), AGAINST_CLANG, std="gnu++98"),
-    "elsa-cxx": Group(in_shared("suites/elsa-cxx/*.cc"), AGAINST_CLANG),
+    "elsa-cxx": Group(in_shared("suites/elsa-cxx/*.cc"), [compare]),
     "cxx-gcc": Group(in_corpus("gcc", "imgui", *CXX_LIBRARIES), [accept]),
     "imgui": Group(in_corpus("clang", "imgui"), AGAINST_CLANG),
     "cxx-libraries": Group(in_corpus("clang", *CXX_LIBRARIES), AGAINST_CLANG),

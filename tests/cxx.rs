@@ -1,0 +1,170 @@
+//! The C++ grammar. To add a test, add a file under `tests/cxx` and review its snapshot with `cargo insta review`.
+#![cfg(feature = "cxx")]
+
+#[path = "support/cases.rs"]
+mod cases;
+mod support;
+
+use cases::{marked_errors, on_file, reading};
+use std::path::Path;
+use support::{Run, run};
+
+fn dialect(path: &Path) -> &'static str {
+    if path.parent().unwrap().ends_with("cxx98") { "gnu++98" } else { "gnu++17" }
+}
+
+fn check(text: &str) -> Run {
+    run("check --no-cpp --grammar cxx --message-format short -", text)
+}
+
+#[test]
+fn valid_files_are_read_as_their_snapshots_say() {
+    insta::glob!("cxx/{accept,cxx98}/*.cc", |path| insta::assert_snapshot!(
+        "reading",
+        reading(dialect(path), path),
+        ""
+    ));
+}
+
+#[test]
+fn invalid_files_have_an_error_on_each_marked_line_and_no_other() {
+    insta::glob!("cxx/reject/*.cc", |path| _ = marked_errors(dialect(path), path));
+}
+
+#[test]
+fn what_the_rules_cannot_tell_is_reported_with_its_readings() {
+    insta::glob!("cxx/undecided/*.cc", |path| {
+        let errors = marked_errors(dialect(path), path);
+        assert!(errors.lines().all(|error| error.contains("2 readings")), "{errors}");
+    });
+}
+
+#[test]
+fn the_interpreter_agrees_with_the_generated_code() {
+    let files = ["specializations", "constants", "objects", "complete-class", "members-outside", "modern"];
+    let folder = tempfile::tempdir().unwrap();
+    let joined = folder.path().join("all.cc");
+    let in_namespace = |(index, name)| {
+        let text = std::fs::read_to_string(format!("{}/tests/cxx/accept/{name}.cc", env!("CARGO_MANIFEST_DIR")));
+        format!("namespace n{index} {{\n{}}}\n", text.unwrap())
+    };
+    std::fs::write(&joined, files.iter().enumerate().map(in_namespace).collect::<String>()).unwrap();
+    let facts = |command: &[&str]| on_file(command, "gnu++17", &joined).output();
+    assert_eq!(facts(&["facts", "--interpret"]), facts(&["facts"]));
+}
+
+#[test]
+fn the_ending_or_the_dialect_chooses_the_language() {
+    let text = "class c { };";
+    let folder = tempfile::tempdir().unwrap();
+    for (name, status) in [("a.ii", 0), ("a.i", 1)] {
+        let path = folder.path().join(name);
+        std::fs::write(&path, format!("{text} c *new_c = new c;")).unwrap();
+        assert_eq!(support::secateur(&["check", path.to_str().unwrap()], "").status, status, "{name}");
+    }
+    run("check --no-cpp --std=c++11 -", text).output();
+}
+
+#[test]
+fn the_dialect_decides_the_keywords_and_the_tokens() {
+    let accepts = |dialect: &str, text: &str| run(&format!("check --no-cpp --std={dialect} -"), text).status == 0;
+    for (text, accepting, rejecting) in [
+        ("int constexpr = 1;", "c++98", "c++11"),
+        ("int typeof = 1;", "c++17", "gnu++17"),
+        ("template <class> struct a { }; a<a<int>> b;", "c++11", "c++03"),
+        ("template <int> struct a { }; a<8 >> 1> b;", "c++03", "c++11"),
+        ("auto a = 1;", "c++11", "c++98"),
+    ] {
+        assert_eq!((accepts(accepting, text), accepts(rejecting, text)), (true, false), "{text}");
+    }
+}
+
+#[test]
+fn a_template_argument_is_a_type_a_value_or_a_template() {
+    let prelude = "template <class> struct t; struct c; const int v = 0; template <class> void f();";
+    for (argument, kind) in
+        [("c", "type-id"), ("c()", "type-id"), ("v", "identifier-expression"), ("t", "template-name")]
+    {
+        let tree = run("parse --no-cpp --grammar cxx -", &format!("{prelude} int a = f<{argument}>();")).output();
+        let first = tree.split_once("template-argument-item+").unwrap().1.lines().nth(1).unwrap();
+        assert_eq!(first.trim(), kind, "{argument}");
+    }
+}
+
+/// Each would take longer than anyone can wait if its readings were gone through one by one.
+#[test]
+fn nested_ambiguities_do_not_multiply() {
+    let prelude = "template <class...> struct A { }; template <int> int g(int); struct T { T(...); }; int a, b;";
+    for (before, opening, middle, closing, after) in [
+        ("", "A<", "T", ">", " x;"),
+        ("", "A<T(T(p), ", "T", ")>", " x;"),
+        ("bool x = a", " < b", "", " > b", ";"),
+        ("bool x = a", " < b > (a)", "", "", ";"),
+        ("int x = ", "g<1>(", "a", ")", ";"),
+        ("void f() { T x(", "T(a), T(", "1", ")", "); }"),
+    ] {
+        check(&format!("{prelude}{before}{}{middle}{}{after}", opening.repeat(60), closing.repeat(60))).output();
+    }
+}
+
+#[test]
+fn a_raw_string_that_is_never_closed_is_an_error_at_its_start() {
+    assert!(check("int a;\nauto s = R\"x(text)\";\n").rejection().starts_with("<stdin>:2:10: error"));
+}
+
+#[test]
+fn the_propagator_writes_most_of_a_short_grammar() {
+    let counts: serde_json::Value = serde_json::from_str(&run("grammar stats cxx --json", "").output()).unwrap();
+    let [lines, written, generated] = ["lines", "written", "generated"].map(|name| counts[name].as_u64().unwrap());
+    assert!(lines < 6500 && generated * 100 >= (written + generated) * 80, "{counts}");
+}
+
+/// The parts of the grammar language that only C++ uses, in a grammar of their own.
+mod features {
+    use super::{Run, run};
+
+    fn on(command: &str, text: &str) -> Run {
+        run(&format!("{command} --grammar tests/cxx/features.ag --message-format short -"), text)
+    }
+
+    fn found(text: &str) -> String {
+        on("eval --attribute found", text).output().trim().to_owned()
+    }
+
+    #[test]
+    fn a_deferred_child_with_no_brackets_sees_what_comes_later_and_fails_alone() {
+        on("check", "use a + b; let a; let b;").output();
+        let errors = on("check", "use a + c;\nlet a;\nuse d; use a;").rejection();
+        assert_eq!(errors, "<stdin>:1:9: error: `c` is never defined\n<stdin>:3:5: error: `d` is never defined\n");
+    }
+
+    #[test]
+    fn a_fenced_token_ends_only_at_its_own_delimiter() {
+        assert_eq!(found("quote <<A: x :>> :B>> :A>>; quote <<::>>;"), r#"["<<A: x :>> :B>> :A>>", "<<::>>"]"#);
+        assert!(on("check", "quote <<A: x :B>>;").rejection().starts_with("<stdin>:1:7: error"));
+    }
+
+    #[test]
+    fn rules_can_look_at_the_next_token() {
+        assert_eq!(found("probe a+b; probe a + a;"), r#"["2:1010", "7:1001"]"#);
+    }
+
+    #[test]
+    fn a_function_can_limit_its_own_work() {
+        assert_eq!(found("count; count;"), r#"["5", "5"]"#);
+    }
+
+    #[test]
+    fn an_unproven_reading_wins_by_no_preference() {
+        assert!(on("parse", "let a; choose a;").output().contains("favourite"));
+        assert!(on("check", "choose a;").rejection().contains("2 readings"));
+    }
+
+    #[test]
+    fn tight_tokens_stay_together_only_if_they_touched() {
+        let printed =
+            |text| run("print --no-cpp --grammar cxx -", &format!("template <class> struct a; {text}")).output();
+        assert!(printed("a<a<int>> *b; int c = 4>>1;").ends_with("a<a<int>> *b;\nint c = 4 >> 1;\n"));
+        assert!(printed("a<a<int> > *b;").ends_with("a<a<int> > *b;\n"));
+    }
+}
