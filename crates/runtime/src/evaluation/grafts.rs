@@ -6,9 +6,10 @@
 
 use super::failure::Failure;
 use super::{Context, Effect};
-use crate::forest::Ref;
+use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, SymbolId, TokenId};
-use crate::language::{Filling, Piece, Template};
+use crate::language::{Filling, Piece};
+use crate::parser::Input;
 use crate::value::{Object, TreeValue, Value};
 use hashbrown::HashMap;
 
@@ -60,8 +61,7 @@ impl<'a> Context<'a> {
 
     /// A child as a value that can go anywhere.
     pub fn copy_subtree(&mut self, child: Ref, hole: ProductionId) -> Value<'a> {
-        let root = self.forest.push(hole, &[child]);
-        self.store.alloc(Object::Forest(self.store.arena.alloc_slice_copy(&self.nodes().extract(root))))
+        self.store.copy_subtree(&mut self.forest, child, hole)
     }
 
     /// Visits `tree` as a child of `node`.
@@ -150,51 +150,14 @@ impl<'a> Context<'a> {
     }
 
     fn graft(&mut self, tree: Value<'a>, site: TokenId) -> Result<Ref, &'static str> {
-        if self.store.stack_is_low() {
-            return self.with_more_stack(|cx| cx.graft(tree, site));
-        }
-        if self.forest.words.len() > self.grafts.parsed + MAX_FOREST_WORDS {
-            self.grafts.endless = true;
-            return Err("the trees that this stands for are too large");
-        }
-        match tree.as_tree(&self.input.language.syntax.templates) {
-            TreeValue::Missing => Err("a rule gave no tree for this"),
-            TreeValue::Copy(words) => Ok(self.forest.insert(words, |_, token| Ref::token(token))),
-            TreeValue::Template(template, holes) => self.fill_in(template, holes, site),
-            TreeValue::Subtree(child, production, visit) => {
-                let hole = self.forest.push(production, &[child]);
-                // A small record is padded with zeros, and no visit gives an absent tree.
-                if visit.first().is_some_and(|tree| tree.is_true()) {
-                    self.grafts.in_place.insert(hole, visit);
-                }
-                Ok(hole)
-            }
-        }
-    }
-
-    fn fill_in(&mut self, template: &Template, holes: &[Value<'a>], site: TokenId) -> Result<Ref, &'static str> {
-        let pieces = template.pieces.iter().enumerate().map(|(place, piece)| self.piece(piece, place, holes, site));
-        let pieces = pieces.collect::<Result<Vec<Ref>, _>>()?;
-        Ok(self.forest.insert(&template.forest, |parent, token| match pieces.get(token.index() - 1) {
-            Some(&piece) if parent != ProductionId::POSITION => piece,
-            _ => Ref::token(site),
-        }))
-    }
-
-    fn piece(&mut self, piece: &Piece, place: usize, holes: &[Value<'a>], site: TokenId) -> Result<Ref, &'static str> {
-        let (tokens, hole) = (self.input.tokens, |index: usize| holes.get(index).copied().unwrap_or_default());
-        let name = match piece.filling {
-            Filling::Tree(index) => return self.graft(hole(index), site),
-            Filling::Token(index) if hole(index).is_true() => return Ok(Ref::token(hole(index).as_token())),
-            Filling::Name(index) if hole(index).is_true() => hole(index).as_name(),
-            Filling::Int(index) if hole(index).as_int() >= 0 => {
-                tokens.names().introduce(&hole(index).as_int().to_string())
-            }
-            Filling::Fixed => tokens.names().introduce(&piece.text),
-            Filling::Fresh(suffix) => tokens.fresh_name(&piece.text, suffix, site),
-            _ => return Err("a rule gave no token, no name or a negative number for a hole in what this stands for"),
+        let (limit, state) = (self.grafts.parsed + MAX_FOREST_WORDS, &mut self.grafts);
+        // A small record is padded with zeros, and no visit gives an absent tree.
+        let mut note_hole = |hole, visit: &'a [Value<'a>]| {
+            state.in_place.extend(visit.first().filter(|tree| tree.is_true()).map(|_| (hole, visit)));
         };
-        Ok(Ref::token(tokens.introduce(piece.kind, name, site, place)))
+        let root = self.forest.graft(self.input, tree, site, limit, &mut note_hole);
+        self.grafts.endless |= root.is_err() && self.forest.words.len() > limit;
+        root
     }
 
     /// Visits a deferred child that has come to stand where none is deferred.
@@ -247,4 +210,63 @@ impl<'a> Context<'a> {
     pub fn attach_forward(&mut self, forward: Ref) {
         self.tree.push(forward.0);
     }
+}
+
+impl Forest<'_> {
+    /// Adds the nodes of a tree, as long as the forest stays within `limit` words. The tokens that it
+    /// introduces are put down to `site`. `note_hole` sees each hole with what `Store::subtree` was given.
+    pub fn graft<'a>(
+        &mut self,
+        input: Input<'a>,
+        tree: Value<'a>,
+        site: TokenId,
+        limit: usize,
+        note_hole: &mut dyn FnMut(Ref, &'a [Value<'a>]),
+    ) -> Result<Ref, &'static str> {
+        if self.words.len() > limit {
+            return Err("the trees that this stands for are too large");
+        }
+        match tree.as_tree(&input.language.syntax.templates) {
+            TreeValue::Missing => Err("a rule gave no tree for this"),
+            TreeValue::Copy(words) => Ok(self.insert(words, |_, token| Ref::token(token))),
+            TreeValue::Subtree(child, production, visit) => {
+                let hole = self.push(production, &[child]);
+                note_hole(hole, visit);
+                Ok(hole)
+            }
+            TreeValue::Template(template, holes) => {
+                let hole = |index: usize| holes.get(index).copied().unwrap_or_default();
+                let pieces = template.pieces.iter().enumerate().map(|(place, piece)| match piece.filling {
+                    Filling::Tree(index) => stacker::maybe_grow(256 << 10, 16 << 20, || {
+                        self.graft(input, hole(index), site, limit, note_hole)
+                    }),
+                    _ => token_for(input, piece, place, hole, site).map(Ref::token),
+                });
+                let pieces = pieces.collect::<Result<Vec<Ref>, _>>()?;
+                Ok(self.insert(&template.forest, |parent, token| match pieces.get(token.index() - 1) {
+                    Some(&piece) if parent != ProductionId::POSITION => piece,
+                    _ => Ref::token(site),
+                }))
+            }
+        }
+    }
+}
+
+fn token_for<'a>(
+    input: Input<'a>,
+    piece: &Piece,
+    place: usize,
+    hole: impl Fn(usize) -> Value<'a>,
+    site: TokenId,
+) -> Result<TokenId, &'static str> {
+    let tokens = input.tokens;
+    let name = match piece.filling {
+        Filling::Token(index) if hole(index).is_true() => return Ok(hole(index).as_token()),
+        Filling::Name(index) if hole(index).is_true() => hole(index).as_name(),
+        Filling::Int(index) if hole(index).as_int() >= 0 => tokens.names().introduce(&hole(index).as_int().to_string()),
+        Filling::Fixed => tokens.names().introduce(&piece.text),
+        Filling::Fresh(suffix) => tokens.fresh_name(&piece.text, suffix, site),
+        _ => return Err("a rule gave no token, no name or a negative number for a hole in what this stands for"),
+    };
+    Ok(tokens.introduce(piece.kind, name, site, place))
 }

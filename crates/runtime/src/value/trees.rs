@@ -2,7 +2,7 @@
 //! or a copy of such a node, which can outlive the forest.
 
 use super::{Object, Store, Value};
-use crate::forest::{Nodes, Ref};
+use crate::forest::{Forest, Nodes, Ref};
 use crate::ids::{ProductionId, TokenId};
 use crate::language::{Filling, Template};
 use crate::parser::Input;
@@ -21,9 +21,16 @@ pub(crate) enum TreeValue<'a> {
 }
 
 impl<'a> Store<'a> {
-    pub(crate) fn subtree(&self, node: Ref, hole: ProductionId, visit: &[Value<'a>]) -> Value<'a> {
+    /// A node of the forest as a value. `hole` is the production that will hold it; `visit` comes back at the graft.
+    pub fn subtree(&self, node: Ref, hole: ProductionId, visit: &[Value<'a>]) -> Value<'a> {
         let head = [Value::int(node.0.into()), Value::int(hole.0.into())];
         self.construct(SUBTREE, &[&head, visit].concat())
+    }
+
+    /// A node of the forest as a value that can go anywhere.
+    pub fn copy_subtree(&self, forest: &mut Forest<'_>, node: Ref, hole: ProductionId) -> Value<'a> {
+        let root = forest.push(hole, &[node]);
+        self.alloc(Object::Forest(self.arena.alloc_slice_copy(&forest.nodes().extract(root))))
     }
 }
 
@@ -41,21 +48,31 @@ impl<'a> Value<'a> {
     }
 
     /// The right side of a production, which as a value is the number of its template plus one.
-    pub(super) fn production_text(self, templates: &[Template]) -> String {
+    pub fn production_text(self, templates: &[Template]) -> String {
         let pieces = templates.get((self.as_int() as usize).wrapping_sub(1)).map_or(&[][..], |found| &found.pieces);
         pieces.iter().map(|piece| if piece.text.is_empty() { "_" } else { &piece.text }).collect::<Vec<_>>().join(" ")
     }
 
     /// The first words of a tree, with `_` for what is not known without the forest.
     pub(super) fn tree_text(self, input: Input<'a>) -> String {
+        self.spelling(input, None)
+    }
+
+    /// The first words of a tree, whose nodes may be in `forest`.
+    pub fn spelling(self, input: Input<'a>, forest: Option<Nodes<'_>>) -> String {
         const MOST_WORDS: usize = 1000;
         let spell = |token| String::from_utf8_lossy(input.bytes(token)).into_owned();
         let (mut words, mut work) = (Vec::new(), vec![Ok(self)]);
         while let Some(next) = work.pop().filter(|_| words.len() < MOST_WORDS) {
             match next.map(|value: Self| value.as_tree(&input.language.syntax.templates)) {
                 Err(word) => words.push(word),
+                Ok(TreeValue::Subtree(node, ..)) if forest.is_some() => {
+                    words.extend(forest.into_iter().flat_map(|nodes| nodes.tokens(node)).take(MOST_WORDS).map(spell))
+                }
                 Ok(TreeValue::Missing | TreeValue::Subtree(..)) => words.push("_".to_owned()),
-                Ok(TreeValue::Copy(forest)) => words.extend(tokens_of(forest).take(MOST_WORDS).map(spell)),
+                Ok(TreeValue::Copy(copy)) => words.extend(
+                    copy.last().into_iter().flat_map(|&root| Nodes(copy).tokens(Ref(root))).take(MOST_WORDS).map(spell),
+                ),
                 Ok(TreeValue::Template(template, holes)) => work.extend(template.pieces.iter().rev().map(|piece| {
                     let hole = |index: usize| holes.get(index).copied().unwrap_or_default();
                     Err(match piece.filling {
@@ -72,20 +89,25 @@ impl<'a> Value<'a> {
     }
 }
 
-fn tokens_of(forest: &[u32]) -> impl Iterator<Item = TokenId> {
-    let (nodes, mut work) = (Nodes(forest), Vec::from_iter(forest.last().map(|&root| Ref(root))));
-    std::iter::from_fn(move || {
-        loop {
-            let node = work.pop()?;
-            match nodes.production(node) {
-                ProductionId::TOKEN => return node.as_token(),
-                ProductionId::POSITION => {}
-                ProductionId::AMBIGUITY => work.push(nodes.child(node, 0)),
-                ProductionId::DEFERRED => work.extend(
-                    (nodes.first_token(node).0..nodes.end_token(node).0).rev().map(|token| Ref::token(TokenId(token))),
-                ),
-                _ => work.extend(nodes.children(node).rev()),
+impl Nodes<'_> {
+    /// The tokens under a node of a forest, which after a graft need not be a run.
+    pub fn tokens(self, root: Ref) -> impl Iterator<Item = TokenId> {
+        let (nodes, mut work) = (self, vec![root]);
+        std::iter::from_fn(move || {
+            loop {
+                let node = work.pop()?;
+                match nodes.production(node) {
+                    ProductionId::TOKEN => return node.as_token(),
+                    ProductionId::POSITION => {}
+                    ProductionId::AMBIGUITY => work.push(nodes.child(node, 0)),
+                    ProductionId::DEFERRED => work.extend(
+                        (nodes.first_token(node).0..nodes.end_token(node).0)
+                            .rev()
+                            .map(|token| Ref::token(TokenId(token))),
+                    ),
+                    _ => work.extend(nodes.children(node).rev()),
+                }
             }
-        }
-    })
+        })
+    }
 }
