@@ -9,7 +9,7 @@ use secateur_inspect::trace::{Arena, Trace};
 
 /// Gives the number of errors.
 #[track_caller]
-fn assert_agreement(interpreter: &Interpreter, dialect: &str, text: &[u8], context: &str) -> usize {
+pub fn assert_agreement(interpreter: &Interpreter, dialect: &str, text: &[u8], context: &str) -> usize {
     let (subject, arena) = (subject(interpreter.compiled(), dialect, text), Arena::default());
     let (mut trace, expected) = (Trace::new(&subject, &arena), planned(interpreter, dialect, text));
     let mut found = (trace.error_offsets(), trace.results());

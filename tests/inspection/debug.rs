@@ -185,8 +185,12 @@ fn the_search_can_start_from_an_evaluation_error() {
 #[test]
 fn the_search_can_start_from_a_cycle() {
     let wrong = "definitions.constants = constants.insert('it', sum.value)";
-    let [asked, compared] =
-        calculator("definitions.constants = constants", wrong, "a where a = 1", &["--attribute", "value"]);
+    let [asked, compared] = calculator(
+        "{ sum.constants",
+        &format!("{{ {wrong}; sum.constants"),
+        "a where a = 1",
+        &["--attribute", "value"],
+    );
     assert!(rules(&asked).contains(&wrong) && rules(&asked).len() <= 4, "{asked}");
     assert_eq!(rules(&compared), [wrong]);
 }

@@ -9,6 +9,7 @@ mod support;
 mod agreement;
 mod debug;
 mod explain;
+mod extensions;
 mod planted;
 mod view;
 

@@ -46,7 +46,7 @@ impl Rules<'_> {
     pub(crate) fn cite_production(&self, production: &Production) -> Citation {
         let symbol = &self.grammar.symbols[production.symbol];
         let right = match symbol.shape {
-            Shape::Named => one_line(self.files.text(production.span)),
+            Shape::Named if !production.hole => one_line(self.files.text(production.span)),
             _ => {
                 production.children.iter().map(|child| self.grammar.item_name(child.item)).collect::<Vec<_>>().join(" ")
             }
@@ -62,6 +62,11 @@ impl Rules<'_> {
         let operands = rule.operands.iter().map(name).collect::<Vec<_>>().join(", ");
         let value = match (rule.body, rule.target) {
             (Body::Copy, _) => operands,
+            (Body::Call(_), Target::Value(Operand::Attribute(_, attribute, _)))
+                if self.grammar.attributes[attribute].remote.as_ref().is_some_and(|own| own.listed) =>
+            {
+                "[]".to_owned()
+            }
             (Body::Call(_), Target::Value(Operand::Attribute(_, attribute, _))) if operands.is_empty() => {
                 one_line(self.files.text(self.grammar.attributes[attribute].initial_span))
             }

@@ -64,11 +64,22 @@ fn look_at(trace: &mut Trace<'_>, place: &Range<u32>) -> Findings {
         }
         let (tokens, parent) = (trace.node(node).tokens(), trace.node(node).parent);
         match trace.node(node).kind {
-            Kind::Ambiguity if trace.node(parent).kind != Kind::Ambiguity => found.ambiguities.push(node),
-            Kind::Error => found.broken.push(node),
+            Kind::Ambiguity if trace.node(parent).kind != Kind::Ambiguity => {
+                // A forward can hold a child once more, and has ambiguities of its own that the text does not show.
+                let is_same = |&known: &NodeId| {
+                    trace.node(known).tokens() == tokens && trace.node(known).symbol == trace.node(node).symbol
+                };
+                let is_news = if trace.node(node).made {
+                    trace.check(node).is_err()
+                } else {
+                    !found.ambiguities.iter().any(is_same)
+                };
+                found.ambiguities.extend(is_news.then_some(node));
+            }
+            Kind::Error if !trace.node(node).made => found.broken.push(node),
             Kind::Guard { deferred } => {
                 // How the text around a body is read has no bearing on a place inside it.
-                if deferred && tokens.start < place.start && place.end <= tokens.end {
+                if deferred && !trace.node(node).made && tokens.start < place.start && place.end <= tokens.end {
                     found.ambiguities.clear();
                 }
                 found.failures.extend(trace.stopped(node));
@@ -93,8 +104,8 @@ struct Writer<'w, 'a> {
     trace: &'w mut Trace<'a>,
     text: String,
     colour: bool,
-    /// The failures that have been explained.
-    told: Vec<Failure>,
+    /// Where the failures are that have been explained.
+    told: Vec<Span>,
 }
 
 impl Writer<'_, '_> {
@@ -156,7 +167,7 @@ impl Writer<'_, '_> {
             if let Some(reason) = self.trace.why_lost(*reading) {
                 self.reason("because ", reason);
             }
-            self.told.extend(if let &Fate::Cut(failure) = fate { Some(failure) } else { None });
+            self.told.extend(if let &Fate::Cut(failure) = fate { Some(self.trace.blamed(failure)) } else { None });
             self.text.push('\n');
         }
         if all.len() > MOST_READINGS {
@@ -167,7 +178,7 @@ impl Writer<'_, '_> {
             Some(Fate::Cut(_)) => self.text += "  No reading is left, so this is an error.\n\n",
             _ => {}
         }
-        self.told.push(Failure::Undecided(node));
+        self.told.push(self.trace.span(node));
     }
 
     fn reason(&mut self, lead: &str, reason: Reason) {
@@ -197,7 +208,11 @@ impl Writer<'_, '_> {
                 && trace.node(node).tokens().start >= place.start
                 && trace.node(node).tokens().end <= place.end;
             let near = !settled && tokens.contains(&place.start);
-            if near && is_named && (place.end <= tokens.end || tokens.start == place.start && tokens.len() > 1) {
+            if near
+                && is_named
+                && !trace.node(each).made
+                && (place.end <= tokens.end || tokens.start == place.start && tokens.len() > 1)
+            {
                 node = each;
             }
             near
@@ -211,9 +226,10 @@ impl Writer<'_, '_> {
     }
 
     fn failure(&mut self, failure: Failure) {
-        if self.told.contains(&failure) {
+        if self.told.contains(&self.trace.blamed(failure)) {
             return;
         }
+        self.told.push(self.trace.blamed(failure));
         let (reason, home) = (self.trace.why_failed(failure), self.trace.home(failure.slot()));
         let what = format!(
             "`{}` has an error as {}",

@@ -31,7 +31,7 @@ type Extent = (ProductionId, u32, u32);
 impl Trace<'_> {
     /// Whether a node only stands for its one child.
     pub(crate) fn is_passage(&self, node: NodeId) -> bool {
-        matches!(self.node(node).kind, Kind::Guard { .. }) || self.form(node) == Some(Form::Unit)
+        matches!(self.node(node).kind, Kind::Guard { .. } | Kind::Graft) || self.form(node) == Some(Form::Unit)
     }
 
     /// What a node is called: after the first production under it that has a node in the tree; or,
@@ -61,7 +61,7 @@ impl Trace<'_> {
         while let Some(node) = work.pop_front().filter(|_| found.len() < MOST_SEEN) {
             let tokens = self.node(node).tokens();
             match self.node(node).kind {
-                Kind::Guard { deferred: true } => {}
+                Kind::Guard { deferred: true } | Kind::Graft if node != reading => {}
                 Kind::Ambiguity => self.standing(node).first().into_iter().for_each(|&inner| work.push_front(inner)),
                 _ if self.is_passage(node) => self.children(node).for_each(|inner| work.push_front(inner)),
                 Kind::Production(id) if !tokens.is_empty() => {

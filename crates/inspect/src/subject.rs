@@ -205,6 +205,10 @@ impl<'s> Subject<'s> {
         Ok(token..token + 1)
     }
 
+    pub(crate) fn spelling(&self, token: TokenId) -> String {
+        harmless(&String::from_utf8_lossy(self.input().bytes(token)))
+    }
+
     /// Some tokens on one line, with the middle left out if they are more than `limit` characters.
     pub(crate) fn quote(&self, tokens: Range<u32>, limit: usize) -> String {
         let near = u32::try_from(limit).unwrap_or(u32::MAX).saturating_add(1);

@@ -5,6 +5,7 @@ use crate::subject::{harmless, shortened};
 use crate::trace::{Failure, Trace, deeper};
 use hashbrown::HashMap;
 use secateur_compiler::types::{Type, Variant};
+use secateur_runtime::ids::TokenId;
 use secateur_runtime::value::Value;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -73,6 +74,8 @@ impl<'a> Trace<'a> {
             (Type::String, _) => shortened(format!("{:?}", value.as_text()), detail.limit),
             (Type::Name, _) => format!("'{}'", harmless(self.subject.tokens.names().text(value.as_name()))),
             (Type::Token, _) => self.show_token(value.as_token().0),
+            (Type::Tree(_), _) => format!("`{}`", shortened(self.spell_tree(value), detail.limit)),
+            (Type::Production(..), _) => format!("production `{}`", self.production_text(value)),
             (Type::List(item), _) => format!("[{}]", self.show_items(item, value, 0..value.length(), detail)),
             (Type::Map(keys, values), _) => self.show_map(keys, values, value, detail),
             (_, Some(variant)) if variant.fields.is_empty() => variant.name.clone(),
@@ -86,14 +89,18 @@ impl<'a> Trace<'a> {
         }
     }
 
+    fn production_text(&self, production: Value<'a>) -> String {
+        harmless(&production.production_text(&self.subject.rules.language.syntax.templates))
+    }
+
     fn show_token(&self, token: u32) -> String {
-        if !self.subject.tokens.all().contains(&token) {
+        if token == 0 || token == self.subject.tokens.all().end {
             return if token == 0 { "nowhere" } else { "the end" }.to_owned();
         }
         let position = self.subject.position(token);
         let file = Path::new(position.file).file_name().filter(|_| position.file != self.subject.own_file());
         let file = file.map_or(String::new(), |file| harmless(&file.to_string_lossy()) + ":");
-        format!("{}@{file}{}", self.subject.quote(token..token + 1, 40), position.line)
+        format!("{}@{file}{}", shortened(self.subject.spelling(TokenId(token)), 40), position.line)
     }
 
     fn show_items(
@@ -237,7 +244,13 @@ impl<'a> Trace<'a> {
             (Type::Float, _) => hashed((value.as_float() + 0.0).to_bits()),
             (Type::String, _) => hashed(value.as_text()),
             (Type::Name, _) => hashed(self.subject.tokens.names().text(value.as_name())),
-            (Type::Token, _) => hashed(value.is_true().then(|| self.subject.tokens.start(value.as_token()))),
+            (Type::Token, _) => {
+                hashed(value.is_true().then(|| {
+                    (self.subject.tokens.start(value.as_token()), self.subject.input().bytes(value.as_token()))
+                }))
+            }
+            (Type::Tree(_), _) => hashed(self.spell_tree(value)),
+            (Type::Production(..), _) => hashed(self.production_text(value)),
             (Type::List(item), _) => value.items().into_iter().fold(0, |print, each| hashed((print, of(item, each)))),
             (Type::Map(keys, values), _) => {
                 let entries =

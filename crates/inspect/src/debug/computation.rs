@@ -1,13 +1,15 @@
 //! The computation tree. Calls are shared, so it is in truth a graph with no cycles.
 
 use crate::trace::{Key, Kind, NodeId, Origin, ROOT, Slot, Trace, deeper};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use secateur_compiler::grammar::Body;
 use secateur_runtime::ids::AttributeId;
 use smallvec::SmallVec;
 
 /// The most nodes that a search unfolds.
 const MAX_NODES: usize = 40_000_000;
+
+const FEW_SLOTS: usize = 32;
 
 secateur_runtime::index_types! {
     /// A call.
@@ -76,12 +78,13 @@ impl Calls {
             whole.calls.push(own);
             wanted = self.all[own].inputs.iter().map(|&attribute| node.slot(Key::Inherited(attribute))).collect();
         }
-        while !wanted.is_empty() {
+        while !wanted.is_empty() || trace.node(node).made || trace.is_shared(node) {
             self.explore(trace, node, std::mem::take(&mut wanted), &mut whole)?;
             wanted.extend(whole.inputs.drain(..).map(|attribute| node.slot(Key::Inherited(attribute))));
             if node == ROOT {
                 whole.rules.append(&mut wanted);
             }
+            wanted.extend(trace.tree_of(node));
             node = trace.node(node).parent;
         }
         Ok(self.add(whole))
@@ -90,6 +93,9 @@ impl Calls {
     fn call(&mut self, trace: &mut Trace<'_>, slot: Slot) -> Result<CallId, Overgrown> {
         if let Some(&known) = self.known.get(&slot) {
             return Ok(known);
+        }
+        if let Some(target) = (trace.node(slot.node).kind == Kind::Link).then(|| trace.linked(slot.node)).flatten() {
+            return self.call(trace, target.slot(slot.key));
         }
         if trace.size() > MAX_NODES {
             return Err(Overgrown);
@@ -125,15 +131,19 @@ impl Calls {
         mut slots: Vec<Slot>,
         call: &mut Call,
     ) -> Result<(), Overgrown> {
-        let mut next = 0;
+        let (mut next, mut seen) = (0, HashSet::<Slot>::new());
         while let Some(&slot) = slots.get(next) {
             next += 1;
+            // What makes a computed tree, and what that gives a shared child, is the work of the node above.
+            let is_inline = trace.node(slot.node).kind == Kind::Graft || trace.is_shared(slot.node);
             let more = match slot.key {
                 Key::Inherited(attribute) if slot.node == node => {
                     call.inputs.push(attribute);
                     continue;
                 }
-                Key::Ok | Key::Synthesized(_) if slot.node != node || slot.key == Key::Ok && slot != call.slot => {
+                Key::Ok | Key::Synthesized(_)
+                    if !is_inline && (slot.node != node || slot.key == Key::Ok && slot != call.slot) =>
+                {
                     let inner = self.call(trace, slot)?;
                     call.calls.push(inner);
                     self.all[inner].inputs.iter().map(|&attribute| slot.node.slot(Key::Inherited(attribute))).collect()
@@ -144,7 +154,10 @@ impl Calls {
                 }
             };
             for input in more {
-                if !slots.contains(&input) {
+                // Most calls have a few slots, and need no table.
+                if !slots.iter().take(FEW_SLOTS).any(|&known| known == input)
+                    && (slots.len() < FEW_SLOTS || seen.insert(input))
+                {
                     slots.push(input);
                 }
             }

@@ -178,33 +178,41 @@ impl<'r, 'b> Reference<'r, 'b> {
     }
 
     /// From a wrong value back to one whose inputs are right, with the slots before that which the
-    /// reference cannot judge. If the way goes round a cycle, all that is on it.
+    /// reference cannot judge. If every way goes round a cycle, all the wrong values on them.
     fn first_wrong(&mut self, other: &mut Trace<'_>, wrong: Slot) -> Vec<Slot> {
-        let (mut path, mut on_path) = (vec![wrong], HashSet::<Slot>::from([wrong]));
-        loop {
-            let (mut found, mut seen, mut next) = (vec![path[path.len() - 1]], HashSet::<Slot>::new(), 0);
-            let earlier = 'search: loop {
-                let Some(&slot) = found.get(next) else { return found };
+        let (mut work, mut all, mut met) = (vec![wrong], Vec::new(), HashSet::<Slot>::from([wrong]));
+        while let Some(slot) = work.pop() {
+            let (mut found, mut seen, mut earlier, mut next) = (vec![slot], HashSet::<Slot>::new(), Vec::new(), 0);
+            while let Some(&slot) = found.get(next).filter(|_| earlier.is_empty()) {
                 next += 1;
                 for input in causes(other, slot).into_iter().filter(|&input| seen.insert(input)) {
                     match self.agrees(other, input) {
-                        Some(false) => break 'search input,
+                        Some(false) => earlier.push(input),
                         Some(true) => {}
                         None => found.push(input),
                     }
                 }
-            };
-            if !on_path.insert(earlier) {
-                return path.into_iter().skip_while(|&slot| slot != earlier).collect();
             }
-            path.push(earlier);
+            if earlier.is_empty() {
+                return found;
+            }
+            all.push(slot);
+            work.extend(earlier.into_iter().rev().filter(|&input| met.insert(input)));
         }
+        all
     }
 
     /// The rules among which the questions have left the cause of a wrong value, less those whose
     /// values are right or come from a wrong input; and what they name that has changed.
     pub(super) fn culprits(&mut self, other: &mut Trace<'_>, wrong: Slot) -> Vec<Suspect> {
-        let slots = self.first_wrong(other, wrong);
+        let mut slots = self.first_wrong(other, wrong);
+        // In a computed tree that is wrong itself, no node can be judged.
+        let grafts: Vec<NodeId> =
+            other.ancestors(slots[0].node).filter(|&above| other.node(above).kind == Kind::Graft).collect();
+        let trees: Vec<Slot> = grafts.into_iter().rev().filter_map(|graft| other.tree_of(graft)).collect();
+        if let Some(tree) = trees.into_iter().find(|&tree| self.agrees(other, tree) == Some(false)) {
+            slots = self.first_wrong(other, tree);
+        }
         let (mut suspects, mut seen) = (Vec::new(), HashSet::new());
         for slot in slots
             .into_iter()

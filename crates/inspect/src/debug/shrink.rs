@@ -96,11 +96,11 @@ fn steps(trace: &mut Trace<'_>) -> Vec<Step> {
     let mut above: Vec<Vec<Range<u32>>> = vec![Vec::new(); trace.grammar.symbols.len()];
     trace.walk(ROOT, |trace, node: NodeId| {
         let (tokens, symbol) = (trace.node(node).tokens(), trace.node(node).symbol);
-        if trace.production(node).is_none() || tokens.is_empty() {
+        if trace.production(node).is_none() || tokens.is_empty() || trace.node(node).made {
             return true;
         }
         let same = &mut above[symbol];
-        while same.pop_if(|outer| outer.end <= tokens.start).is_some() {}
+        while same.pop_if(|outer| tokens.start < outer.start || outer.end < tokens.end).is_some() {}
         // Distances that are powers of two halve a list or a chain, as delta debugging does.
         let distances =
             (0..).map(|power| 1 << power).take_while(|&distance| distance <= same.len() && same.len() % distance == 0);
@@ -126,7 +126,7 @@ fn steps(trace: &mut Trace<'_>) -> Vec<Step> {
         let heirs = trace
             .children(node)
             .map(|child| trace.node(child))
-            .filter(|child| child.kind != Kind::Token && stand_ins.contains(&child.symbol));
+            .filter(|child| child.kind != Kind::Token && !child.made && stand_ins.contains(&child.symbol));
         steps.extend(heirs.map(|heir| [tokens.start..heir.tokens().start, heir.tokens().end..tokens.end]));
         steps.extend(options(trace, node));
         true

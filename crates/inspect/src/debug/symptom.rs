@@ -89,7 +89,11 @@ fn inner(
     trace.walk(ROOT, |trace, node| {
         let tokens = trace.node(node).tokens();
         let is_same_start = found.is_none_or(|known| trace.node(known.node).tokens().start == tokens.start);
-        let fits = !settled && is_same_start && place.contains(&tokens.start) && trace.production(node).is_some();
+        let fits = !settled
+            && is_same_start
+            && place.contains(&tokens.start)
+            && trace.production(node).is_some()
+            && !trace.node(node).made;
         let slot = keys.iter().map(|&key| node.slot(key)).find(|&slot| fits && trace.has(slot));
         if slot.is_some() && !tokens.is_empty() && start.symbol.is_none_or(|name| is_called(trace, node, name)) {
             (found, settled) = (slot, start.symbol.is_some() || tokens.end <= whole_line.end);

@@ -203,6 +203,10 @@ impl<'a> Trace<'a> {
         self.walk(node, |trace, node| match trace.nodes[node].kind {
             Kind::Ambiguity | Kind::Guard { deferred: false } => true,
             Kind::Production(_) if trace.form(node) == Some(Form::Unit) => true,
+            Kind::Link => {
+                kinds.extend(trace.linked(node).map(|target| trace.kinds(target)).unwrap_or_default());
+                false
+            }
             kind => {
                 kinds.push(if let Kind::Production(id) = kind { id } else { ProductionId::TOKEN });
                 false

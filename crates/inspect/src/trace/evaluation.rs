@@ -76,7 +76,8 @@ impl<'a> Trace<'a> {
 
     /// Whether a slot has been worked out.
     pub(crate) fn is_known(&self, slot: Slot) -> bool {
-        self.state_index(slot).is_some_and(|index| !matches!(self.evaluation.states[index], State::Unknown))
+        self.state_index(slot)
+            .is_some_and(|index| matches!(self.evaluation.states[index], State::Known(_) | State::Failed(_)))
     }
 
     /// The value of a slot. `ok` and a `require` are true, or else a failure.
@@ -106,6 +107,10 @@ impl<'a> Trace<'a> {
             State::Known(value) => Ok(value),
             State::Failed(failure) => Err(failure),
             State::Entered => Err(self.fail(Failure::Cycle(slot))),
+            State::Unknown if self.circular(slot).is_some() => {
+                self.solve(slot);
+                self.get(slot)
+            }
             State::Unknown => {
                 self.evaluation.states[index] = State::Entered;
                 let outcome = deeper(|| self.work_out(slot));
@@ -115,11 +120,25 @@ impl<'a> Trace<'a> {
         }
     }
 
-    fn work_out(&mut self, slot: Slot) -> Outcome<'a> {
+    /// Gives a slot a value, or makes it unknown.
+    pub(super) fn set(&mut self, slot: Slot, outcome: Option<Outcome<'a>>) {
+        if let Some(index) = self.state_index(slot) {
+            self.evaluation.states[index] =
+                outcome.map_or(State::Unknown, |each| each.map_or_else(State::Failed, State::Known));
+        }
+    }
+
+    pub(super) fn initial(&mut self, slot: Slot, attribute: AttributeId) -> Outcome<'a> {
+        self.grammar.attributes[attribute].initial.map_or(Ok(Value::ZERO), |function| self.call(slot, function, &[]))
+    }
+
+    pub(super) fn work_out(&mut self, slot: Slot) -> Outcome<'a> {
         if slot.key == Key::Ok {
             match self.nodes[slot.node].kind {
                 Kind::Production(id) => self.check_production(slot.node, id)?,
                 Kind::Ambiguity => self.decide(slot.node)?,
+                Kind::Graft => return self.check_graft(slot.node),
+                Kind::Link => _ = self.linked(slot.node).map(|target| self.get(target.slot(Key::Ok))).transpose()?,
                 _ => {}
             }
             return Ok(Value::bool(true));
@@ -127,10 +146,7 @@ impl<'a> Trace<'a> {
         match self.origin(slot) {
             Origin::Rule(node, rule) => self.run(slot, node, rule),
             Origin::Passed(from) => self.get(from),
-            Origin::Initial(attribute) => match self.grammar.attributes[attribute].initial {
-                Some(function) => self.call(slot, function, &[]),
-                None => Ok(Value::ZERO),
-            },
+            Origin::Initial(attribute) => self.initial(slot, attribute),
             Origin::Checks => self.get(slot.node.slot(Key::Ok)),
         }
     }
@@ -168,7 +184,7 @@ impl<'a> Trace<'a> {
     /// The slot that a rule on `node` means by an operand. A token is none.
     pub(crate) fn operand_slot(&mut self, node: NodeId, operand: Operand) -> Option<Slot> {
         Some(match operand {
-            Operand::Token(_) => return None,
+            Operand::Token(_) | Operand::Tree { .. } => return None,
             Operand::Local(index) => node.slot(Key::Local(index as u16)),
             Operand::Attribute(place, attribute, Side::Inherited) => {
                 self.at(node, place).slot(Key::Inherited(attribute))
@@ -187,6 +203,9 @@ impl<'a> Trace<'a> {
         if let Operand::Token(place) = operand {
             let owner = self.at(node, place);
             return Ok(Value::token(self.first_token(owner)));
+        }
+        if let Operand::Tree { child, copied } = operand {
+            return Ok(self.subtree(node, child, copied));
         }
         self.operand_slot(node, operand).map_or(Ok(Value::ZERO), |slot| self.get(slot))
     }

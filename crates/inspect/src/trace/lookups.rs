@@ -3,6 +3,7 @@
 //! The rule is run once more, on a copy of the grammar's functions in which `get` and `has` keep a log.
 
 use super::{Origin, Slot, Trace};
+use hashbrown::HashSet;
 use secateur_compiler::expression::{Expression, Function, call};
 use secateur_compiler::grammar::Body;
 use secateur_compiler::types::Type;
@@ -126,16 +127,20 @@ impl<'a> Trace<'a> {
     /// The slot whose rule made the entry that a lookup found.
     pub(crate) fn binder(&mut self, lookup: Lookup<'a>) -> Option<Slot> {
         let ((key_type, key), (value_type, found)) = (lookup.key, lookup.found?);
-        let mut slot = lookup.within;
-        loop {
-            slot = self.maker(slot).0;
-            let earlier = self.inputs(slot).into_iter().find(|&input| {
-                let maps = self.value(input).map(|value| self.maps_in(self.type_of(input), value)).unwrap_or_default();
-                let mut maps = maps.into_iter().filter(|map| (map.1, map.2) == (key_type, value_type));
-                maps.any(|map| self.store.lookup(map.0, key).is_some_and(|value| value.is(found)))
+        let (mut slot, mut seen) = (lookup.within, HashSet::new());
+        // A circular attribute can lead round and round.
+        while seen.insert(slot) {
+            let earlier = self.copied(slot).or_else(|| {
+                self.inputs(slot).into_iter().find(|&input| {
+                    let maps =
+                        self.value(input).map(|value| self.maps_in(self.type_of(input), value)).unwrap_or_default();
+                    let mut maps = maps.into_iter().filter(|map| (map.1, map.2) == (key_type, value_type));
+                    maps.any(|map| self.store.lookup(map.0, key).is_some_and(|value| value.is(found)))
+                })
             });
             let Some(earlier) = earlier else { return Some(slot) };
             slot = earlier;
         }
+        None
     }
 }

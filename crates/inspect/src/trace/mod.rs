@@ -7,8 +7,10 @@
 //! more than that function and what it inherits. Tests hold it to the same trees and values as the
 //! planned evaluators.
 
+mod circles;
 mod decisions;
 mod evaluation;
+mod grafts;
 mod lookups;
 mod order;
 mod provenance;
@@ -17,6 +19,7 @@ mod unfolding;
 pub(crate) use decisions::Fate;
 pub(crate) use provenance::Origin;
 
+use crate::subject::{harmless, shortened};
 use crate::{Citation, Subject};
 use bumpalo::Bump;
 use hashbrown::HashMap;
@@ -26,7 +29,7 @@ use secateur_runtime::forest::{Forest, Ref};
 use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId, TokenId};
 use secateur_runtime::language::Form;
 use secateur_runtime::parser::Parser;
-use secateur_runtime::value::{Datum, Store};
+use secateur_runtime::value::{Datum, Store, Value};
 use std::ops::Range;
 
 secateur_runtime::index_types! {
@@ -50,6 +53,10 @@ pub(crate) enum Kind {
     Guard {
         deferred: bool,
     },
+    /// A computed child. Its one child is the tree that a rule gave.
+    Graft,
+    /// It stands for a node that is attributed elsewhere.
+    Link,
     /// Text with a syntax error.
     Error,
     /// A token; or, with no extent, one that is absent.
@@ -68,6 +75,8 @@ pub(crate) struct Node {
     end: u32,
     /// Whether it lies in a reading of an ambiguity, with no deferred child between.
     pub(crate) speculative: bool,
+    /// Whether a rule has made it. Then it has the tokens of the node with that rule.
+    pub(crate) made: bool,
     forest: Ref,
     /// Its first child; the root until it is unfolded.
     children: NodeId,
@@ -150,6 +159,7 @@ pub struct Trace<'a> {
     unfolding: unfolding::Tables,
     evaluation: evaluation::Memory<'a>,
     decisions: decisions::Memory,
+    grafts: grafts::Memory,
     spies: lookups::Spies,
 }
 
@@ -169,6 +179,7 @@ impl<'a> Trace<'a> {
             unfolding: unfolding::Tables::new(grammar),
             evaluation: evaluation::Memory::new(grammar),
             decisions: decisions::Memory::default(),
+            grafts: grafts::Memory::default(),
             spies: lookups::Spies::default(),
         };
         trace.add_root();
@@ -197,7 +208,17 @@ impl<'a> Trace<'a> {
     }
 
     pub(crate) fn quote(&self, node: NodeId, limit: usize) -> String {
-        self.subject.quote(self.nodes[node].tokens(), limit)
+        let Node { made: true, forest, .. } = self.nodes[node] else {
+            return self.subject.quote(self.nodes[node].tokens(), limit);
+        };
+        let words =
+            self.forest.nodes().tokens(forest).take(limit.saturating_mul(4)).map(|token| self.subject.spelling(token));
+        shortened(words.collect::<Vec<_>>().join(" "), limit)
+    }
+
+    /// A tree that is a value, as text.
+    pub(crate) fn spell_tree(&self, tree: Value<'a>) -> String {
+        harmless(&tree.spelling(self.subject.input(), Some(self.forest.nodes())))
     }
 
     pub(crate) fn overlaps(&self, node: NodeId, tokens: &Range<u32>) -> bool {

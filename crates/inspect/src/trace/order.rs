@@ -1,7 +1,7 @@
 //! The order in which a node is found ok. It decides which of several reasons is given, so it is
 //! that of the plan: each `require` as early as it can be, and then the leftmost child that can be.
 
-use secateur_compiler::grammar::{Operand, Place, Production, Side, Target};
+use secateur_compiler::grammar::{Operand, Place, Production, Role, Side, Target};
 use secateur_runtime::ids::{AttributeId, SymbolId};
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,8 @@ fn children_read(production: &Production, operands: impl IntoIterator<Item = Ope
     while let Some(&operand) = found.get(next) {
         next += 1;
         if let Operand::Attribute(Place::Child(index), _, Side::Synthesized) = operand {
-            mask |= 1 << index;
+            let is_shared = production.children[index].role == Role::Shared;
+            mask |= 1 << production.forward.filter(|_| is_shared).unwrap_or(index);
         }
         for &input in production.definition(operand).map_or(&[][..], |rule| &rule.operands) {
             if !found.contains(&input) {
@@ -33,10 +34,18 @@ pub(super) fn checks(production: &Production, needs: impl Fn(SymbolId) -> Vec<At
     let requires = (0..).zip(&production.rules).filter(|(_, rule)| matches!(rule.target, Target::Require { .. }));
     let requires =
         requires.map(|(index, rule)| (Check::Require(index), children_read(production, rule.operands.iter().copied())));
-    let children = production.symbols().map(|(index, symbol)| {
-        let given = |attribute| Operand::Attribute(Place::Child(index), attribute, Side::Inherited);
-        (Check::Child(index as u16), children_read(production, needs(symbol).into_iter().map(given)))
-    });
+    let children = production.symbols().filter(|&(index, _)| production.children[index].role != Role::Shared).map(
+        |(index, symbol)| {
+            let given = |attribute| Operand::Attribute(Place::Child(index), attribute, Side::Inherited);
+            (
+                Check::Child(index as u16),
+                children_read(
+                    production,
+                    needs(symbol).into_iter().map(given).chain(production.children[index].tree()),
+                ),
+            )
+        },
+    );
     let (mut waiting, mut done, mut order): (Vec<_>, u32, _) = (requires.chain(children).collect(), 0, Vec::new());
     while !waiting.is_empty() {
         let (check, _) = waiting.remove(waiting.iter().position(|(_, read)| read & !done == 0).unwrap_or(0));

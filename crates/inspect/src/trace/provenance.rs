@@ -36,6 +36,11 @@ impl<'a> Trace<'a> {
                 return production.map_or(Origin::Checks, |each| Origin::Rule(home, &each.rules[usize::from(index)]));
             }
             Key::Inherited(attribute) if slot.node == ROOT => return Origin::Initial(attribute),
+            Key::Inherited(attribute) if self.is_shared(slot.node) => {
+                return self
+                    .linked(slot.node)
+                    .map_or(Origin::Initial(attribute), |target| Origin::Passed(target.slot(slot.key)));
+            }
             Key::Inherited(_) if production.is_none() => return Origin::Passed(home.slot(slot.key)),
             Key::Synthesized(attribute) if production.is_none() => return self.handed_up(home, attribute),
             Key::Inherited(attribute) => {
@@ -53,6 +58,10 @@ impl<'a> Trace<'a> {
         match kind {
             Kind::Ambiguity => self.chosen(node).map_or(Origin::Checks, |reading| Origin::Passed(reading.slot(key))),
             Kind::Guard { .. } if self.stopped(node).is_none() => Origin::Passed(self.child(node, 0).slot(key)),
+            Kind::Graft => Origin::Passed(self.child(node, 0).slot(key)),
+            Kind::Link => {
+                self.linked(node).map_or(Origin::Initial(attribute), |target| Origin::Passed(target.slot(key)))
+            }
             _ if self.has(given) => Origin::Passed(given),
             _ => Origin::Initial(attribute),
         }
@@ -78,6 +87,11 @@ impl<'a> Trace<'a> {
             }
             (Key::Synthesized(_), Kind::Ambiguity) => smallvec::smallvec![slot.node.slot(Key::Ok)],
             (Key::Synthesized(_), Kind::Guard { .. }) => smallvec::smallvec![self.child(slot.node, 0).slot(Key::Ok)],
+            (Key::Synthesized(_), Kind::Graft) => self.tree_of(slot.node).into_iter().collect(),
+            (Key::Ok, Kind::Graft) => {
+                self.tree_of(slot.node).into_iter().chain([self.child(slot.node, 0).slot(Key::Ok)]).collect()
+            }
+            (Key::Ok, Kind::Link) => self.linked(slot.node).map(|target| target.slot(Key::Ok)).into_iter().collect(),
             _ => Slots::new(),
         };
         match origin {
@@ -97,15 +111,6 @@ impl<'a> Trace<'a> {
             Origin::Rule(node, rule) if rule.body == Body::Copy => self.operand_slot(node, rule.operands[0]),
             _ => None,
         }
-    }
-
-    /// The slot where a value was made, and the number of copies since. It must have a value.
-    pub(crate) fn maker(&mut self, mut slot: Slot) -> (Slot, usize) {
-        let mut copies = 0;
-        while let Some(from) = self.copied(slot) {
-            (slot, copies) = (from, copies + 1);
-        }
-        (slot, copies)
     }
 
     pub(crate) fn type_of(&self, slot: Slot) -> &'a Type {

@@ -2,10 +2,9 @@
 
 use super::{Kind, Node, NodeId, ROOT, Trace};
 use hashbrown::HashMap;
-use secateur_compiler::grammar::{Grammar, Item, Production, Shape};
+use secateur_compiler::grammar::{Grammar, Item, Production, Role, Shape};
 use secateur_runtime::forest::Ref;
 use secateur_runtime::ids::{ProductionId, SymbolId, TerminalId, TokenId};
-use secateur_runtime::language::Form;
 use smallvec::SmallVec;
 use std::ops::Range;
 
@@ -42,13 +41,14 @@ impl Trace<'_> {
             start,
             end,
             speculative: false,
+            made: false,
             forest,
             children: ROOT,
             states: 0,
         });
     }
 
-    fn add(&mut self, mut node: Node) {
+    pub(super) fn add(&mut self, mut node: Node) {
         node.states = self.new_states(&node);
         self.nodes.push(node);
     }
@@ -72,8 +72,8 @@ impl Trace<'_> {
         let count = match self.nodes[node].kind {
             Kind::Production(id) => self.grammar.productions[id].children.len(),
             Kind::Ambiguity => self.forest.nodes().children(self.nodes[node].forest).len(),
-            Kind::Guard { .. } => 1,
-            Kind::Error | Kind::Token => 0,
+            Kind::Guard { .. } | Kind::Graft => 1,
+            Kind::Link | Kind::Error | Kind::Token => 0,
         };
         let first = if count == 0 { 0 } else { self.child(node, 0).0 };
         (first..first + count as u32).map(NodeId)
@@ -88,8 +88,15 @@ impl Trace<'_> {
     }
 
     fn unfold(&mut self, id: NodeId) {
+        // These two work out values, and so may unfold other nodes.
+        let grafted = self.graft(id);
+        let twin = self.production(id).filter(|production| production.hole).and_then(|_| self.twin_in_place(id));
         self.nodes[id].children = NodeId::new(self.nodes.len());
         let same = Node { parent: id, place: 0, children: ROOT, ..self.nodes[id].clone() };
+        if let Some(twin) = twin {
+            let Node { start, end, made, forest, .. } = self.nodes[twin];
+            return self.add_link(Node { start, end, made, forest, ..same }, twin);
+        }
         match same.kind {
             Kind::Production(production) => self.unfold_production(production, &same),
             Kind::Ambiguity => {
@@ -100,10 +107,14 @@ impl Trace<'_> {
             }
             Kind::Guard { deferred: false } => self.add_unguarded(same),
             Kind::Guard { deferred: true } => {
-                let forest = self.parse(same.symbol, same.tokens());
+                let forest = if id == ROOT { self.parse(same.symbol, same.tokens()) } else { same.forest };
                 self.add_unguarded(Node { forest, speculative: false, ..same });
             }
-            Kind::Error | Kind::Token => {}
+            Kind::Graft => match grafted {
+                Some(forest) => self.add_guarded(Node { forest, ..same }),
+                None => self.add(Node { kind: Kind::Error, ..same }),
+            },
+            Kind::Link | Kind::Error | Kind::Token => {}
         }
     }
 
@@ -118,14 +129,23 @@ impl Trace<'_> {
         let parts = self.parts(id, production, same);
         for ((place, child), (forest, tokens)) in (0..).zip(&production.children).zip(parts) {
             let symbol = child.symbol().unwrap_or_default();
-            let node = Node { place, forest, symbol, start: tokens.start, end: tokens.end, ..same.clone() };
+            let made = same.made && self.is_made(forest);
+            let node = Node { place, forest, symbol, made, start: tokens.start, end: tokens.end, ..same.clone() };
             match child.item {
                 Item::Terminal(_) => self.add(Node { kind: Kind::Token, ..node }),
-                _ if child.deferred || !same.speculative && self.grammar.symbols[symbol].recovery.is_some() => {
-                    self.add(Node { kind: Kind::Guard { deferred: child.deferred }, ..node })
-                }
-                _ => self.add_unguarded(node),
+                _ if child.role == Role::Shared => self.add(Node { kind: Kind::Link, ..node }),
+                _ if child.deferred => self.add(Node { kind: Kind::Guard { deferred: true }, ..node }),
+                _ => self.add_guarded(node),
             }
+        }
+        for (place, child) in (0..).zip(&production.children).skip(production.parsed().len()) {
+            self.add(Node {
+                kind: Kind::Graft,
+                place,
+                symbol: child.symbol().unwrap_or_default(),
+                made: true,
+                ..same.clone()
+            });
         }
     }
 
@@ -136,9 +156,14 @@ impl Trace<'_> {
             return smallvec::smallvec![(node.forest, node.tokens())];
         }
         let nodes = self.forest.nodes();
-        let mut children: SmallVec<[Ref; 8]> = nodes.children(node.forest).take(production.children.len()).collect();
-        if production.form == Form::Append && children.len() < production.children.len() {
-            children.insert(1, Ref::token(TokenId(nodes.first_token(children[1]).0 - 1)));
+        let children: SmallVec<[Ref; 8]> = nodes.children(node.forest).take(production.parsed().len()).collect();
+        if node.made {
+            let tokens = |child| match child {
+                Ref::ABSENT => node.start..node.start,
+                _ if self.is_made(child) => node.tokens(),
+                _ => nodes.first_token(child).0..nodes.end_token(child).0,
+            };
+            return children.into_iter().map(|child| (child, tokens(child))).collect();
         }
         let first = children.iter().position(|&child| child != Ref::ABSENT);
         let mut end = node.end;
@@ -160,15 +185,26 @@ impl Trace<'_> {
         self.subject.rules.language.syntax.productions[id].transparent
     }
 
-    fn add_unguarded(&mut self, node: Node) {
+    fn add_guarded(&mut self, node: Node) {
+        match !node.speculative && self.grammar.symbols[node.symbol].recovery.is_some() {
+            true => self.add(Node { kind: Kind::Guard { deferred: false }, ..node }),
+            false => self.add_unguarded(node),
+        }
+    }
+
+    fn add_unguarded(&mut self, mut node: Node) {
+        if self.forest.nodes().production(node.forest) == ProductionId::DEFERRED {
+            let nodes = self.forest.nodes();
+            node.forest = self.parse(node.symbol, nodes.first_token(node.forest).0..nodes.end_token(node.forest).0);
+        }
         let symbol = &self.grammar.symbols[node.symbol];
         let kind = match (symbol.shape, self.forest.nodes().production(node.forest)) {
-            (Shape::Optional(_), found) => {
+            (Shape::Optional(_), found) if symbol.hole != Some(found) => {
                 Kind::Production(symbol.productions[usize::from(found != ProductionId::ABSENT)])
             }
             (_, ProductionId::AMBIGUITY) => Kind::Ambiguity,
             (_, ProductionId::TOKEN) => {
-                let terminal = self.subject.tokens.kinds()[node.forest.as_token().unwrap_or_default()];
+                let terminal = self.subject.tokens.kind(node.forest.as_token().unwrap_or_default());
                 let plain = self.grammar.tokens.contextual.iter().filter(|pair| pair.0 == terminal).map(|pair| pair.1);
                 let mut terminals = std::iter::once(terminal).chain(plain);
                 terminals
@@ -212,6 +248,10 @@ impl Trace<'_> {
     /// The first token of a node, as rules see it.
     pub(super) fn first_token(&self, node: NodeId) -> TokenId {
         let node = &self.nodes[node];
-        TokenId(if node.forest == Ref::ABSENT { 0 } else { node.start })
+        if node.made || node.forest == Ref::ABSENT {
+            self.forest.nodes().first_token(node.forest)
+        } else {
+            TokenId(node.start)
+        }
     }
 }

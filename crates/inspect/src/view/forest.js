@@ -33,7 +33,7 @@ function knobOf({ node, isFolded, height }) {
 
 function drawFigure(figure) {
   const { node, titles, snippet, height } = figure, rows = titles.length + (snippet ? 1 : 0);
-  const classes = node ? `${node.class} ${node.status}${node === selection ? " selected" : ""}` : "more";
+  const classes = node ? `${node.class} ${node.status}${node.made ? " made" : ""}${node === selection ? " selected" : ""}` : "more";
   const group = shape("g", { class: `node ${classes}`, role: "treeitem", transform: `translate(${figure.x} ${figure.y})` },
     boxOf(figure, "ring", 3.5), boxOf(figure, "box", 0),
     ...titles.map((title, row) => shape("text", { class: "title", y: 14 * row - 7 * (rows - 1) }, title)));

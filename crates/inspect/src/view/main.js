@@ -60,6 +60,7 @@ Object.assign(byId("shortfall"), { textContent: data.shortfall, hidden: !data.sh
 Object.assign(byId("errors"), {
   textContent: `✗ ${errors.length} ${errors.length === 1 ? "error" : "errors"}`, hidden: !errors.length, onclick: KEYS.e,
 });
+byId("made").hidden = !nodes.some(node => node.made);
 byId("next").onclick = KEYS.n;
 byId("previous").onclick = KEYS.p;
 window.onresize = () => { drawSource(); fit(frame, LEAST_SCALE); };

@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const CLASSES = ["branch", "ambiguity", "token", "list", "error", "stub"];
 const STATUSES = ["kept", "cut", "failed", "open"];
 const ROLES = ["inherited", "synthesized", "local", "require"];
-const NODE_FIELDS = 9, SLOT_FIELDS = 5;
+const NODE_FIELDS = 10, SLOT_FIELDS = 5;
 
 const attributes = data.attributes.map(([name, module, type, scheme, doc]) => ({ name, module, type, scheme, doc }));
 
@@ -21,13 +21,21 @@ for (let at = 0; at < data.nodes.length; at += NODE_FIELDS + SLOT_FIELDS * data.
   const node = {
     id, at, parent, notes, children: [], class: CLASSES[field(1)], status: STATUSES[field(2)],
     title: data.texts[field(3)], label: data.texts[field(4)], start: field(5), end: field(6),
-    production: productions[field(7)], lost: notes?.fate === "cut" || Boolean(parent?.lost),
+    production: productions[field(7)], made: field(8) === 1,
+    lost: notes?.fate === "cut" || Boolean(parent?.lost),
   };
   parent?.children.push(node);
   nodes.push(node);
 }
 
-const ambiguities = nodes.filter(node => node.class === "ambiguity" && !node.lost);
+// A node that a rule has made reaches as far as the text that it holds.
+for (const node of nodes.filter(each => each.made).reverse()) {
+  const held = node.children.filter(child => child.start < child.end);
+  [node.start, node.end] = held.length
+    ? [Math.min(...held.map(child => child.start)), Math.max(...held.map(child => child.end))] : [node.start, node.start];
+}
+
+const ambiguities = nodes.filter(node => node.class === "ambiguity" && !node.lost && !node.made);
 const errors = nodes.filter(node =>
   !node.lost && (node.status === "failed" || (node.class === "ambiguity" && node.status === "open")));
 
@@ -75,7 +83,12 @@ function lineIndex(token) {
 
 function textOf(node, limit) {
   let text = "";
-  for (let index = lineIndex(node.start); lines[index]?.start < node.end && text.length <= limit; index++) {
+  for (const work = node.made ? [node] : []; work.length && text.length <= limit;) {
+    const part = work.pop();
+    if (part.made && part.class !== "token") work.push(...part.children.filter(child => child.notes?.fate !== "cut").reverse());
+    else text += (text && " ") + (part.made ? part.title : textOf(part, limit));
+  }
+  for (let index = lineIndex(node.start); !node.made && lines[index]?.start < node.end && text.length <= limit; index++) {
     const { start, end, pieces } = lines[index];
     for (let token = Math.max(start, node.start); token < Math.min(end, node.end) && text.length <= limit; token++) {
       text += (text && (token === start || pieces[2 * (token - start)]) ? " " : "") + pieces[2 * (token - start) + 1];
@@ -86,12 +99,14 @@ function textOf(node, limit) {
 
 /** The lowest node with a token, in the readings that are kept. */
 function nodeAt(token) {
-  for (let node = nodes[0]; ;) {
-    const holders = node.children.filter(child => child.start <= token && token < child.end);
-    const next = holders.find(child => !child.lost) ?? holders[0];
-    if (!next || next.class === "token") return node;
-    node = next;
+  let found = nodes[0];
+  for (const work = [found]; work.length;) {
+    const node = work.pop(), holders = node.children.filter(child => child.start <= token && token < child.end);
+    if (holders.some(child => child.class === "token")) return node;
+    if (!node.made) found = node;
+    work.push(...holders.filter(child => child.lost).reverse(), ...holders.filter(child => !child.lost).reverse());
   }
+  return found;
 }
 
 function ancestry(node) {

@@ -140,7 +140,13 @@ impl<'a> Builder<'_, 'a> {
         let slots = self.slots(entry);
         let (title, label) = (self.text(&entry.title), self.text(entry.label));
         numbers.extend([entry.parent as i64, entry.class as i64, entry.status as i64, title, label]);
-        numbers.extend([tokens.start.into(), tokens.end.into(), production, slots.len() as i64]);
+        numbers.extend([
+            tokens.start.into(),
+            tokens.end.into(),
+            production,
+            self.trace.node(entry.node).made.into(),
+            slots.len() as i64,
+        ]);
         let shown: usize = self.region.runs.iter().map(|run| run.len()).sum();
         for slot in slots {
             let (role, index) = match slot.key {
@@ -195,15 +201,20 @@ impl<'a> Builder<'_, 'a> {
         [text, number, copies]
     }
 
-    /// As [`Trace::maker`], but with no chain of copies followed twice.
+    /// The slot where a value was made, and the number of copies since. No chain is followed twice.
     fn source(&mut self, mut slot: Slot) -> (Slot, i64) {
-        let mut path = Vec::new();
+        let (mut path, mut lap) = (Vec::new(), slot);
         let (maker, mut copies) = loop {
             if let Some(&known) = self.sources.get(&slot) {
                 break known;
             }
             let Some(from) = self.trace.copied(slot) else { break (slot, 0) };
             path.push(std::mem::replace(&mut slot, from));
+            // The copies of a circular attribute can go round; Brent's method sees that.
+            if slot == lap {
+                break (slot, 0);
+            }
+            lap = if path.len().is_power_of_two() { slot } else { lap };
         };
         for slot in path.into_iter().rev() {
             let is_rule = self.trace.production(self.trace.home(slot)).is_some();
@@ -298,6 +309,11 @@ impl<'a> Builder<'_, 'a> {
             Class::Ambiguity => {
                 let readings = self.trace.readings(entry.node);
                 Some(json!({ "phrases": self.trace.phrases(&readings) }))
+            }
+            Class::Error if self.trace.node(entry.node).made => {
+                let failure = self.trace.check(self.trace.node(entry.node).parent).err()?;
+                let reason = self.trace.why_failed(failure);
+                Some(json!({ "reason": self.reason(reason) }))
             }
             Class::Error => Some(json!({ "reason": self.syntax_error(entry.node) })),
             _ => {

@@ -32,7 +32,7 @@ pub(super) enum Class {
     Token,
     List,
     Error,
-    /// A reading whose inside is left out.
+    /// A reading whose inside is left out, or a child that is drawn elsewhere.
     Stub,
 }
 
@@ -70,7 +70,8 @@ struct Pending<'a> {
 fn drawn(trace: &mut Trace<'_>, mut node: NodeId) -> Option<NodeId> {
     loop {
         let is_skipped = match trace.node(node).kind {
-            Kind::Guard { .. } => true,
+            Kind::Guard { .. } | Kind::Graft => true,
+            Kind::Production(id) if trace.grammar.productions[id].hole => true,
             Kind::Production(id) => {
                 trace.is_transparent(id)
                     || matches!(trace.grammar.symbols[trace.node(node).symbol].shape, Shape::Optional(_))
@@ -146,7 +147,7 @@ impl<'a> Outline<'a> {
                     }
                     node = trace.child(node, 0);
                 }
-                children.extend(trace.form(node).is_none().then_some(Pending { node, ..inner }));
+                children.extend((trace.form(node) != Some(Form::First)).then_some(Pending { node, ..inner }));
                 children.reverse();
             }
             Class::Node => {
@@ -165,6 +166,8 @@ fn entry<'a>(trace: &mut Trace<'a>, node: NodeId, pending: Pending<'a>, is_stub:
     let (class, title) = match (trace.node(node).kind, trace.production(node)) {
         (Kind::Token, _) => (Class::Token, trace.quote(node, 40)),
         (Kind::Ambiguity, _) => (Class::Ambiguity, symbol),
+        (Kind::Link, _) => (Class::Stub, symbol),
+        (Kind::Error, _) if trace.node(node).made => (Class::Error, "no tree".to_owned()),
         (Kind::Error, _) => (Class::Error, "syntax error".to_owned()),
         (_, Some(production)) if is_stub => (Class::Stub, production.kind.clone()),
         (_, Some(production)) if matches!(production.form, Form::First | Form::Append) => (Class::List, symbol),

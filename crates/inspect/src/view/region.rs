@@ -85,7 +85,7 @@ fn definitions(trace: &mut Trace<'_>, name: &str, declared: Option<&[usize]>) ->
         let mut construct = ROOT;
         trace.walk(ROOT, |trace, node| {
             let holds = trace.node(node).tokens().contains(&token);
-            if holds && matches!(trace.node(node).kind, Kind::Guard { .. }) {
+            if holds && !trace.node(node).made && matches!(trace.node(node).kind, Kind::Guard { .. }) {
                 construct = node;
             }
             holds
@@ -104,7 +104,7 @@ fn body_after(trace: &mut Trace<'_>, construct: NodeId, token: u32) -> Option<No
     trace.walk(construct, |trace, node| {
         let is_deferred = node != construct && trace.node(node).kind == Kind::Guard { deferred: true };
         body = body.or((is_deferred && trace.node(node).tokens().start > token).then_some(node));
-        body.is_none() && !is_deferred
+        body.is_none() && !is_deferred && !trace.node(node).made
     });
     body
 }
