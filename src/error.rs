@@ -11,6 +11,8 @@ pub enum Error {
     Read(String, std::io::Error),
     /// A grammar has errors.
     Grammar(Vec<Diagnostic>),
+    /// The preprocessor finds errors in a source.
+    Preprocessor(Vec<Diagnostic>),
     /// The call does not fit the grammar.
     Usage(String),
     /// An input passes a limit.
@@ -23,7 +25,7 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Read(name, error) => write!(out, "cannot read {name}: {error}"),
-            Self::Grammar(errors) => {
+            Self::Grammar(errors) | Self::Preprocessor(errors) => {
                 out.write_str(&errors.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
             }
             Self::Usage(message) | Self::Limit(message) | Self::Forest(message) => out.write_str(message),

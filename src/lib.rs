@@ -1,4 +1,4 @@
-//! Secateur reads C with the ambiguous grammar of its standard, and prunes the readings with an
+//! Secateur reads C and C++ with the ambiguous grammars of their standards, and prunes the readings with an
 //! attribute grammar until one tree stands.
 //!
 //! ```
@@ -12,7 +12,12 @@
 //! assert_eq!((last.kind(), last.name()), ("declares-variable", Some("first")));
 //! # Ok::<(), secateur::Error>(())
 //! ```
+//!
+//! [`Source::preprocess`] reads a file through the system's preprocessor. [`Unit::root`] is the tree,
+//! and [`Unit::diagnostics`] has the errors as values. Large sources are resolved on the current
+//! rayon pool, so `pool.install(|| grammar.resolve(..))` keeps the work on a pool of your own.
 
+mod ending;
 mod error;
 mod facts;
 mod generate;
@@ -21,6 +26,7 @@ mod mending;
 mod node;
 mod origin;
 mod outline;
+mod preprocess;
 mod report;
 mod saved;
 mod source;

@@ -60,6 +60,22 @@ impl<'u> Node<'u> {
         })
     }
 
+    /// The node and all that is under it, in the order of the text. This does not recurse.
+    ///
+    /// ```
+    /// # use secateur::{Grammar, Options, Source};
+    /// let grammar = Grammar::c();
+    /// let unit = grammar.resolve(Source::new("a.i", "int n = (int)2.5;")?, &Options::new())?;
+    /// let cast = unit.root().descendants().find(|node| node.kind() == "cast-expression").unwrap();
+    /// assert_eq!(cast.child("operand").unwrap().text(), "2.5");
+    /// assert_eq!(cast.span(), Some(8..16));
+    /// # Ok::<(), secateur::Error>(())
+    /// ```
+    pub fn descendants(self) -> impl Iterator<Item = Node<'u>> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || waiting.pop().inspect(|node| waiting.extend(node.children().rev())))
+    }
+
     /// The child with a label, if it is there.
     pub fn child(self, label: &str) -> Option<Node<'u>> {
         self.children().find(|child| child.label == label)

@@ -1,7 +1,9 @@
 //! The commands and their flags.
 
 use super::messages::MessageFormat;
+use crate::Error;
 use crate::outline::Format;
+use crate::preprocess::Flag;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
@@ -146,6 +148,22 @@ pub(super) struct Preprocessing {
     /// Read this header first; also spelled -include
     #[arg(long, value_name = "FILE")]
     pub(super) include: Vec<OsString>,
+}
+
+impl Preprocessing {
+    pub(super) fn flags(&self) -> Result<Vec<Flag>, Error> {
+        let mut flags = Vec::new();
+        for (flag, paths) in [("-I", &self.folders), ("-isystem", &self.isystem), ("-include", &self.include)] {
+            flags.extend(paths.iter().map(|path| Flag::Path(flag, path.into())));
+        }
+        for (flag, values) in [("-D", &self.define), ("-U", &self.undefine)] {
+            for value in values {
+                let refusal = || Error::Usage(format!("{flag} needs the name of a macro, not `{}`", value.display()));
+                flags.push(Flag::for_macro(flag, value).ok_or_else(refusal)?);
+            }
+        }
+        Ok(flags)
+    }
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

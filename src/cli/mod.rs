@@ -8,16 +8,14 @@ mod grammars;
 mod inspection;
 mod messages;
 mod output;
-mod preprocess;
 mod session;
 mod sources;
 mod statistics;
 
-use crate::{Diagnostic, Error};
+use crate::Error;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use messages::Messages;
-use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -36,8 +34,6 @@ enum Status {
 enum Stop {
     Error(Error),
     Output(io::Error),
-    /// What the preprocessor finds wrong with the input.
-    Preprocessor(Vec<Diagnostic>),
 }
 
 impl From<Error> for Stop {
@@ -58,19 +54,11 @@ type Outcome = Result<Status, Stop>;
 fn conclude(outcome: Outcome, messages: Messages) -> Status {
     match outcome {
         Ok(status) => status,
-        Err(Stop::Preprocessor(errors) | Stop::Error(Error::Grammar(errors))) => messages.show(&errors),
+        Err(Stop::Error(Error::Grammar(errors) | Error::Preprocessor(errors))) => messages.show(&errors),
         Err(Stop::Error(error)) => messages.trouble(&error.to_string()),
         Err(Stop::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success,
         Err(Stop::Output(error)) => messages.trouble(&format!("cannot write the output: {error}")),
     }
-}
-
-/// A path or a flag from the bytes of a file.
-fn os_string(bytes: Vec<u8>) -> OsString {
-    #[cfg(unix)]
-    return std::os::unix::ffi::OsStringExt::from_vec(bytes);
-    #[cfg(not(unix))]
-    return String::from_utf8_lossy(&bytes).into_owned().into();
 }
 
 fn completions(shell: clap_complete::Shell, out: &mut dyn Write) -> Outcome {

@@ -2,8 +2,9 @@
 
 use super::Stop;
 use super::arguments::{Idea, Reading};
-use super::preprocess::{Flag, Preprocessor};
+use crate::ending::{Ending, Family};
 use crate::grammar::{Tuning, compile};
+use crate::preprocess::{Flag, Preprocessor, Settings};
 use crate::saved::{self, Envelope, Header};
 use crate::source::{read_all, read_file};
 use crate::{Error, Grammar, Options, Source, Unit};
@@ -16,60 +17,6 @@ use std::sync::{Mutex, Once, PoisonError};
 /// Below this size nothing is done in parallel, so no thread need be started.
 const SMALL_BYTES: usize = 10_000;
 const MAX_THREADS: usize = 512;
-
-/// The shipped languages.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Family {
-    C,
-    Cxx,
-}
-
-/// What the ending of a file's name says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ending {
-    Source(Family),
-    Preprocessed(Family),
-    CxxHeader,
-    Forest,
-    /// Any other, `.h` among them.
-    Open,
-}
-
-impl Ending {
-    pub(super) fn of(path: &Path) -> Self {
-        match path.extension().and_then(|ending| ending.to_str()).unwrap_or_default() {
-            "c" => Self::Source(Family::C),
-            "cc" | "cpp" | "cxx" | "c++" | "cp" | "C" | "CPP" => Self::Source(Family::Cxx),
-            "i" => Self::Preprocessed(Family::C),
-            "ii" => Self::Preprocessed(Family::Cxx),
-            "H" | "hh" | "hpp" | "hxx" | "h++" | "hp" | "HPP" | "tcc" | "ipp" | "inl" => Self::CxxHeader,
-            "forest" => Self::Forest,
-            _ => Self::Open,
-        }
-    }
-
-    pub(super) fn family(self) -> Option<Family> {
-        match self {
-            Self::Source(family) | Self::Preprocessed(family) => Some(family),
-            Self::CxxHeader => Some(Family::Cxx),
-            Self::Forest | Self::Open => None,
-        }
-    }
-}
-
-impl Family {
-    pub(super) fn of_dialect(dialect: &str) -> Self {
-        if dialect.contains("++") { Self::Cxx } else { Self::C }
-    }
-}
-
-/// What a compilation database says about a file. The command line overrides it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Settings {
-    pub(super) family: Option<Family>,
-    pub(super) dialect: Option<String>,
-    pub(super) flags: Vec<Flag>,
-}
 
 /// The modules and the dialect that a file is read with.
 #[derive(Debug)]

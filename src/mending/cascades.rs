@@ -12,6 +12,8 @@ use secateur_runtime::tree::Tree;
 
 /// A name that is undeclared more often than this has one cause, and gets one error.
 const MOST_REPEATS: usize = 4;
+/// How many tokens after an error may still belong to the construct that has it.
+const DEBRIS_TOKENS: u32 = 3;
 
 /// Text that has no tree, and the offset up to which what it declares would be known.
 struct Hole {
@@ -34,12 +36,22 @@ pub(super) fn independent(lexed: &Lexed<'_>, resolution: &Resolution, mended: Me
             insertions.get(insertions.partition_point(|&at| at <= span.start)).is_some_and(|&at| at <= span.end)
         })
     };
+    // The rest of a line with an error may have been read as a declaration that it is not.
+    let is_debris = |at: u32| {
+        let line = lexed.lines().line(at).start as u32;
+        let hole = holes[..holes.partition_point(|hole| hole.span.end <= at)].last();
+        let insertion = insertions[..insertions.partition_point(|&place| place <= at)].last();
+        let is_near = |from: u32| from >= line && token_at(tokens, at).0 - token_at(tokens, from).0 <= DEBRIS_TOKENS;
+        covers(&damaged, at)
+            || hole.is_some_and(|hole| is_near(hole.span.end))
+            || insertion.is_some_and(|&from| is_near(from))
+    };
     let mut undeclared: HashMap<NameId, Vec<&Diagnostic>> = HashMap::new();
     for error in &resolution.errors {
         let (at, name) = (error.span.start, blamed(lexed, error));
         let is_lexical = tokens.kinds()[token_at(tokens, at)] == TerminalId::INVALID;
         let declared = error.notes.iter().find_map(|note| note.span).filter(|_| error.cause == Cause::Other);
-        let follows = covers(&damaged, at) || has_guess(error) || declared.is_some_and(|at| covers(&damaged, at.start));
+        let follows = covers(&damaged, at) || has_guess(error) || declared.is_some_and(|at| is_debris(at.start));
         match name.filter(|_| declared.is_none()) {
             _ if follows && !is_lexical => {}
             Some(_) if first_directive.is_some_and(|directive| directive < at) => {}

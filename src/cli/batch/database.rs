@@ -2,10 +2,8 @@
 //!
 //! Its strings are read as bytes, since build tools copy paths into it that need not be UTF-8.
 
-use super::compiler_flags;
 use crate::Error;
-use crate::cli::os_string;
-use crate::cli::session::Settings;
+use crate::preprocess::flags::{self, Settings, os_string};
 use secateur_runtime::source::decode;
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::fmt;
@@ -63,12 +61,12 @@ impl<'de> Visitor<'de> for Entries<'_> {
         while let Some(Entry { directory, file, command, arguments }) = entries.next_element()? {
             let folder = self.folder.join(os_string(directory.0));
             let file = Some(file.0).filter(|file| !file.is_empty()).ok_or(de::Error::missing_field("file"))?;
-            let path = compiler_flags::tidy(&folder.join(os_string(file)));
+            let path = flags::tidy(&folder.join(os_string(file)));
             let words = match arguments {
                 Some(words) => words.into_iter().map(|word| word.0).collect(),
-                None => compiler_flags::split(&command.0),
+                None => flags::split(&command.0),
             };
-            if let Some(settings) = compiler_flags::settings(words, &folder, &path) {
+            if let Some(settings) = flags::settings(words, &folder, &path) {
                 (self.add)(path, settings);
             }
         }

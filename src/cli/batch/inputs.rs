@@ -2,8 +2,8 @@
 
 use super::database;
 use crate::Error;
-use crate::cli::preprocess::Flag;
-use crate::cli::session::{Ending, Settings};
+use crate::ending::Ending;
+use crate::preprocess::{Flag, Settings};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

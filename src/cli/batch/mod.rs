@@ -1,6 +1,5 @@
 //! `batch`: many files on one pool of threads, with a result for each and a report.
 
-mod compiler_flags;
 mod database;
 mod inputs;
 mod report;

@@ -3,8 +3,9 @@
 use super::inputs::Job;
 use crate::cli::arguments::{Batch, Emit, Reading};
 use crate::cli::output::write_through;
-use crate::cli::session::{self, Choice, Ending, Family, Session};
+use crate::cli::session::{self, Choice, Session};
 use crate::cli::{Stop, forest};
+use crate::ending::{Ending, Family};
 use crate::outline::{Format, walk_tree};
 use crate::{Diagnostic, Error};
 use serde_json::{Value, json};
@@ -71,7 +72,7 @@ impl<'w> Worker<'w> {
             Ok(errors) if errors.is_empty() => ("ok", (0, None)),
             Ok(errors) if record["remaining"] == errors.len() => ("ambiguous", count(errors)),
             Ok(errors) => ("errors", count(errors)),
-            Err(Stop::Preprocessor(errors)) => ("preprocessor", count(errors)),
+            Err(Stop::Error(Error::Preprocessor(errors))) => ("preprocessor", count(errors)),
             Err(Stop::Error(error @ (Error::Read(..) | Error::Forest(_)))) => {
                 ("unreadable", (1, Some(error.to_string())))
             }

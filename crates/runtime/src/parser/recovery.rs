@@ -27,7 +27,7 @@ pub(super) struct Resumed {
 }
 
 /// How many tokens before an error are read again.
-const REPLAY_TOKENS: usize = 1500;
+const REPLAY_TOKENS: usize = 50_000;
 /// After this many errors a parse tries no more repairs, and after that many it gives up.
 const MOST_REPAIRS: usize = 500;
 const MOST_ERRORS: usize = 20_000;

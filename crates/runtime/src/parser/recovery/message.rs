@@ -13,6 +13,10 @@ const FAMILY: usize = 4;
 
 impl Run<'_, '_> {
     pub(super) fn explain(&self, head: Head, recognizer: &mut Recognizer<'_>, repair: Option<Repair>) -> Diagnostic {
+        // A bracket that is missing before a terminator is reported there, however far the parser got.
+        let is_due =
+            |repair: &Repair| repair.at < head.at && self.closes(repair.kind) && self.ends(self.kinds[repair.at]);
+        let head = Head { at: repair.filter(is_due).map_or(head.at, |repair| repair.at), ..head };
         let (tokens, token) = (self.input.tokens, TokenId::new(head.at));
         let end_before = |at: usize| {
             let end = tokens.span(TokenId::new(at - 1)).end;
@@ -66,7 +70,11 @@ impl Run<'_, '_> {
         let kinds = TerminalId::all(language.lexicon.terminals.len());
         let mut possible: Vec<TerminalId> = kinds.filter(|&kind| recognizer.can_take(kind)).collect();
         if possible.len() > MOST_EXPECTED {
-            if let Some(symbol) = self.awaited(self.state(head)) {
+            // After a token that is a symbol by itself, such as an operator, that is reduced first.
+            let can_end = possible.iter().any(|&kind| self.ends(kind) || self.closes(kind) || kind == TerminalId::END);
+            let name = possible.iter().find(|&&kind| !can_end && !language.lexicon.terminals[kind].literal);
+            let later = name.and_then(|&kind| recognizer.state_for(kind));
+            if let Some(symbol) = self.awaited(self.state(head)).or_else(|| self.awaited(later?)) {
                 return Some(symbol);
             }
             // Where a construct can begin, its end is not what is wanted.

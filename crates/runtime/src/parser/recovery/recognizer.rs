@@ -10,7 +10,7 @@ use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 /// The most steps that are spent on one error.
-const MOST_STEPS: usize = 400_000;
+const MOST_STEPS: usize = 1_000_000;
 
 /// A symbol on top of the entry `below`, waiting for the token `at`.
 #[derive(Clone, Copy)]
@@ -54,10 +54,13 @@ impl<'r> Recognizer<'r> {
         let first = Head { below: base.len() - 2, row: RowId(base[base.len() - 1].0), at: start };
         let mut heads = Heads { all: smallvec::smallvec![first], accepted: false };
         while let Some(at) = heads.next().filter(|&at| at < error) {
+            // A step of this reading is one that the parser has taken too.
+            this.steps = 0;
             let next = this.feed(&heads, at, kinds[at], at + 1);
             this.history.push((at, std::mem::replace(&mut heads, next)));
         }
         this.history.push((error, heads));
+        this.steps = 0;
         this
     }
 
@@ -72,6 +75,13 @@ impl<'r> Recognizer<'r> {
         self.steps = self.steps.min(MOST_STEPS - 1000);
         let after = self.feed(&heads, at, kind, at + 1);
         after.accepted || !after.all.is_empty()
+    }
+
+    /// A state that would shift a token of this kind at the error.
+    pub(super) fn state_for(&mut self, kind: TerminalId) -> Option<StateId> {
+        let first = self.entries.len();
+        self.can_take(kind);
+        self.entries.get(first).map(|entry| entry.0)
     }
 
     /// The first token that cannot be read, or at most `horizon`, if `kind` is put in at a place of

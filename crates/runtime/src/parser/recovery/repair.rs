@@ -28,7 +28,8 @@ impl Run<'_, '_> {
         let brackets: Vec<TerminalId> = brackets.collect();
         let is_inside = pairs.iter().any(|pair| !self.ends(pair.close) && recognizer.can_take(pair.close));
         let (horizon, mut best) = (error + AHEAD_TOKENS, None::<Repair>);
-        for place in (0..recognizer.history.len()).rev().take(BACK_TOKENS) {
+        let suspect = self.terminator_in_brackets(recognizer);
+        for place in suspect.into_iter().chain((0..recognizer.history.len()).rev().take(BACK_TOKENS)) {
             let at = recognizer.history[place].0;
             let kinds = match (at == error, is_inside) {
                 (true, true) => [&brackets[..], &separators, &terminators],
@@ -50,6 +51,24 @@ impl Run<'_, '_> {
         best.or_else(|| self.only_repair(recognizer, error))
     }
 
+    /// The place in the history of the first terminator in a bracket that is still open. A grammar
+    /// can allow that, and the parser then gets far before it is stuck.
+    fn terminator_in_brackets(&self, recognizer: &Recognizer<'_>) -> Option<usize> {
+        // For each open bracket, whether it is a block, and its first terminator.
+        let mut open: Vec<(bool, Option<usize>)> = Vec::new();
+        for (place, pair) in recognizer.history.windows(2).enumerate().filter(|(_, pair)| pair[0].0 + 1 == pair[1].0) {
+            let kind = self.kinds[pair[0].0];
+            if let Some(close) = self.closer_of(kind) {
+                open.push((self.ends(close), None));
+            } else if self.closes(kind) {
+                open.pop();
+            } else if let Some((false, first)) = open.last_mut().filter(|_| self.ends(kind)) {
+                first.get_or_insert(place);
+            }
+        }
+        open.into_iter().find_map(|(_, first)| first)
+    }
+
     /// Any other punctuation at the error is a repair only if it is the only one.
     fn only_repair(&self, recognizer: &mut Recognizer<'_>, error: usize) -> Option<Repair> {
         let terminals = &self.input.language.lexicon.terminals;
@@ -68,7 +87,8 @@ impl Run<'_, '_> {
             self.closer_of(self.kinds[error])
                 .is_some_and(|close| self.ends(close) && partner(self.kinds, error, close) == Some(reach - 1))
         };
-        if !is_far && (!passes_end() || stops_after_block()) {
+        let ends_line = self.only_ends(kind) && self.begins_line(at) && reach >= error + 3;
+        if !is_far && (!(ends_line || passes_end()) || stops_after_block()) {
             return false;
         }
         let brackets = &self.input.language.tables.brackets;

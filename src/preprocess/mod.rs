@@ -1,18 +1,19 @@
 //! Running the system's preprocessor.
 
 mod complaints;
+pub(crate) mod flags;
 mod mirror;
 
-use super::Stop;
-use super::arguments::Preprocessing;
+pub(crate) use flags::{Flag, Settings};
+
 use crate::source::{read_all, read_file};
 use crate::spelling::from_shift_jis;
-use crate::{Error, Source};
+use crate::{Error, Grammar, Source};
 use mirror::Mirror;
 use secateur_runtime::language::Language;
 use secateur_runtime::source::{decode, read_marker};
 use std::collections::BTreeSet;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -21,42 +22,23 @@ use std::process::{Command, Stdio};
 /// How much of the preprocessor's messages is kept.
 const MOST_MESSAGE_BYTES: u64 = 1 << 20;
 
-/// A flag for the preprocessor.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Flag {
-    Path(&'static str, PathBuf),
-    Macro(OsString),
-    /// One that only changes the predefined macros. It is left out if the compiler does not know it.
-    Tuning(String),
-}
-
-impl Flag {
-    /// `-D` or `-U` with a value that begins with a name, which no compiler can take for a response file.
-    pub(super) fn for_macro(flag: &str, value: &OsStr) -> Option<Self> {
-        let begins_name = |byte: &&u8| byte.is_ascii_alphabetic() || b"_$".contains(byte) || !byte.is_ascii();
-        value.as_encoded_bytes().first().filter(begins_name)?;
-        Some(Self::Macro([flag.as_ref(), value].join(OsStr::new(""))))
-    }
-}
-
-impl Preprocessing {
-    pub(super) fn flags(&self) -> Result<Vec<Flag>, Error> {
-        let mut flags = Vec::new();
-        for (flag, paths) in [("-I", &self.folders), ("-isystem", &self.isystem), ("-include", &self.include)] {
-            flags.extend(paths.iter().map(|path| Flag::Path(flag, path.into())));
-        }
-        for (flag, values) in [("-D", &self.define), ("-U", &self.undefine)] {
-            for value in values {
-                let refusal = || Error::Usage(format!("{flag} needs the name of a macro, not `{}`", value.display()));
-                flags.push(Flag::for_macro(flag, value).ok_or_else(refusal)?);
-            }
-        }
-        Ok(flags)
+impl Source {
+    /// Runs a file through `$CC -E`, or `cc -E`, as the language of `grammar`. Of the compiler's
+    /// `flags` it takes those that bear on preprocessing, such as `-I`, `-D` and `-std=`.
+    pub fn preprocess(path: impl AsRef<Path>, grammar: &Grammar, flags: &[impl AsRef<OsStr>]) -> Result<Self, Error> {
+        let (path, language) = (path.as_ref(), grammar.language());
+        let words = flags.iter().map(|flag| flag.as_ref().as_encoded_bytes().to_vec());
+        let own = if language.lexicon.dialect("c++17").is_some() { "-xc++" } else { "-xc" };
+        let words = std::iter::once("cc".into()).chain(words).chain([own.into()]).collect();
+        let Settings { dialect, flags, .. } = flags::settings(words, Path::new(""), path).unwrap_or_default();
+        let name = path.display().to_string();
+        let bytes = read_file(path, &name)?;
+        Ok(Preprocessor::new(language, dialect.as_deref(), flags).preprocess(Some(path), name, &bytes)?.0)
     }
 }
 
 /// `$CC -E`, for one file.
-pub(super) struct Preprocessor<'p> {
+pub(crate) struct Preprocessor<'p> {
     language: &'p Language,
     compiler: String,
     dialect: Option<&'p str>,
@@ -78,7 +60,7 @@ struct Output {
 }
 
 impl<'p> Preprocessor<'p> {
-    pub(super) fn new(language: &'p Language, dialect: Option<&'p str>, flags: Vec<Flag>) -> Self {
+    pub(crate) fn new(language: &'p Language, dialect: Option<&'p str>, flags: Vec<Flag>) -> Self {
         let compiler = std::env::var("CC").ok().filter(|compiler| !compiler.trim().is_empty());
         // The compiler's own default may be another, and the system's headers depend on it.
         let is_default = |name: &&str| language.lexicon.dialect(name) == Some(language.lexicon.default_features);
@@ -87,12 +69,12 @@ impl<'p> Preprocessor<'p> {
     }
 
     /// The output for a file that holds `bytes`, or for standard input; and the user's headers in it.
-    pub(super) fn preprocess(
+    pub(crate) fn preprocess(
         mut self,
         file: Option<&Path>,
         name: String,
         bytes: &[u8],
-    ) -> Result<(Source, Vec<PathBuf>), Stop> {
+    ) -> Result<(Source, Vec<PathBuf>), Error> {
         let operand = self.operand(file, &name, bytes)?;
         let (mut headers, mut is_tuned) =
             (BTreeSet::new(), self.flags.iter().any(|flag| matches!(flag, Flag::Tuning(_))));
@@ -111,10 +93,10 @@ impl<'p> Preprocessor<'p> {
             }
             let errors = complaints::errors(&output.messages, self.language, self.is_cxx());
             if !errors.is_empty() {
-                return Err(Stop::Preprocessor(errors));
+                return Err(Error::Preprocessor(errors));
             }
             if !std::mem::take(&mut is_tuned) {
-                return Err(complaints::failure(&self.compiler, &name, &output.messages).into());
+                return Err(complaints::failure(&self.compiler, &name, &output.messages));
             }
             self.flags.retain(|flag| !matches!(flag, Flag::Tuning(_)));
         }
@@ -222,7 +204,7 @@ fn user_headers(output: &Output) -> impl Iterator<Item = PathBuf> {
     let markers = lines.map(|rest| rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())].trim_ascii_end());
     let entered = markers.filter(|marker| marker.ends_with(b"\" 1")).filter_map(|marker| read_marker(marker).1);
     let refused = output.messages.lines().filter_map(|line| line.split_once("mark detected in '")?.1.rsplit_once('\''));
-    entered.map(|name| super::os_string(name).into()).chain(refused.map(|(name, _)| name.into()))
+    entered.map(|name| flags::os_string(name).into()).chain(refused.map(|(name, _)| name.into()))
 }
 
 /// A path that a compiler cannot take for a flag or a response file.
