@@ -35,6 +35,8 @@ mod unit;
 
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod fuzzing;
 
 pub use error::Error;
 pub use facts::Fact;

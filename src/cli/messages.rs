@@ -51,6 +51,11 @@ impl Messages {
     }
 }
 
+/// Writes diagnostics in the human format, with no colour.
+pub(crate) fn render(diagnostics: &[Diagnostic], out: &mut dyn Write) -> io::Result<()> {
+    diagnostics.iter().try_for_each(|diagnostic| write_human(diagnostic, false, out))
+}
+
 /// Writes a diagnostic as compilers do: the place and the message, the line with a caret, the notes.
 fn write_human(diagnostic: &Diagnostic, colour: bool, out: &mut dyn Write) -> io::Result<()> {
     let (level, tint) =

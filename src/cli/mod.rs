@@ -6,11 +6,15 @@ mod debugging;
 mod forest;
 mod grammars;
 mod inspection;
+mod memory;
 mod messages;
 mod output;
 mod session;
 mod sources;
 mod statistics;
+
+pub use memory::OrExit;
+pub(crate) use messages::render;
 
 use crate::Error;
 use arguments::{Arguments, Command};

@@ -97,7 +97,8 @@ impl<'e> Envelope<'e> {
     }
 }
 
-fn seal(header: &Header, body: &[u8]) -> Result<Vec<u8>, Error> {
+/// The file for a body.
+pub(crate) fn seal(header: &Header, body: &[u8]) -> Result<Vec<u8>, Error> {
     let mut file = Writer([&MAGIC[..], &VERSION.to_le_bytes()].concat());
     file.bytes(header.name.as_bytes());
     file.list(&header.modules, |file, module| file.bytes(module.as_bytes()));

@@ -50,7 +50,7 @@ impl<'r> Run<'r, '_> {
         if again.is_none() {
             let mut recognizer = self.replay(top, head.at, *last);
             if head.at >= sound && self.lookahead(head.at) != TerminalId::INVALID {
-                repair = (count < MOST_REPAIRS).then(|| self.find_repair(&mut recognizer, head.at)).flatten();
+                repair = (count < MOST_REPAIRS).then(|| self.find_repair(&mut recognizer, head.at, top)).flatten();
                 let cause = repair.map_or(Cause::Syntax, |repair| Cause::Missing(TokenId::new(repair.at), repair.kind));
                 errors.push(Diagnostic { cause, ..self.explain(head, &mut recognizer, repair) });
                 sound = repair.map_or(0, |repair| repair.reach);
@@ -62,7 +62,11 @@ impl<'r> Run<'r, '_> {
         let highest = again.filter(|_| head.at >= self.kinds.len()).map_or(top, |last| top.min(last.below - 1));
         let (below, start, recovery, row) = self.innermost(top, highest, head.at)?;
         let ends_here = repair.is_some_and(|repair| repair.at == head.at && self.only_ends(repair.kind));
-        let mut at = if ends_here { head.at } else { self.end_of_construct(start, head.at, recovery) };
+        let mut at = if ends_here || head.at >= self.kinds.len() {
+            head.at
+        } else {
+            self.end_of_construct(start, head.at, recovery)
+        };
         if again.is_some() && at == head.at && at < self.kinds.len() {
             at += 1;
         }

@@ -21,7 +21,8 @@ pub(super) struct Repair {
 impl Run<'_, '_> {
     /// The repair that gets furthest; among equals, the nearest and the likeliest. It must get to
     /// the end of a construct or of a line.
-    pub(super) fn find_repair(&self, recognizer: &mut Recognizer<'_>, error: usize) -> Option<Repair> {
+    pub(super) fn find_repair(&self, recognizer: &mut Recognizer<'_>, error: usize, top: usize) -> Option<Repair> {
+        let start = if top > 1 { self.first_token_of(2) } else { error };
         let (terminators, separators) = (self.terminators(), self.separators());
         let pairs = &self.input.language.tables.brackets;
         let brackets = pairs.iter().map(|pair| pair.close).chain(pairs.iter().map(|pair| pair.open));
@@ -40,7 +41,7 @@ impl Run<'_, '_> {
             for &kind in kinds.into_iter().flatten() {
                 let reach = recognizer.reach(place, kind, horizon);
                 let repair = Repair { at, kind, reach };
-                if reach > best.map_or(error, |best| best.reach) && self.convinces(error, repair) {
+                if reach > best.map_or(error, |best| best.reach) && self.convinces(start, error, repair) {
                     best = Some(repair);
                 }
             }
@@ -48,7 +49,7 @@ impl Run<'_, '_> {
                 break;
             }
         }
-        best.or_else(|| self.only_repair(recognizer, error))
+        best.or_else(|| self.only_repair(recognizer, start, error))
     }
 
     /// The place in the history of the first terminator in a bracket that is still open. A grammar
@@ -70,16 +71,17 @@ impl Run<'_, '_> {
     }
 
     /// Any other punctuation at the error is a repair only if it is the only one.
-    fn only_repair(&self, recognizer: &mut Recognizer<'_>, error: usize) -> Option<Repair> {
+    fn only_repair(&self, recognizer: &mut Recognizer<'_>, start: usize, error: usize) -> Option<Repair> {
         let terminals = &self.input.language.lexicon.terminals;
         let marks = TerminalId::all(terminals.len()).filter(|&kind| terminals[kind].literal && !terminals[kind].named);
         let (place, horizon) = (recognizer.history.len() - 1, error + AHEAD_TOKENS);
         let repairs = marks.map(|kind| Repair { at: error, kind, reach: recognizer.reach(place, kind, horizon) });
-        let mut repairs = repairs.filter(|&repair| repair.reach > error && self.convinces(error, repair));
+        let mut repairs = repairs.filter(|&repair| repair.reach > error && self.convinces(start, error, repair));
         repairs.next().filter(|_| repairs.next().is_none())
     }
 
-    fn convinces(&self, error: usize, Repair { at, kind, reach }: Repair) -> bool {
+    /// `start` is the first token of the parse.
+    fn convinces(&self, start: usize, error: usize, Repair { at, kind, reach }: Repair) -> bool {
         let is_far = reach > self.kinds.len() || reach == error + AHEAD_TOKENS;
         let passes_end = || (error..reach).any(|at| self.ends(self.kinds[at]) || self.begins_line(at + 1));
         // What follows a block that begins at the error may well belong to the same construct.
@@ -106,7 +108,7 @@ impl Run<'_, '_> {
         let mut ends = (error..self.kinds.len()).filter(|&at| self.ends(self.kinds[at]));
         let last =
             ends.next().map_or(self.kinds.len(), |next| ends.take_while(|&at| at < reach).last().unwrap_or(next));
-        !self.ends(close) && lacks(&self.kinds[first..last]) || lacks(self.input.tokens.kinds())
+        !self.ends(close) && lacks(&self.kinds[first..last]) || lacks(&self.kinds[start..])
     }
 
     fn terminators(&self) -> Vec<TerminalId> {

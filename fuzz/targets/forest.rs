@@ -1,0 +1,4 @@
+//! The loader of saved forests.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| secateur::fuzzing::forest(bytes));
