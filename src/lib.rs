@@ -49,3 +49,8 @@ pub use secateur_runtime as __runtime;
 pub use secateur_runtime::value::Datum;
 pub use source::Source;
 pub use unit::{Options, Unit};
+
+/// Runs the example in the manual as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -75,12 +75,18 @@ def verdicts(theirs: list[Error], ours: list[Error]) -> list[str]:
     if not ours:
         return ["wrongly accepted" if theirs[0].message.endswith("[Parse Issue]") else "only types or names"]
     same = (theirs[0].file, theirs[0].line) == (ours[0].file, ours[0].line)
-    return ["rejected", "same line" if same else "other line", "one error" if len(ours) == 1 else "several errors"]
+    return [
+        "rejected",
+        "same line" if same else "other line",
+        "one error" if len(ours) == 1 else "several errors",
+    ]
 
 
 def measure(secateur: str, deletions: list[Deletion], verbose: bool) -> Counter[str]:
     counts: Counter[str] = Counter()
-    listed = {"wrongly rejected", "wrongly accepted"} | ({"other line", "several errors"} if verbose else set())
+    listed = {"wrongly rejected", "wrongly accepted"} | (
+        {"other line", "several errors"} if verbose else set()
+    )
     with tempfile.TemporaryDirectory() as scratch:
         for deletion in deletions:
             path, folder = Path(scratch, deletion.path.name), deletion.path.parent
@@ -91,7 +97,11 @@ def measure(secateur: str, deletions: list[Deletion], verbose: bool) -> Counter[
             if notable := sorted(listed.intersection(found)):
                 print(f"{deletion}: {', '.join(notable)}")
                 for name, errors in ("clang", theirs[:1]), ("secateur", ours[:3]):
-                    print(*(f"    {name}, line {error.line}: {error.message}\n" for error in errors), sep="", end="")
+                    print(
+                        *(f"    {name}, line {error.line}: {error.message}\n" for error in errors),
+                        sep="",
+                        end="",
+                    )
     return counts
 
 

@@ -187,9 +187,9 @@ impl Layout<'_> {
         let next = (place..self.kinds.len()).find(|&at| self.begins_construct(at) == Some(0));
         let last = self.span(next.unwrap_or(self.kinds.len()) - 1);
         // A name alone in the last line, as in `typedef struct { ... name;`, is what follows the brace.
-        let name = (place - 2 > open && self.begins_construct(place - 2).is_some()).then_some(place - 2);
-        let name = name.filter(|&at| !self.lexed.language.lexicon.terminals[self.kinds[at]].literal);
-        let own = match name.or(next) {
+        let lone = (place - 2 > open && self.begins_construct(place - 2).is_some()).then_some(place - 2);
+        let lone = lone.filter(|&at| !self.lexed.language.lexicon.terminals[self.kinds[at]].literal);
+        let own = match lone.or(next) {
             Some(next) => Diagnostic::error(self.span(next), format!("expected {name} before this")),
             None => Diagnostic::error(
                 self.end_before(self.kinds.len()),
@@ -199,6 +199,6 @@ impl Layout<'_> {
         let span = self.span(open).to(last);
         let (error, asked) = self.first_error(span, close).unwrap_or((own, None));
         let error = Diagnostic { notes: Vec::new(), ..error }.note_at(self.span(open), "this block is never closed");
-        Damage { span, error, missing: vec![(TokenId::new(name.or(asked).unwrap_or(place)), close)] }
+        Damage { span, error, missing: vec![(TokenId::new(lone.or(asked).unwrap_or(place)), close)] }
     }
 }

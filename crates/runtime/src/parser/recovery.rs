@@ -65,7 +65,7 @@ impl<'r> Run<'r, '_> {
         let mut at = if ends_here || head.at >= self.kinds.len() {
             head.at
         } else {
-            self.end_of_construct(start, head.at, recovery)
+            self.end_of_construct(if again.is_some() { head.at } else { start }, head.at, recovery)
         };
         if again.is_some() && at == head.at && at < self.kinds.len() {
             at += 1;

@@ -38,7 +38,10 @@ impl Run<'_, '_> {
                 _ if self.begins_line(at) => [&brackets[..], &terminators, &[]],
                 _ => [&brackets[..], &[], &[]],
             };
-            for &kind in kinds.into_iter().flatten() {
+            // A block that is put in is skipped unread, so it would pass almost anywhere.
+            let is_due = at == error || self.begins_line(at);
+            let opens_block = |kind| self.closer_of(kind).is_some_and(|close| self.ends(close));
+            for &kind in kinds.into_iter().flatten().filter(|&&kind| is_due || !opens_block(kind)) {
                 let reach = recognizer.reach(place, kind, horizon);
                 let repair = Repair { at, kind, reach };
                 if reach > best.map_or(error, |best| best.reach) && self.convinces(start, error, repair) {
