@@ -150,3 +150,23 @@ fn what_is_missing_is_named_with_the_flag_that_helps() {
     assert_refused(finish(folder.command("check a.c").env("CC", "false")), "set CC, or pass --no-cpp");
     assert_refused(folder.run("check -include lost.h a.c"), "`lost.h`");
 }
+
+#[test]
+#[cfg(feature = "cxx")]
+fn the_ending_or_the_dialect_chooses_cxx() {
+    let (folder, text) = (Folder::new(), "#ifdef __cplusplus\nclass shape { int sides; };\n#endif\n");
+    for line in ["a.C", "a.H", "a.cxx", "a.hpp", "a.cc", "a.h --std=c++11", "a.c --grammar cxx"] {
+        folder.write(line.split(' ').next().unwrap(), text);
+        assert_eq!(facts(&folder, line), ["\"declares-member\" \"sides\" 2"], "{line}");
+    }
+    assert!(folder.run("batch a.c a.cc --std=c++14").output().starts_with("2 files: 2 ok"));
+}
+
+#[test]
+#[cfg(feature = "cxx")]
+fn a_raw_string_keeps_its_backslashes() {
+    let text = "auto s = R\"(a\\\nb)\\\n\" \\u00e9)\";\n";
+    for flag in ["", "--no-cpp"] {
+        assert_eq!(run(&format!("print --grammar cxx {flag} -"), &format!("\\\n{text}")).output(), text);
+    }
+}
