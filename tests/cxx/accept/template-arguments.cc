@@ -18,3 +18,7 @@ template <class T> struct Friendly {
     friend bool operator>><>(Type<T>, Type<T>);
     Template<Friendly> injected;
 };
+template <class T> struct Dependent {
+    Number<bool(T::flags & one)> value;
+    Type<bool(typename T::flags & one)> type;
+};
