@@ -1,52 +1,23 @@
 //! The C grammar. To add a test, add a file under `tests/c` and review its snapshot with `cargo insta review`.
 
+#[path = "support/cases.rs"]
+mod cases;
 mod support;
 
-use std::collections::BTreeSet;
-use std::fmt::Write;
-use std::path::Path;
-use support::{Run, run, secateur};
-
-fn on_file(command: &[&str], path: &Path) -> Run {
-    let dialect = if path.parent().unwrap().ends_with("c23") { "--std=gnu23" } else { "--std=gnu17" };
-    secateur(&[command, &["--no-cpp", "--check-invariants", dialect, path.to_str().unwrap()]].concat(), "")
-}
-
-/// The text with every decision made visible, and then the facts of each line.
-fn reading(path: &Path) -> String {
-    let mut text = on_file(&["print", "--explicit"], path).output();
-    let (source, mut last) = (std::fs::read_to_string(path).unwrap(), 0);
-    for fact in on_file(&["facts"], path).output().lines() {
-        let fact: serde_json::Value = serde_json::from_str(fact).unwrap();
-        let line = fact["line"].as_u64().unwrap();
-        if std::mem::replace(&mut last, line) != line {
-            write!(text, "\n{line}:").unwrap();
-        }
-        write!(text, " {}", fact["kind"].as_str().unwrap()).unwrap();
-        if let Some(name) = fact["name"].as_str() {
-            write!(text, "({name})").unwrap();
-        }
-        if let Some(target) = fact["target"].as_u64() {
-            write!(text, "^{}", source[..target as usize].matches('\n').count() + 1).unwrap();
-        }
-    }
-    text
-}
+use cases::{marked_errors, reading};
+use support::run;
 
 #[test]
 fn valid_files_are_read_as_their_snapshots_say() {
-    insta::glob!("c/{accept,c23}/*.c", |path| insta::assert_snapshot!("reading", reading(path), ""));
+    insta::glob!("c/{accept,c23}/*.c", |path| {
+        let dialect = if path.parent().unwrap().ends_with("c23") { "gnu23" } else { "gnu17" };
+        insta::assert_snapshot!("reading", reading(dialect, path), "");
+    });
 }
 
 #[test]
 fn invalid_files_have_an_error_on_each_marked_line_and_no_other() {
-    insta::glob!("c/reject/*.c", |path| {
-        let source = std::fs::read_to_string(path).unwrap();
-        let marked = (1..).zip(source.lines()).filter(|(_, line)| line.contains("/* error */"));
-        let errors = on_file(&["check", "--message-format=json"], path).rejection();
-        let line = |error: &str| serde_json::from_str::<serde_json::Value>(error).unwrap()["line"].as_u64().unwrap();
-        assert_eq!(errors.lines().map(line).collect::<BTreeSet<_>>(), marked.map(|(number, _)| number).collect());
-    });
+    insta::glob!("c/reject/*.c", |path| drop(marked_errors("gnu17", path)));
 }
 
 #[test]
@@ -82,4 +53,14 @@ fn the_propagator_writes_most_of_a_short_grammar() {
     let counts: serde_json::Value = serde_json::from_str(&run("grammar stats c --json", "").output()).unwrap();
     let [lines, written, generated] = ["lines", "written", "generated"].map(|name| counts[name].as_u64().unwrap());
     assert!(lines < 2000 && generated * 100 >= (written + generated) * 85, "{counts}");
+}
+
+#[test]
+fn early_cuts_keep_a_name_after_a_type_from_being_tried_as_one() {
+    let ambiguities = |flags: &str| {
+        let counts =
+            run(&format!("check --stats=json --no-cpp {flags} -"), "void f(int n); struct s { long m; };").output();
+        serde_json::from_str::<serde_json::Value>(&counts).unwrap()["ambiguities"].as_u64().unwrap()
+    };
+    assert_eq!([ambiguities(""), ambiguities("--without early-cuts")], [0, 2]);
 }

@@ -94,7 +94,7 @@ pub(super) enum Idea {
     Aliasing,
     /// Requirements are compiled into the parser's tables (implies --interpret)
     EarlyCuts,
-    /// Conflicts are settled by looking further ahead (implies --interpret)
+    /// Conflicts are settled by looking further ahead
     Lookahead,
     /// Plain LR while there is one stack
     Hybrid,

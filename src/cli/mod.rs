@@ -5,6 +5,7 @@ mod batch;
 mod debugging;
 mod forest;
 mod grammars;
+mod heap;
 mod inspection;
 mod memory;
 mod messages;

@@ -9,13 +9,12 @@ use crate::saved::{self, Envelope, Header};
 use crate::source::{read_all, read_file};
 use crate::{Error, Grammar, Options, Source, Unit};
 use secateur_compiler::Optimizations;
+use secateur_runtime::lexer::PARALLEL_BYTES;
 use std::io::Read;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once, PoisonError};
 
-/// Below this size nothing is done in parallel, so no thread need be started.
-const SMALL_BYTES: usize = 10_000;
 const MAX_THREADS: usize = 512;
 
 /// The modules and the dialect that a file is read with.
@@ -88,11 +87,7 @@ pub(super) fn grammar(reading: &Reading, modules: &[PathBuf]) -> Result<Loaded, 
         return Ok(loaded);
     }
     let with = |idea| !reading.without.contains(&idea);
-    let optimizations = Optimizations {
-        aliasing: with(Idea::Aliasing),
-        early_cuts: with(Idea::EarlyCuts),
-        lookahead: with(Idea::Lookahead),
-    };
+    let optimizations = Optimizations { aliasing: with(Idea::Aliasing), early_cuts: with(Idea::EarlyCuts) };
     let as_shipped = modules.len() == 1
         && !reading.interpret
         && reading.start.is_none()
@@ -139,7 +134,8 @@ impl<'s> Session<'s> {
 
     pub(super) fn with_grammar(reading: &'s Reading, choice: Choice, grammar: &'static Grammar) -> Result<Self, Error> {
         let mut options = choice.dialect.iter().fold(Options::new(), Options::dialect);
-        options.always_general = reading.without.contains(&Idea::Hybrid);
+        options.tactics.hybrid = !reading.without.contains(&Idea::Hybrid);
+        options.tactics.lookahead = !reading.without.contains(&Idea::Lookahead);
         options.check_invariants = reading.check_invariants;
         options.features(grammar.language())?;
         Ok(Self { reading, choice, grammar, options })
@@ -170,7 +166,7 @@ impl<'s> Session<'s> {
             let flags = [flags, &given.flags()?].concat();
             Preprocessor::new(language, self.choice.dialect.as_deref(), flags).preprocess(file, name, &bytes)?
         };
-        if source.text().len() >= SMALL_BYTES {
+        if source.text().len() >= PARALLEL_BYTES {
             start_threads(self.reading);
         }
         Ok((source, headers))
@@ -178,6 +174,7 @@ impl<'s> Session<'s> {
 
     /// Resolves a file. The unit is never freed, since the process is about to end.
     pub(super) fn resolve_last(&self, path: &Path, options: &Options) -> Result<ManuallyDrop<Unit<'static>>, Stop> {
+        super::heap::prepare(path.metadata().map_or(0, |file| file.len() as usize));
         Ok(ManuallyDrop::new(self.grammar.resolve(self.read(path)?, options)?))
     }
 }

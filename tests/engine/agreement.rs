@@ -12,12 +12,13 @@ static SOURCE: LazyLock<String> = LazyLock::new(|| {
     let mut rng = fastrand::Rng::with_seed(1);
     let statements =
         ["@ * @;", "@(@);", "(@)-(@)*(@)(@);", "typedef int @;", "int @;", "sizeof(@)-@;", "{ enum { @ }; @(@), @; }"];
-    for index in 0..600 {
+    for index in 0..1000 {
         let mut function = format!("{} int @; void f{index}(int (@)) {{\n", ["typedef", "extern"][rng.usize(..2)]);
         (0..8).for_each(|_| function += &format!("    {}\n", statements[rng.usize(..statements.len())]));
         text.extend(function.chars().map(|each| if each == '@' { rng.char('p'..='s') } else { each }));
         text += "}\n";
     }
+    assert!(text.len() > secateur_runtime::lexer::PARALLEL_BYTES);
     text
 });
 
@@ -49,4 +50,9 @@ fn aliasing_changes_nothing() {
 #[test]
 fn plain_glr_agrees_with_the_hybrid() {
     agrees("--without hybrid");
+}
+
+#[test]
+fn looking_ahead_changes_nothing() {
+    agrees("--without lookahead");
 }

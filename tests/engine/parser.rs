@@ -4,7 +4,7 @@ use crate::random::{Grammar, compile, inputs};
 use secateur_runtime::forest::{Forest, Nodes, Ref};
 use secateur_runtime::ids::ProductionId;
 use secateur_runtime::language::Language;
-use secateur_runtime::parser::{Input, Parser};
+use secateur_runtime::parser::{Input, Parser, Tactics};
 
 fn unfold(language: &Language, nodes: Nodes<'_>, node: Ref) -> Vec<String> {
     match nodes.production(node) {
@@ -21,7 +21,7 @@ fn unfold(language: &Language, nodes: Nodes<'_>, node: Ref) -> Vec<String> {
     }
 }
 
-fn parses(language: &Language, text: &str, always_general: bool) -> Vec<String> {
+fn parses(language: &Language, text: &str, tactics: Tactics) -> Vec<String> {
     let (tokens, arena) = (secateur_runtime::lexer::lex(&language.lexicon, 0, text.as_bytes()), bumpalo::Bump::new());
     let (mut parser, mut forest, mut errors) = (Parser::default(), Forest::new(&arena), Vec::new());
     parser.always_general = always_general;
@@ -45,8 +45,12 @@ fn the_forest_holds_every_parse_once() {
             let mut expected: Vec<String> = trees.iter().map(ToString::to_string).collect();
             expected.sort();
             ambiguous += usize::from(expected.len() > 1);
-            for always_general in [false, true] {
-                assert_eq!(parses(&compiled.language, &input, always_general), expected, "`{input}` in\n{text}");
+            for (hybrid, lookahead) in [(true, true), (true, false), (false, false)] {
+                assert_eq!(
+                    parses(&compiled.language, &input, Tactics { hybrid, lookahead }),
+                    expected,
+                    "`{input}` in\n{text}"
+                );
             }
         }
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 
 /// Runs a command on a file as it is, with no preprocessor.
 pub fn on_file(command: &[&str], dialect: &str, path: &Path) -> Run {
-    secateur(&[command, &["--no-cpp", "--std", dialect, path.to_str().unwrap()]].concat(), "")
+    secateur(&[command, &["--no-cpp", "--check-invariants", "--std", dialect, path.to_str().unwrap()]].concat(), "")
 }
 
 /// The text with every decision made visible, and then the facts of each line.

@@ -32,7 +32,8 @@ ONE_THREAD = "secateur check -j1"
 TWO_THREADS = "secateur check -j2"
 OUTPUTS = ["secateur facts -j2", "secateur print -j2"]
 INTERPRETED = f"{ONE_THREAD} --interpret"
-IDEAS = ["aliasing", "hybrid", "early-cuts", "lookahead"]
+PARSER_IDEAS = ["hybrid", "lookahead"]
+GRAMMAR_IDEAS = ["aliasing", "early-cuts"]
 TCC = "tcc -c"
 CLANG_SYNTAX = f"{CLANG} -fsyntax-only"
 
@@ -141,8 +142,8 @@ def ideas(bench: Bench) -> None:
         "## What each idea buys",
         "Every process under `--interpret` also loads the grammar, which weighs most on small files.",
     ]
-    rows = [ONE_THREAD, f"{ONE_THREAD} --without hybrid", INTERPRETED]
-    rows += [f"{INTERPRETED} --without {idea}" for idea in IDEAS]
+    rows = [ONE_THREAD, *(f"{ONE_THREAD} --without {idea}" for idea in PARSER_IDEAS), INTERPRETED]
+    rows += [f"{INTERPRETED} --without {idea}" for idea in GRAMMAR_IDEAS]
     for project in bench.projects:
         files = bench.files("clang", project)
         jobs = {row: bench.secateur(row, files) for row in rows}

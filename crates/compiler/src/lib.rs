@@ -41,13 +41,11 @@ pub struct Optimizations {
     pub aliasing: bool,
     /// `require`s are compiled into the parser's tables where they can be.
     pub early_cuts: bool,
-    /// Conflicts are settled by looking further ahead where they can be.
-    pub lookahead: bool,
 }
 
 impl Default for Optimizations {
     fn default() -> Self {
-        Self { aliasing: true, early_cuts: true, lookahead: true }
+        Self { aliasing: true, early_cuts: true }
     }
 }
 

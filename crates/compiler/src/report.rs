@@ -44,7 +44,7 @@ impl Compiled {
         let ids = || self.written_symbols().flat_map(|symbol| self.written_productions(symbol));
         let rules = || ids().flat_map(|id| &self.grammar.productions[id].rules);
         let tables = &self.language.tables;
-        let states = tables.ranks.len();
+        let states = tables.states;
         let is_conflict = |cell: &&u32| matches!(tables.action(**cell as u16), Action::Special(Special::Conflict(_)));
         Counts {
             lines: self.files.0[1..].iter().map(|file| file.text.lines().count()).sum(),
@@ -55,7 +55,12 @@ impl Compiled {
             generated: rules().filter(|rule| rule.span.is_none()).count(),
             aliased: rules().filter(|rule| rule.body == Body::Copy).count(),
             states,
-            conflicts: tables.cells[..states * tables.width].iter().filter(is_conflict).count(),
+            conflicts: tables
+                .cells
+                .chunks(tables.rows.into())
+                .flat_map(|cells| &cells[..states])
+                .filter(is_conflict)
+                .count(),
         }
     }
 

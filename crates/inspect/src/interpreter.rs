@@ -138,6 +138,9 @@ impl Run<'_> {
     /// Each of these takes its arguments from `base` on. If it fails, it leaves any values there.
     fn symbol<'a>(&self, cx: &mut Context<'a>, symbol: SymbolId, node: Ref, base: usize) -> Ref {
         if cx.store.stack_is_low() {
+            if cx.is_too_deep(node) {
+                return Ref::FAILED;
+            }
             return cx.with_more_stack(|cx| self.symbol(cx, symbol, node, base));
         }
         if self.compiled.grammar.symbols[symbol].recovery.is_none() {

@@ -5,6 +5,7 @@
 //! has the count in a second word. Nodes hold no span: it is found by going down to a token.
 
 use crate::ids::{ProductionId, TokenId};
+use crate::language::Reduction;
 use hashbrown::HashMap;
 
 /// A child: a token, a node, or nothing.
@@ -189,12 +190,17 @@ impl<'f> Forest<'f> {
         moved(ProductionId::ABSENT, Ref(extract[at]))
     }
 
-    /// Adds a node whose children are the first `count` of `window`. Copying the whole window and
-    /// dropping the surplus takes no branch on `count`.
+    /// Adds the node of a short reduction, which popped the first values of `window`. Writing the
+    /// longest node and dropping the surplus takes no branch on its shape.
     #[inline]
-    pub(crate) fn push_short(&mut self, production: ProductionId, window: &[Ref; 7], count: usize) -> Ref {
-        let at = self.words.len();
-        let words: [u32; 8] = std::array::from_fn(|i| if i == 0 { header(production, count) } else { window[i - 1].0 });
+    pub(crate) fn push_short(&mut self, reduction: &Reduction, window: &[Ref; Reduction::SHORT + 1]) -> Ref {
+        let (at, count) = (self.words.len(), usize::from(reduction.children));
+        let (mut words, mut taken) = ([header(reduction.production, count); Reduction::SHORT + 1], 0);
+        for (index, word) in words[1..].iter_mut().enumerate() {
+            let is_there = reduction.present >> index & 1;
+            *word = window[taken as usize].0 & is_there.wrapping_neg();
+            taken += is_there;
+        }
         self.words.extend_from_slice_copy(&words);
         self.words.truncate(at + 1 + count);
         Ref::node(at)

@@ -78,7 +78,7 @@ records! {
     Pattern { role, when }
     Word { text, terminal, when }
     Terminal { name, literal, named, also, tight_before, tight_after }
-    Reduction { production, column, length, build, present }
+    Reduction { production, column, length, children, build, present }
     Entry { symbol, state }
     Recovery { column, terminators }
     Brackets { open, close }
@@ -147,9 +147,9 @@ impl Constant for Special {
             Self::Error => quote!(Special::Error),
             Self::Accept => quote!(Special::Accept),
             Self::Conflict(actions) => call(quote!(Special::Conflict), &[actions]),
-            Self::Defer { row, close } => {
-                let (row, close) = (row.constant(), close.constant());
-                quote!(Special::Defer { row: #row, close: #close })
+            Self::Defer { row, symbol, close } => {
+                let (row, symbol, close) = (row.constant(), symbol.constant(), close.constant());
+                quote!(Special::Defer { row: #row, symbol: #symbol, close: #close })
             }
         }
     }
@@ -183,7 +183,7 @@ pub(super) fn language(language: &Language, binaries: &mut Binaries) -> TokenStr
     let (cells, gotos) = (binaries.add(&tables.cells, u32::to_le_bytes), binaries.add(&tables.gotos, u16::to_le_bytes));
     let lexicon = fields!(lexicon; matches, patterns, words, terminals, dialects, default_features);
     let tables =
-        fields!(tables; width, rows, columns, reductions, specials, ranks, awaited, entries, recoveries, brackets);
+        fields!(tables; width, rows, states, reductions, specials, ranks, awaited, entries, recoveries, brackets);
     let (syntax, semantics) = (syntax.constant(), semantics.constant());
     quote! {
         Language {

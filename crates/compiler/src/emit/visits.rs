@@ -146,7 +146,9 @@ impl Emitter<'_> {
             );
             body = quote!(let mark = cx.mark(); let visited = #body; if visited.0 != Ref::FAILED { visited } else #recovered);
         }
-        let guard = quote!(if cx.store.stack_is_low() { return cx.with_more_stack(move |cx| #name(cx, node #(, #arguments)*)); });
+        let fail = failed(results);
+        let deeper = quote!(cx.with_more_stack(move |cx| #name(cx, node #(, #arguments)*)));
+        let guard = quote!(if cx.store.stack_is_low() { return if cx.is_too_deep(node) { #fail } else { #deeper }; });
         // A symbol that only hands on to another leaves the check to that one.
         let hands_on = self.plan.routes[symbol]
             .iter()

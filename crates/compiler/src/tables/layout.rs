@@ -94,7 +94,6 @@ pub(super) fn lay_out(
     rules: &Rules,
     automaton: &Automaton,
     ranks: &[u16],
-    lookahead: bool,
 ) -> Result<ParseTables, Diagnostic> {
     let states = &automaton.states;
     let moves = states.iter().map(|state| moves(grammar, rules, state)).collect();
@@ -107,24 +106,23 @@ pub(super) fn lay_out(
     if rows + encoder.reductions.items.len() + encoder.specials.items.len() > usize::from(u16::MAX) {
         return Err(too_large(grammar));
     }
-    let columns = rules.symbols.len();
-    let mut gotos = vec![0; states.len() * columns];
+    let mut gotos = vec![0; states.len() * rules.symbols.len()];
     for (index, state) in states.iter().enumerate() {
         for (&(part, _), &row) in state.edges.iter().zip(&targets[index]) {
             if let Part::Column(column) = part {
-                gotos[index * columns + column.index()] = row as u16;
+                gotos[column.index() * states.len() + index] = row as u16;
             }
         }
     }
     let recovery = |(column, symbol): (u16, &crate::grammar::Symbol)| {
         Some(Recovery { column, terminators: symbol.recovery.clone()?.into() })
     };
-    let _ = lookahead;
+    let width = grammar.tokens.terminals.len();
     Ok(ParseTables {
-        width: grammar.tokens.terminals.len(),
+        width,
         rows: rows as u16,
-        cells: cells.into(),
-        columns,
+        cells: (0..width).flat_map(|terminal| cells[terminal..].iter().step_by(width).copied()).collect(),
+        states: states.len(),
         gotos: gotos.into(),
         reductions: encoder.reductions.items.into(),
         specials: encoder.specials.items.into(),
@@ -218,6 +216,7 @@ impl<'e> Encoder<'e> {
                 production: rule.production,
                 column,
                 length,
+                children: layout.grammar.productions[rule.production].parsed().len() as u8,
                 build: rule.build,
                 present: rule.present,
             })
@@ -240,7 +239,7 @@ impl<'e> Encoder<'e> {
             Move::Defer(symbol, next) => {
                 let close = closing_brackets(self.layout.grammar, symbol)
                     .map_or(TerminalId::INVALID, |brackets| brackets.close);
-                self.special(Special::Defer { row: RowId(row(next)), close })
+                self.special(Special::Defer { row: RowId(row(next)), symbol, close })
             }
         }
     }

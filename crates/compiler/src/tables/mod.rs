@@ -28,7 +28,7 @@ pub fn parse_tables(
         if optimizations.early_cuts {
             cuts::apply(grammar, derivations, &mut rules);
         }
-        from_rules(grammar, rules, optimizations.lookahead)
+        from_rules(grammar, rules)
     };
     build().map_err(|error| vec![error])
 }
@@ -44,11 +44,11 @@ pub fn template_tables(
         return Err(vec![automaton::too_large(grammar)]);
     }
     let rules = rules::Rules::new(grammar, derivations, transparent, Some(holes));
-    rules.and_then(|rules| from_rules(grammar, rules, false)).map_err(|error| vec![error])
+    rules.and_then(|rules| from_rules(grammar, rules)).map_err(|error| vec![error])
 }
 
-fn from_rules(grammar: &Grammar, mut rules: rules::Rules, lookahead: bool) -> Result<ParseTables, Diagnostic> {
+fn from_rules(grammar: &Grammar, mut rules: rules::Rules) -> Result<ParseTables, Diagnostic> {
     rules.drop_useless();
     let automaton = automaton::Automaton::new(grammar, &rules)?;
-    layout::lay_out(grammar, &rules, &automaton, &rules.ranks(), lookahead)
+    layout::lay_out(grammar, &rules, &automaton, &rules.ranks())
 }

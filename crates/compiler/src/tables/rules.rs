@@ -100,7 +100,8 @@ impl Rules {
             for present in variants.into_iter().filter(|&present| present != 0) {
                 let right: Vec<Part> =
                     (0..parts.len()).filter(|index| present >> index & 1 == 1).map(|index| parts[index]).collect();
-                let short = right.len() == parts.len() && right.len() <= Reduction::SHORT;
+                let is_nulled = |index: usize| present >> index & 1 == 0 && !production.children[index].optional;
+                let short = parts.len() <= Reduction::SHORT && !(0..parts.len()).any(is_nulled);
                 let build = if transparent[id] {
                     Build::Pass
                 } else if short {

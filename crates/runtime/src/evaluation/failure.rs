@@ -42,6 +42,15 @@ impl<'a> Context<'a> {
         decisive
     }
 
+    /// When the stack is low: says whether the visit to `node` must fail, since it may have no more.
+    #[cold]
+    pub fn is_too_deep(&mut self, node: Ref) -> bool {
+        if self.store.stack_is_spent() {
+            self.failure = Failure::Fault("this is nested too deeply, past the limit", self.nodes().first_token(node));
+        }
+        self.store.stack_is_spent()
+    }
+
     /// The moment before a visit that may need [`Context::recover`].
     #[inline]
     pub fn mark(&self) -> Mark {

@@ -5,6 +5,7 @@
 //! [`Ref::FAILED`]. Nothing is stored on the forest. The [`Context`] does all that is the same for
 //! generated code and the interpreter: ambiguities, cells, deferred children and errors.
 
+mod ahead;
 mod ambiguity;
 mod cells;
 mod circles;
@@ -78,9 +79,10 @@ pub struct Context<'a> {
     check_invariants: bool,
     parser: Parser,
     forest: Forest<'a>,
-    /// This thread's segment of the tree, and its number.
+    /// The segment of the tree that is being built, its number, and those that are full.
     tree: Vec<u32>,
     segment: u32,
+    segments: Vec<(u32, Vec<u32>)>,
     /// The items of the lists that are being visited: those still to do, and the finished ones.
     items: Vec<Ref>,
     effects: Vec<Effect<'a>>,

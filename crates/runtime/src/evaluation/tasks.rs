@@ -2,22 +2,27 @@
 //! forest, visits that, keeps the tree and drops the forest. Then it sees to the deferred children
 //! that it met; those of the whole input are shared among the threads.
 
+use super::ahead::Ahead;
 use super::failure::Failure;
 use super::{Context, Effect, Evaluator, Values};
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref, header};
 use crate::ids::{AttributeId, ProductionId, SymbolId, TokenId};
 use crate::language::{Features, Goal};
-use crate::parser::{Input, Parser};
+use crate::lexer::PARALLEL_BYTES;
+use crate::parser::{Input, Parser, Tactics};
 use crate::tree::{Address, Kept, Tree};
 use crate::value::{Datum, Store, Value};
 use bumpalo::Bump;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 /// Fewer tokens of deferred children than this are not worth another thread.
 const PARALLEL_TOKENS: usize = 10_000;
+/// The usual size of a segment of the tree, and the room that a task should find in one.
+const SEGMENT_WORDS: usize = 1 << 14;
+const WORDS_PER_TOKEN: usize = 4;
 
 /// What to resolve, and how.
 #[derive(Clone, Copy)]
@@ -34,8 +39,8 @@ pub struct Request<'r> {
     pub keep: &'r [AttributeId],
     /// Whether to hold values to their invariants. It takes [`Goal::All`].
     pub check_invariants: bool,
-    /// See [`Parser::always_general`].
-    pub always_general: bool,
+    /// How to parse.
+    pub tactics: Tactics,
 }
 
 impl<'r> Request<'r> {
@@ -49,7 +54,7 @@ impl<'r> Request<'r> {
             goal: Goal::Prune,
             keep: &[],
             check_invariants: false,
-            always_general: false,
+            tactics: Tactics::default(),
         }
     }
 }
@@ -113,7 +118,7 @@ struct Arenas {
 
 /// What a thread leaves.
 struct Harvest {
-    tree: Vec<u32>,
+    segments: Vec<(u32, Vec<u32>)>,
     kept: Vec<Kept>,
     errors: Vec<Diagnostic>,
     statistics: Statistics,
@@ -122,6 +127,7 @@ struct Harvest {
 /// The other threads' part in a resolution.
 struct Crew<'a> {
     request: Request<'a>,
+    ahead: Option<&'a Ahead>,
     arenas: &'a mut Vec<Arenas>,
     harvests: &'a mut Vec<Harvest>,
 }
@@ -132,22 +138,27 @@ pub fn resolve<R>(
     read: impl for<'a> FnOnce(&[(AttributeId, Value<'a>)]) -> R,
 ) -> (Resolution, R) {
     let (own, mut arenas, mut harvests) = (Arenas::default(), Vec::new(), Vec::new());
-    let Request { input, .. } = request;
+    let (forests, tokens) = (Ahead::default(), request.input.tokens.all().len());
+    let is_worth_it = request.input.saved.is_none() && tokens >= 2 * PARALLEL_TOKENS && threads_for(request.input) > 1;
+    let ahead = is_worth_it.then_some(&forests);
+    let input = Input { saved: ahead.map_or(request.input.saved, |ahead| Some(ahead)), ..request.input };
+    let request = Request { input, ..request };
     let (root, result, first) = {
-        let mut cx = Context::new(request, &own, 0);
+        let mut cx = Context::new(request, &own);
         let symbol = input.language.syntax.start;
         let signature = &cx.signatures[symbol];
         let inherited: Values<'_> = signature.inherited.iter().map(|port| cx.initial(port.attribute)).collect();
         cx.report_fault();
-        let crew = Crew { request, arenas: &mut arenas, harvests: &mut harvests };
+        let crew = Crew { request, ahead, arenas: &mut arenas, harvests: &mut harvests };
         let (root, values) = cx.run(symbol, input.tokens.all(), &inherited, Some(crew));
         let result = read(&signature.synthesized.iter().map(|port| port.attribute).zip(values).collect::<Vec<_>>());
         (root, result, cx.harvest())
     };
     let (mut segments, mut kept) = (Vec::new(), Vec::new());
-    let (mut errors, mut statistics) = (input.tokens.errors().to_vec(), Statistics::default());
+    let (mut errors, mut statistics) =
+        (input.tokens.errors().to_vec(), Statistics { parse: forests.time(), ..Statistics::default() });
     for harvest in std::iter::once(first).chain(harvests) {
-        segments.push(harvest.tree);
+        segments.extend(harvest.segments);
         kept.extend(harvest.kept);
         errors.extend(harvest.errors);
         statistics.ambiguities += harvest.statistics.ambiguities;
@@ -156,18 +167,16 @@ pub fn resolve<R>(
         statistics.parse += harvest.statistics.parse;
         statistics.evaluate += harvest.statistics.evaluate;
     }
+    segments.sort_by_key(|segment| segment.0);
+    let segments = segments.into_iter().map(|segment| segment.1).collect();
     errors.sort();
     errors.dedup_by_key(|error| error.span.start);
     (Resolution { tree: Tree::new(segments, root, kept), errors, statistics }, result)
 }
 
 impl<'a> Context<'a> {
-    fn new(request: Request<'a>, arenas: &'a Arenas, segment: u32) -> Self {
-        let Request { input, evaluator, features, goal, keep, check_invariants, always_general } = request;
-        let mut parser = Parser::default();
-        parser.always_general = always_general;
-        let mut tree = Vec::with_capacity((input.tokens.kinds().len() * 3).min(1 << 24));
-        tree.push(header(ProductionId::ABSENT, 0));
+    fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
+        let Request { input, evaluator, features, goal, keep, check_invariants, tactics } = request;
         Self {
             store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
             goal,
@@ -176,10 +185,11 @@ impl<'a> Context<'a> {
             signatures: input.language.semantics.signatures(goal),
             keep,
             check_invariants,
-            parser,
+            parser: Parser::new(tactics),
             forest: Forest::new(&arenas.forest),
-            tree,
-            segment,
+            tree: Vec::new(),
+            segment: 0,
+            segments: Vec::new(),
             items: Vec::new(),
             effects: Vec::new(),
             failure: Failure::Undecided(Ref::ABSENT),
@@ -192,8 +202,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn harvest(self) -> Harvest {
-        Harvest { tree: self.tree, kept: self.kept, errors: self.errors, statistics: self.statistics }
+    fn harvest(mut self) -> Harvest {
+        self.close_segment();
+        Harvest { segments: self.segments, kept: self.kept, errors: self.errors, statistics: self.statistics }
     }
 
     /// Puts off the visit to a deferred child. `lazy` has a bit for each inherited value that is a
@@ -227,21 +238,15 @@ impl<'a> Context<'a> {
         if self.store.stack_is_low() {
             return self.with_more_stack(|cx| cx.run(symbol, tokens, inherited, crew));
         }
-        let began = Instant::now();
-        self.forest.reset(tokens.len());
-        let node = self.parser.parse(self.input, symbol, tokens, &mut self.forest, &mut self.errors);
-        let parsed = Instant::now();
-        self.grafts.begin(self.forest.words.len());
         let (signature, cells, mark) = (&self.signatures[symbol], self.cells.count(), self.mark());
-        let pass = |(port, &value): (&crate::language::Port, _)| if port.lazy { self.ready(value) } else { value };
-        let inherited: Values<'a> = signature.inherited.iter().zip(inherited).map(pass).collect();
         let mut synthesized = Values::from_elem(Value::ZERO, signature.synthesized.len());
-        let mut tree = self.evaluator.visit(self, symbol, node, &inherited, &mut synthesized);
-        if tree == Ref::FAILED {
-            tree = self.recover(mark, symbol, node, &inherited, &mut synthesized);
-        }
-        self.statistics.parse += parsed - began;
-        self.statistics.evaluate += parsed.elapsed();
+        let (input, tactics) = (self.input, self.parser.tactics);
+        let work =
+            |skipped: &mut dyn FnMut(_, _)| self.parse_and_visit(symbol, tokens, inherited, &mut synthesized, skipped);
+        let tree = match crew.as_ref().and_then(|crew| crew.ahead) {
+            Some(ahead) => ahead.beside(input, tactics, work),
+            None => work(&mut |_, _| {}),
+        };
         if self.effects.len() > mark.0 {
             let effects = self.effects.split_off(mark.0);
             self.carry_out(&effects, crew);
@@ -252,6 +257,34 @@ impl<'a> Context<'a> {
         self.report_fault();
         self.cells.truncate(cells);
         (Address { segment: self.segment, node: tree }, synthesized)
+    }
+
+    fn parse_and_visit(
+        &mut self,
+        symbol: SymbolId,
+        tokens: Range<u32>,
+        inherited: &[Value<'a>],
+        synthesized: &mut [Value<'a>],
+        skipped: &mut dyn FnMut(SymbolId, Range<u32>),
+    ) -> Ref {
+        let (began, count) = (Instant::now(), tokens.len());
+        self.forest.reset(count);
+        let node = self.parser.parse_and_tell(self.input, symbol, tokens, &mut self.forest, &mut self.errors, skipped);
+        let (parsed, ports, mark) = (Instant::now(), &self.signatures[symbol].inherited, self.mark());
+        self.grafts.begin(self.forest.words.len());
+        if self.tree.is_empty() {
+            self.tree.reserve(self.forest.words.len().min(WORDS_PER_TOKEN * count));
+            self.tree.push(header(ProductionId::ABSENT, 0));
+        }
+        let pass = |(port, &value): (&crate::language::Port, _)| if port.lazy { self.ready(value) } else { value };
+        let inherited: Values<'a> = ports.iter().zip(inherited).map(pass).collect();
+        let mut tree = self.evaluator.visit(self, symbol, node, &inherited, synthesized);
+        if tree == Ref::FAILED {
+            tree = self.recover(mark, symbol, node, &inherited, synthesized);
+        }
+        self.statistics.parse += parsed - began;
+        self.statistics.evaluate += parsed.elapsed();
+        tree
     }
 
     fn report_fault(&mut self) {
@@ -266,9 +299,8 @@ impl<'a> Context<'a> {
             effects.iter().filter_map(|effect| if let &Effect::Job(job) = effect { Some(job) } else { None }).collect();
         self.statistics.deferred += jobs.len();
         self.work_out_arguments(&mut jobs);
-        let tokens: usize = jobs.iter().map(|job| job.tokens().len()).sum();
-        match crew.filter(|_| tokens >= PARALLEL_TOKENS && jobs.len() > 1) {
-            Some(crew) => self.share(&jobs, crew, rayon::current_num_threads().min(tokens / PARALLEL_TOKENS + 1)),
+        match crew {
+            Some(crew) => self.share(&jobs, crew),
             None => jobs.iter().for_each(|job| self.run_here(job)),
         }
         for &effect in effects {
@@ -347,29 +379,58 @@ impl<'a> Context<'a> {
 
     /// Runs the jobs on several threads. Each takes the next job in the order of the text, so that
     /// its tables of scopes only ever move forward.
-    fn share(&mut self, jobs: &[Job<'a>], crew: Crew<'a>, threads: usize) {
-        let Crew { request, arenas, harvests } = crew;
-        arenas.resize_with(threads - 1, Arenas::default);
-        let next = AtomicUsize::new(0);
+    fn share(&mut self, jobs: &[Job<'a>], crew: Crew<'a>) {
+        let Crew { request, arenas, harvests, .. } = crew;
+        let tokens: usize = jobs.iter().map(|job| job.tokens().len()).sum();
+        let helpers = (threads_for(self.input) - 1).min(tokens / PARALLEL_TOKENS).min(jobs.len().saturating_sub(1));
+        arenas.resize_with(helpers, Arenas::default);
+        let (next, segments) = (AtomicUsize::new(0), AtomicU32::new(1));
         let work = |cx: &mut Context<'a>| -> Vec<(&Job<'a>, Finished<'a>)> {
-            let mine = std::iter::from_fn(|| jobs.get(next.fetch_add(1, Ordering::Relaxed)));
-            mine.map(|job| (job, cx.run(job.symbol, job.tokens(), job.inherited, None))).collect()
+            let run = |job| {
+                cx.make_room(job, SEGMENT_WORDS.min(WORDS_PER_TOKEN * tokens), &segments);
+                (job, cx.run(job.symbol, job.tokens(), job.inherited, None))
+            };
+            let finished = std::iter::from_fn(|| jobs.get(next.fetch_add(1, Ordering::Relaxed))).map(run).collect();
+            cx.close_segment();
+            finished
         };
-        let mut results: Vec<_> = arenas.iter().map(|_| None).collect();
-        let mut finished = rayon::in_place_scope(|scope| {
-            for ((arenas, result), segment) in arenas.iter_mut().zip(&mut results).zip(1..) {
-                scope.spawn(move |_| {
-                    let arenas: &'a Arenas = arenas;
-                    let mut cx = Context::new(request, arenas, segment);
-                    *result = Some((work(&mut cx), cx.harvest()));
-                });
-            }
-            work(self)
-        });
+        let (own, mut results) = (std::mem::take(&mut self.tree), Vec::from_iter(arenas.iter().map(|_| None)));
+        let mut finished = match helpers {
+            0 => work(self),
+            _ => rayon::in_place_scope(|scope| {
+                for (arenas, result) in arenas.iter_mut().zip(&mut results) {
+                    scope.spawn(move |_| {
+                        let mut cx = Context::new(request, arenas);
+                        *result = Some((work(&mut cx), cx.harvest()));
+                    });
+                }
+                work(self)
+            }),
+        };
+        (self.tree, self.segment) = (own, 0);
         for (theirs, harvest) in results.into_iter().flatten() {
             finished.extend(theirs);
             harvests.push(harvest);
         }
         finished.into_iter().for_each(|(job, finished)| self.deliver(job, finished));
     }
+
+    /// Begins a new segment of the tree, unless the current one should have room for the job.
+    fn make_room(&mut self, job: &Job<'a>, words: usize, segments: &AtomicU32) {
+        let needed = WORDS_PER_TOKEN * job.tokens().len();
+        if self.tree.capacity() - self.tree.len() < needed {
+            self.close_segment();
+            self.tree.reserve_exact(words.max(needed));
+            self.segment = segments.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+
+    fn close_segment(&mut self) {
+        self.segments.extend(Some((self.segment, std::mem::take(&mut self.tree))).filter(|own| !own.1.is_empty()));
+    }
+}
+
+/// How many threads may work on a text. A short one never asks for the pool, which would start it.
+fn threads_for(input: Input<'_>) -> usize {
+    if input.text.len() < PARALLEL_BYTES { 1 } else { rayon::current_num_threads() }
 }

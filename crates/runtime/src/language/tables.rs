@@ -6,9 +6,9 @@ use crate::ids::{ProductionId, RowId, StateId, SymbolId, TerminalId};
 /// What a reduction builds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Build {
-    /// A node whose children are the popped values, of which there are at most [`Reduction::SHORT`].
+    /// A node with at most [`Reduction::SHORT`] children, each of them popped or absent.
     Short,
-    /// A node that is longer, or that lacks some children.
+    /// A node that is longer, or that has an empty child.
     Sparse,
     /// No node: the one popped value stands for the symbol.
     Pass,
@@ -23,6 +23,8 @@ pub struct Reduction {
     pub column: u16,
     /// How many values it pops.
     pub length: u8,
+    /// How many children its node has.
+    pub children: u8,
     /// What it builds.
     pub build: Build,
     /// A bit for each child that is on the stack. The others are absent or empty.
@@ -45,6 +47,8 @@ pub enum Special {
     Defer {
         /// The row after the child.
         row: RowId,
+        /// The child's symbol.
+        symbol: SymbolId,
         /// The closing bracket.
         close: TerminalId,
     },
@@ -93,16 +97,17 @@ pub struct Brackets {
 /// The tables.
 #[derive(Clone, Debug)]
 pub struct ParseTables {
-    /// Cells in a row: one for each terminal.
+    /// How many terminals there are.
     pub width: usize,
     /// How many rows there are. The first ones are the states themselves.
     pub rows: u16,
-    /// For a row and a lookahead: the state that unit productions lead to in the high half, and
+    /// For a lookahead and a row: the state that unit productions lead to in the high half, and
     /// that state's action in the low half. Actions number the rows, the reductions, the specials.
+    /// The cells of one lookahead lie together, so those of rare tokens are never loaded.
     pub cells: Table<u32>,
-    /// Columns of the goto table.
-    pub columns: usize,
-    /// For a state and a column, a row, or 0.
+    /// How many states there are.
+    pub states: usize,
+    /// For a column and a state, a row, or 0.
     pub gotos: Table<u16>,
     /// The reductions.
     pub reductions: Table<Reduction>,
@@ -121,27 +126,66 @@ pub struct ParseTables {
     pub brackets: Table<Brackets>,
 }
 
+/// The tables of the inner loop as plain slices, which it can keep in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'t> {
+    rows: u16,
+    states: usize,
+    cells: &'t [u32],
+    gotos: &'t [u16],
+    reductions: &'t [Reduction],
+    specials: &'t [Special],
+}
+
+impl<'t> View<'t> {
+    #[inline]
+    pub(crate) fn cell(&self, row: RowId, lookahead: TerminalId) -> (StateId, u16) {
+        let cell = self.cells[lookahead.index() * usize::from(self.rows) + row.index()];
+        (StateId((cell >> 16) as u16), cell as u16)
+    }
+
+    #[inline]
+    pub(crate) fn action(&self, action: u16) -> Action<'t> {
+        let Some(index) = action.checked_sub(self.rows).map(usize::from) else { return Action::Shift(RowId(action)) };
+        match self.reductions.get(index) {
+            Some(reduction) => Action::Reduce(reduction),
+            None => Action::Special(&self.specials[self.special_index(action)]),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn special_index(&self, action: u16) -> usize {
+        usize::from(action - self.rows) - self.reductions.len()
+    }
+
+    #[inline]
+    pub(crate) fn goto(&self, state: StateId, column: u16) -> RowId {
+        RowId(self.gotos[usize::from(column) * self.states + state.index()])
+    }
+}
+
 impl ParseTables {
+    #[inline]
+    pub(crate) fn view(&self) -> View<'_> {
+        let Self { cells, gotos, reductions, specials, .. } = self;
+        View { rows: self.rows, states: self.states, cells, gotos, reductions, specials }
+    }
+
     /// The state and the encoded action for a row and a lookahead.
     #[inline]
     pub fn cell(&self, row: RowId, lookahead: TerminalId) -> (StateId, u16) {
-        let cell = self.cells[row.index() * self.width + lookahead.index()];
-        (StateId((cell >> 16) as u16), cell as u16)
+        self.view().cell(row, lookahead)
     }
 
     /// Decodes an action.
     #[inline]
     pub fn action(&self, action: u16) -> Action<'_> {
-        let Some(index) = action.checked_sub(self.rows).map(usize::from) else { return Action::Shift(RowId(action)) };
-        match self.reductions.get(index) {
-            Some(reduction) => Action::Reduce(reduction),
-            None => Action::Special(&self.specials[index - self.reductions.len()]),
-        }
+        self.view().action(action)
     }
 
     /// Where a reduction to `column` leads from `state`.
     #[inline]
     pub fn goto(&self, state: StateId, column: u16) -> RowId {
-        RowId(self.gotos[state.index() * self.columns + usize::from(column)])
+        self.view().goto(state, column)
     }
 }

@@ -5,11 +5,14 @@
 //! token) to a plain longest-match loop. The third interns the names.
 
 use super::names::{Cache, Names};
-use super::{Columns, Extra};
+use super::{Apart, Columns, Extra, lock_soon};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::ids::TerminalId;
+use crate::ids::{NameId, TerminalId};
 use crate::language::{Features, Lexicon, Role};
 use std::sync::{Mutex, PoisonError};
+
+/// How far before the middle of a block to look for the start of a line.
+const NEAR: usize = 512;
 
 /// What ends in a state of the automaton, in one dialect.
 #[derive(Clone, Copy)]
@@ -27,7 +30,7 @@ pub(super) struct Setting<'a> {
     endings: Vec<Ending>,
     /// For each of the lexicon's words, its keyword or `END`; then one more `END` for other names.
     keywords: Vec<TerminalId>,
-    names: Mutex<Names>,
+    names: Apart<Mutex<Names>>,
 }
 
 impl<'a> Setting<'a> {
@@ -47,12 +50,12 @@ impl<'a> Setting<'a> {
             text,
             endings: lexicon.matches.iter().map(|matches| ending(matches)).collect(),
             keywords: keywords.chain([TerminalId::END]).collect(),
-            names: Mutex::new(Names::new(&lexicon.words, text.len())),
+            names: Apart(Mutex::new(Names::new(&lexicon.words, text.len()))),
         }
     }
 
     pub(super) fn into_names(self) -> Names {
-        self.names.into_inner().unwrap_or_else(PoisonError::into_inner)
+        self.names.0.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The pattern and the end of the longest match at `start`.
@@ -107,22 +110,32 @@ pub(super) struct Scanner<'a> {
     lexemes: Vec<Lexeme>,
     /// The indices of the block's named tokens.
     named: Vec<u16>,
+    missed: Vec<usize>,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(setting: &'a Setting<'a>) -> Self {
-        Self { setting, cache: Cache::new(setting.text.len()), lexemes: Vec::new(), named: Vec::new() }
+        Self {
+            setting,
+            cache: Cache::new(setting.text.len()),
+            lexemes: Vec::new(),
+            named: Vec::new(),
+            missed: Vec::new(),
+        }
     }
 
     /// Fills `block`, which is empty, with the lexemes that begin in `from..to`: less than 64 KiB.
     pub(super) fn scan(&mut self, from: usize, to: usize, block: &mut Block) {
         let setting = self.setting;
         let first = setting.skip(from);
-        let count = self.find_lexemes(&setting.text[first.min(to)..to]);
+        let [mut lexemes, mut second] =
+            find_lexemes(setting.lexicon, &setting.text[first.min(to)..to], &mut self.lexemes);
         self.named.clear();
-        let mut lexemes = &self.lexemes[..count];
         let mut at = first;
         while at < to {
+            if lexemes.is_empty() {
+                lexemes = std::mem::take(&mut second);
+            }
             // The first pass is right again as soon as it agrees on where one lexeme begins.
             let stale = lexemes.iter().take_while(|lexeme| first + usize::from(lexeme.start) < at).count();
             lexemes = &lexemes[stale..];
@@ -142,32 +155,68 @@ impl<'a> Scanner<'a> {
         self.intern(&mut block.columns);
     }
 
-    fn find_lexemes(&mut self, bytes: &[u8]) -> usize {
-        if self.lexemes.len() <= bytes.len() {
-            self.lexemes.resize(bytes.len() + 1, Lexeme::default());
-        }
-        let (transitions, lexemes) = (&*self.setting.lexicon.transitions, &mut self.lexemes[..]);
-        let (mut entry, mut start, mut count) = (0, 0, 0);
-        for (at, &byte) in bytes.iter().enumerate() {
-            lexemes[count] = Lexeme { start, end: at as u16, entry };
-            entry = transitions[(entry & !0xff | u32::from(byte)) as usize];
-            count += (entry & Lexicon::EMITS) as usize;
-            start = std::hint::select_unpredictable(entry & Lexicon::BEGINS != 0, at as u16, start);
-        }
-        count
-    }
-
+    /// The names that the cache lacks wait for one turn at the shared table.
     fn intern(&mut self, columns: &mut Columns) {
-        let Setting { text, keywords, names, .. } = self.setting;
-        for index in self.named.iter().map(|&index| usize::from(index)) {
-            let name =
-                self.cache.intern(&text[columns.starts[index] as usize..], columns.values[index] as usize, names);
+        let (Setting { text, keywords, names, .. }, cache) = (self.setting, &mut self.cache);
+        let (kinds, starts, values) = (&mut columns.kinds[..], &columns.starts[..], &mut columns.values[..]);
+        let rest = |index: usize| &text[starts[index] as usize..];
+        let mut settle = |index: usize, name: NameId| {
             let keyword = keywords[name.index().min(keywords.len() - 1)];
-            let kind = &mut columns.kinds[index];
-            *kind = std::hint::select_unpredictable(keyword == TerminalId::END, *kind, keyword);
-            columns.values[index] = name.0;
+            kinds[index] = std::hint::select_unpredictable(keyword == TerminalId::END, kinds[index], keyword);
+            name.0
+        };
+        self.missed.clear();
+        for index in self.named.iter().map(|&index| usize::from(index)) {
+            match cache.find(rest(index), values[index] as usize) {
+                Some(name) => values[index] = settle(index, name),
+                None => self.missed.push(index),
+            }
+        }
+        if !self.missed.is_empty() {
+            let names = &mut *lock_soon(&names.0);
+            for &index in &self.missed {
+                values[index] = settle(index, cache.add(rest(index), values[index] as usize, names));
+            }
         }
     }
+}
+
+/// One run of the automaton.
+#[derive(Default)]
+struct Stream {
+    entry: u32,
+    start: u16,
+    count: usize,
+}
+
+impl Stream {
+    #[inline(always)]
+    fn step(&mut self, transitions: &[u32], at: usize, byte: u8, lexemes: &mut [Lexeme]) {
+        lexemes[self.count] = Lexeme { start: self.start, end: at as u16, entry: self.entry };
+        self.entry = transitions[(self.entry & !0xff | u32::from(byte)) as usize];
+        self.count += (self.entry & Lexicon::EMITS) as usize;
+        self.start = std::hint::select_unpredictable(self.entry & Lexicon::BEGINS != 0, at as u16, self.start);
+    }
+}
+
+/// The lexemes of the two halves of `bytes`. Each step waits for the load of the one before it, so two
+/// runs side by side take little longer than one. The second guesses that a lexeme begins in the middle.
+fn find_lexemes<'l>(lexicon: &Lexicon, bytes: &[u8], lexemes: &'l mut Vec<Lexeme>) -> [&'l [Lexeme]; 2] {
+    if lexemes.len() < bytes.len() {
+        lexemes.resize(bytes.len(), Lexeme::default());
+    }
+    let middle = bytes.len() / 2;
+    let middle = memchr::memrchr(b'\n', &bytes[middle.saturating_sub(NEAR)..middle])
+        .map_or(middle, |line| middle.saturating_sub(NEAR) + line + 1);
+    let (transitions, (front, back), (first, second)) =
+        (&*lexicon.transitions, bytes.split_at(middle), lexemes.split_at_mut(middle));
+    let (mut one, mut other) = (Stream::default(), Stream { start: middle as u16, ..Stream::default() });
+    for (at, (&a, &b)) in front.iter().zip(back).enumerate() {
+        one.step(transitions, at, a, first);
+        other.step(transitions, middle + at, b, second);
+    }
+    bytes.iter().enumerate().skip(2 * middle).for_each(|(at, &byte)| other.step(transitions, at, byte, second));
+    [&first[..one.count], &second[..other.count]]
 }
 
 /// Takes the leading lexemes that are plain tokens, and says how many there were.

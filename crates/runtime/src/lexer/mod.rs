@@ -17,9 +17,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The size of a block, which with its tokens stays in a core's own cache.
-const BLOCK_BYTES: usize = 1 << 15;
+const BLOCK_BYTES: usize = 1 << 13;
 /// Below this size a second thread costs more than it saves.
-pub const PARALLEL_BYTES: usize = 4 * BLOCK_BYTES;
+pub const PARALLEL_BYTES: usize = 16 * BLOCK_BYTES;
 
 /// A line that is kept beside the tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,6 +181,16 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A lock that is only ever held briefly. Waking a thread that has gone to sleep on it takes far longer.
+fn lock_soon<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    let attempt = |_| mutex.try_lock().inspect_err(|_| (0..8).for_each(|_| std::hint::spin_loop())).ok();
+    (0..1000).find_map(attempt).unwrap_or_else(|| lock(mutex))
+}
+
+/// Keeps a value that threads write to off the cache lines of its neighbours.
+#[repr(align(128))]
+struct Apart<T>(T);
+
 /// Lexes `text`, which is at most [`crate::source::MAX_SOURCE_BYTES`] long.
 pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     let setting = Setting::new(lexicon, features, text);
@@ -190,9 +200,9 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     columns.starts.reserve(expected);
     columns.values.reserve(expected);
     columns.push(TerminalId::END, 0, 0);
-    let progress = Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new() });
-    let next = AtomicUsize::new(0);
-    let work = || take_blocks(&setting, text, &next, &progress);
+    let progress = Apart(Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new() }));
+    let next = Apart(AtomicUsize::new(0));
+    let work = || take_blocks(&setting, text, &next.0, &progress.0);
     if text.len() < PARALLEL_BYTES {
         work();
     } else {
@@ -203,8 +213,11 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
             work();
         });
     }
-    let mut columns = std::mem::take(&mut lock(&progress).columns);
+    let mut columns = std::mem::take(&mut lock(&progress.0).columns);
     columns.push(TerminalId::END, text.len(), 0);
+    columns.kinds.shrink_to_fit();
+    columns.starts.shrink_to_fit();
+    columns.values.shrink_to_fit();
     let named = lexicon.terminals.iter().map(|terminal| terminal.named).collect();
     Tokens { columns, named, names: setting.into_names(), introduced: Box::default() }
 }
@@ -212,7 +225,7 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
 /// Where a block begins: at the start of a line if one is near.
 fn boundary(text: &[u8], block: usize) -> usize {
     let at = (block * BLOCK_BYTES).min(text.len());
-    let near = &text[at..text.len().min(at + BLOCK_BYTES / 8)];
+    let near = &text[at..text.len().min(at + BLOCK_BYTES / 2)];
     if block == 0 { 0 } else { at + memchr::memchr(b'\n', near).map_or(0, |line| line + 1) }
 }
 
@@ -226,7 +239,7 @@ fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress:
         }
         let mut block: Block = spare.pop().unwrap_or_default();
         scanner.scan(boundary(text, index), boundary(text, index + 1), &mut block);
-        let progress = &mut *lock(progress);
+        let progress = &mut *lock_soon(progress);
         progress.early.push((index, block));
         while let Some(ready) = progress.early.iter().position(|(index, _)| *index == progress.turn) {
             let (index, mut block) = progress.early.swap_remove(ready);

@@ -103,29 +103,35 @@ pub(super) struct Cache {
 
 impl Cache {
     pub(super) fn new(text_bytes: usize) -> Self {
-        Self { slots: vec![Slot::default(); (text_bytes / 128).clamp(16, 1 << 12).next_power_of_two()] }
+        Self { slots: vec![Slot::default(); (text_bytes / 128).clamp(16, 1 << 13).next_power_of_two()] }
     }
 
-    /// The name that takes `length` bytes at the start of `rest`.
-    #[inline]
-    pub(super) fn intern(&mut self, rest: &[u8], length: usize, names: &Mutex<Names>) -> NameId {
-        let (Some(window), Some(mask)) = (rest.first_chunk::<SLOT_BYTES>(), MASKS.get(length)) else {
-            return intern_shared(&rest[..length], names);
-        };
-        let words = window.as_chunks::<8>().0;
+    /// The key of the name that takes `length` bytes at the start of `rest`, and the index of its slot.
+    #[inline(always)]
+    fn key(&self, rest: &[u8], length: usize) -> Option<([u64; 3], usize)> {
+        let (words, mask) = (rest.first_chunk::<SLOT_BYTES>()?.as_chunks::<8>().0, MASKS.get(length)?);
         let key: [u64; 3] = std::array::from_fn(|i| u64::from_le_bytes(words[i]) & mask[i]);
         let mixed = key[0] ^ key[1].rotate_left(23) ^ key[2].rotate_left(47);
-        let index = (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (self.slots.len() - 1);
-        let slot = &mut self.slots[index];
-        let differs = (slot.key[0] ^ key[0]) | (slot.key[1] ^ key[1]) | (slot.key[2] ^ key[2]);
-        if differs | u64::from(slot.length ^ length as u32) != 0 {
-            *slot = Slot { key, length: length as u32, name: intern_shared(&rest[..length], names) };
-        }
-        slot.name
+        Some((key, (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (self.slots.len() - 1)))
     }
-}
 
-#[inline(never)]
-fn intern_shared(bytes: &[u8], names: &Mutex<Names>) -> NameId {
-    lock(names).intern(bytes)
+    /// The name that takes `length` bytes at the start of `rest`, if it is here.
+    #[inline(always)]
+    pub(super) fn find(&self, rest: &[u8], length: usize) -> Option<NameId> {
+        let (key, index) = self.key(rest, length)?;
+        let slot = &self.slots[index];
+        let differs = (slot.key[0] ^ key[0]) | (slot.key[1] ^ key[1]) | (slot.key[2] ^ key[2]);
+        (differs | u64::from(slot.length ^ length as u32) == 0).then_some(slot.name)
+    }
+
+    /// The same name, which is here afterwards if it fits.
+    pub(super) fn add(&mut self, rest: &[u8], length: usize, names: &mut Names) -> NameId {
+        self.find(rest, length).unwrap_or_else(|| {
+            let name = names.intern(&rest[..length]);
+            if let Some((key, index)) = self.key(rest, length) {
+                self.slots[index] = Slot { key, length: length as u32, name };
+            }
+            name
+        })
+    }
 }

@@ -8,21 +8,72 @@ use super::{Head, Run, Stop, nodes};
 use crate::forest::Ref;
 use crate::ids::{ProductionId, RowId, StateId, TokenId};
 use crate::language::{Action, Reduction, Special};
-use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// A head with its action for the lookahead. The greatest is taken first.
+/// A head with its action for the lookahead, as one number. The greatest is taken first. From the top,
+/// it has the entry below, the inverted rank, the state, the inverted value and the action.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Pending {
-    /// The entry below, the inverted rank, and the state.
-    key: u64,
-    value: Reverse<Ref>,
-    action: u16,
+struct Pending(u128);
+
+impl Pending {
+    fn new(below: usize, rank: u16, state: StateId, value: Ref, action: u16) -> Self {
+        let key = (below as u64) << 32 | u64::from(!rank) << 16 | u64::from(state.0);
+        Self(u128::from(key) << 64 | u128::from(u64::from(!value.0) << 32 | u64::from(action)))
+    }
+
+    /// What the readings of one symbol on one entry have in common.
+    fn key(self) -> u64 {
+        (self.0 >> 64) as u64
+    }
+
+    fn value(self) -> Ref {
+        Ref(!(self.0 >> 32) as u32)
+    }
+
+    fn action(self) -> u16 {
+        self.0 as u16
+    }
+}
+
+/// A priority queue. There are seldom more than a few heads, so it is a sorted list until there are.
+#[derive(Debug, Default)]
+struct Agenda {
+    few: Vec<Pending>,
+    many: BinaryHeap<Pending>,
+}
+
+impl Agenda {
+    const FEW: usize = 16;
+
+    #[inline]
+    fn push(&mut self, pending: Pending) {
+        if self.few.len() == Self::FEW || !self.many.is_empty() {
+            self.many.extend(self.few.drain(..).chain([pending]));
+            return;
+        }
+        let mut at = self.few.len();
+        self.few.push(pending);
+        while at > 0 && self.few[at - 1] > pending {
+            self.few[at] = self.few[at - 1];
+            at -= 1;
+        }
+        self.few[at] = pending;
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<Pending> {
+        self.few.pop().or_else(|| if self.many.is_empty() { None } else { self.many.pop() })
+    }
+
+    #[inline]
+    fn peek(&self) -> Option<&Pending> {
+        self.few.last().or_else(|| self.many.peek())
+    }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Buffers {
-    pending: BinaryHeap<Pending>,
+    pending: Agenda,
     /// The heads that have taken their token, or a whole deferred child.
     shifted: Vec<Head>,
     alternatives: Vec<Ref>,
@@ -43,7 +94,8 @@ impl Run<'_, '_> {
     /// Runs every stack from `head` on, until one is left.
     pub(super) fn general(&mut self, head: Head, buffers: &mut Buffers) -> Stop {
         let mut level = Level { at: head.at, entries: 0..head.below + 1, accepted: None, stuck: None };
-        buffers.pending.clear();
+        buffers.pending.few.clear();
+        buffers.pending.many.clear();
         buffers.shifted.clear();
         buffers.shifted.push(head);
         loop {
@@ -60,9 +112,13 @@ impl Run<'_, '_> {
             }
             while let Some(pending) = buffers.pending.pop() {
                 let value = self.pack(pending, buffers);
-                let head =
-                    Head { below: (pending.key >> 32) as usize, row: RowId(pending.key as u16), value, at: level.at };
-                self.act(head, pending.action, &mut level, buffers);
+                let head = Head {
+                    below: (pending.key() >> 32) as usize,
+                    row: RowId(pending.key() as u16),
+                    value,
+                    at: level.at,
+                };
+                self.act(head, pending.action(), &mut level, buffers);
                 if self.overgrown() {
                     return Stop::Overgrown(level.at);
                 }
@@ -70,7 +126,7 @@ impl Run<'_, '_> {
             match (level.accepted, &buffers.shifted[..]) {
                 (Some(root), _) => return Stop::Accepted(root),
                 (None, []) => return Stop::Stuck(level.stuck.unwrap_or(head)),
-                (None, &[only]) if self.hybrid => {
+                (None, &[only]) if self.tactics.hybrid => {
                     return Stop::Switch(Head { below: self.stack.straighten(only.below, false), ..only });
                 }
                 (None, heads) => level.at = heads.iter().map(|head| head.at).min().unwrap_or(level.at),
@@ -89,22 +145,21 @@ impl Run<'_, '_> {
         if let Action::Special(Special::Error) = tables.action(action) {
             level.stuck.get_or_insert(head);
         } else {
-            let key = (head.below as u64) << 32 | u64::from(!tables.ranks[state]) << 16 | u64::from(state.0);
-            buffers.pending.push(Pending { key, value: Reverse(head.value), action });
+            buffers.pending.push(Pending::new(head.below, tables.ranks[state], state, head.value, action));
         }
     }
 
     /// Joins `first` with the other readings of the same symbol on the same entry.
     #[inline]
     fn pack(&mut self, first: Pending, buffers: &mut Buffers) -> Ref {
-        let same = |buffers: &Buffers| buffers.pending.peek().is_some_and(|next| next.key == first.key);
+        let same = |buffers: &Buffers| buffers.pending.peek().is_some_and(|next| next.key() == first.key());
         if !same(buffers) {
-            return first.value.0;
+            return first.value();
         }
         buffers.alternatives.clear();
-        buffers.alternatives.push(first.value.0);
+        buffers.alternatives.push(first.value());
         while same(buffers) {
-            buffers.alternatives.extend(buffers.pending.pop().map(|next| next.value.0));
+            buffers.alternatives.extend(buffers.pending.pop().map(|next| next.value()));
         }
         self.forest.push(ProductionId::AMBIGUITY, &buffers.alternatives)
     }
@@ -131,9 +186,9 @@ impl Run<'_, '_> {
                         buffers.shifted.push(Head { below, row, value, at: head.at + 1 });
                     }
                 }
-                Action::Special(&Special::Defer { row, close }) => {
+                Action::Special(&Special::Defer { row, symbol, close }) => {
                     if let Some(below) = *entered.get_or_insert_with(|| self.enter(head, level)) {
-                        let (value, at) = self.defer(head.at, close);
+                        let (value, at) = self.defer(symbol, head.at, close);
                         buffers.shifted.push(Head { below, row, value, at });
                     }
                 }
@@ -168,8 +223,7 @@ impl Run<'_, '_> {
     ) {
         let language = self.input.language;
         if missing == 0 {
-            let popped = &buffers.popped[..usize::from(reduction.length)];
-            let value = nodes::build(language, self.forest, reduction, popped, level.at);
+            let value = nodes::build(language, self.forest, reduction, &buffers.popped, level.at);
             let row = language.tables.goto(self.stack.states[entry], reduction.column);
             return self.schedule(Head { below: entry, row, value, at: level.at }, level, buffers);
         }

@@ -7,6 +7,7 @@
 //! about hidden left recursion.
 
 mod forks;
+mod lookahead;
 mod nodes;
 mod recovery;
 mod stack;
@@ -14,7 +15,7 @@ mod stack;
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, RowId, StateId, SymbolId, TerminalId, TokenId};
-use crate::language::{Action, Build, Language, Special};
+use crate::language::{Action, Language, Special};
 use crate::lexer::Tokens;
 use stack::Stack;
 use std::ops::Range;
@@ -69,13 +70,29 @@ enum Stop {
     Overgrown(usize),
 }
 
+/// The ways in which the parser avoids the graph. Each can be turned off, to see what it buys.
+#[derive(Clone, Copy, Debug)]
+pub struct Tactics {
+    /// Plain LR while there is one stack.
+    pub hybrid: bool,
+    /// Trying the actions of a conflict before forking.
+    pub lookahead: bool,
+}
+
+impl Default for Tactics {
+    fn default() -> Self {
+        Self { hybrid: true, lookahead: true }
+    }
+}
+
 /// The parser's buffers, which can serve many parses.
 #[derive(Debug, Default)]
 pub struct Parser {
     stack: Stack,
     forks: forks::Buffers,
-    /// Keeps the graph-structured stack even for one stack, to measure what the hybrid buys.
-    pub always_general: bool,
+    /// For each conflict, the action that was last found to be the only way on.
+    favourites: Vec<u8>,
+    pub(crate) tactics: Tactics,
 }
 
 /// One parse of a range of tokens.
@@ -87,7 +104,11 @@ struct Run<'r, 'f> {
     forest: &'r mut Forest<'f>,
     /// The most words that the forest may take.
     limit: usize,
-    hybrid: bool,
+    tactics: Tactics,
+    /// Whether looking ahead has settled a conflict.
+    has_looked: bool,
+    /// Hears of each deferred child that is skipped.
+    skipped: &'r mut dyn FnMut(SymbolId, Range<u32>),
 }
 
 /// A forest may take this many words for each token, and [`SPARE_WORDS`] more.
@@ -95,6 +116,11 @@ const WORDS_PER_TOKEN: usize = 16;
 const SPARE_WORDS: usize = 1 << 25;
 
 impl Parser {
+    /// A parser with these tactics.
+    pub fn new(tactics: Tactics) -> Self {
+        Self { tactics, ..Self::default() }
+    }
+
     /// Parses `range` as `symbol`, the start symbol or a deferred one. Text with a syntax error
     /// becomes an error node.
     pub fn parse(
@@ -105,6 +131,19 @@ impl Parser {
         forest: &mut Forest<'_>,
         errors: &mut Vec<Diagnostic>,
     ) -> Ref {
+        self.parse_and_tell(input, symbol, range, forest, errors, &mut |_, _| {})
+    }
+
+    /// The same, and calls `skipped` with each deferred child that it passes.
+    pub(crate) fn parse_and_tell(
+        &mut self,
+        input: Input<'_>,
+        symbol: SymbolId,
+        range: Range<u32>,
+        forest: &mut Forest<'_>,
+        errors: &mut Vec<Diagnostic>,
+        skipped: &mut dyn FnMut(SymbolId, Range<u32>),
+    ) -> Ref {
         if let Some(root) = input.saved.and_then(|saved| saved.build(input, symbol, range.clone(), forest)) {
             return root;
         }
@@ -112,29 +151,44 @@ impl Parser {
         let entry = input.language.tables.entries.iter().find(|entry| entry.symbol == symbol);
         let state = entry.expect("the symbol is the start symbol or a deferred one").state;
         self.stack.reset(state);
+        self.favourites.resize(input.language.tables.specials.len(), 0);
+        let (words, favourites) = (forest.words.len(), &mut self.favourites[..]);
         let mut run = Run {
             input,
             kinds: &input.tokens.kinds()[..end],
             stack: &mut self.stack,
             forest,
             limit: (SPARE_WORDS + WORDS_PER_TOKEN * range.len()).min(1 << 30),
-            hybrid: !self.always_general,
+            tactics: self.tactics,
+            has_looked: false,
+            skipped,
         };
         if range.is_empty() && !input.language.syntax.symbols[symbol].empty.is_empty() {
             return run.empty(symbol, start);
         }
         // The entry state is its own first head, so it stands twice at the bottom of the stack.
-        let mut stop = run.deterministic(Head { below: 0, row: RowId(state.0), value: Ref::ABSENT, at: start });
+        let first = Head { below: 0, row: RowId(state.0), value: Ref::ABSENT, at: start };
+        let mut stop = run.deterministic(first, favourites);
         let mut last_recovery = None;
         loop {
             stop = match stop {
                 Stop::Accepted(root) => return root,
                 Stop::Switch(head) => match run.general(head, &mut self.forks) {
-                    Stop::Switch(head) => run.deterministic(head),
+                    Stop::Switch(head) => run.deterministic(head, favourites),
                     other => other,
                 },
+                // An error is where the last stack ends, and that may be one that was only tried.
+                Stop::Stuck(_) if run.has_looked => {
+                    (run.tactics.lookahead, run.has_looked) = (false, false);
+                    run.stack.reset(state);
+                    run.forest.words.truncate(words);
+                    run.deterministic(first, favourites)
+                }
                 Stop::Stuck(head) => match run.recover(head, &mut last_recovery, errors) {
-                    Some(head) => run.deterministic(head),
+                    Some(head) => {
+                        run.tactics.lookahead = false;
+                        run.deterministic(head, favourites)
+                    }
                     None => return run.error_node(start, end),
                 },
                 Stop::Overgrown(at) => {
@@ -155,23 +209,24 @@ impl Run<'_, '_> {
     }
 
     /// Plain LR, until a conflict, or a reduction that reaches into the graph under the array.
-    fn deterministic(&mut self, head: Head) -> Stop {
-        if !self.hybrid {
+    fn deterministic(&mut self, head: Head, favourites: &mut [u8]) -> Stop {
+        if !self.tactics.hybrid {
             return Stop::Switch(head);
         }
-        let tables = &self.input.language.tables;
+        let (language, kinds, floor) = (self.input.language, self.kinds, self.stack.floor());
+        let tables = language.tables.view();
         let Head { below: mut top, mut row, mut value, mut at } = head;
-        let floor = self.stack.floor();
-        let mut lookahead = self.lookahead(at);
+        let lookahead = |at: usize| kinds.get(at).copied().unwrap_or(TerminalId::END);
+        let mut next = lookahead(at);
+        let (mut state, mut action) = tables.cell(row, next);
         loop {
-            let (state, action) = tables.cell(row, lookahead);
             match tables.action(action) {
-                Action::Shift(next) => {
+                Action::Shift(target) => {
                     top += 1;
                     self.stack.put(top, state, value);
-                    (row, value) = (next, Ref::token(TokenId::new(at)));
+                    (row, value) = (target, Ref::token(TokenId::new(at)));
                     at += 1;
-                    lookahead = self.lookahead(at);
+                    next = lookahead(at);
                 }
                 Action::Reduce(reduction) => {
                     let length = usize::from(reduction.length);
@@ -180,31 +235,37 @@ impl Run<'_, '_> {
                     }
                     self.stack.values[top + 1] = value;
                     top = top + 1 - length;
-                    let popped = &self.stack.values[top + 1..];
-                    value = match (reduction.build, popped.first_chunk()) {
-                        (Build::Short, Some(window)) => self.forest.push_short(reduction.production, window, length),
-                        _ => nodes::build(self.input.language, self.forest, reduction, &popped[..length], at),
-                    };
                     row = tables.goto(self.stack.states[top], reduction.column);
+                    value = nodes::build(language, self.forest, reduction, &self.stack.values[top + 1..], at);
                 }
-                Action::Special(&Special::Defer { row: next, close }) => {
+                Action::Special(&Special::Defer { row: target, symbol, close }) => {
                     top += 1;
                     self.stack.put(top, state, value);
-                    row = next;
-                    (value, at) = self.defer(at, close);
-                    lookahead = self.lookahead(at);
+                    row = target;
+                    (value, at) = self.defer(symbol, at, close);
+                    next = lookahead(at);
+                }
+                Action::Special(Special::Conflict(actions)) => {
+                    let favourite =
+                        Some(&mut favourites[tables.special_index(action)]).filter(|_| self.tactics.lookahead);
+                    match favourite.and_then(|favourite| self.only_way(actions, favourite, state, top, at)) {
+                        Some(only) => (action, self.has_looked) = (only, true),
+                        None => return Stop::Switch(Head { below: top, row, value, at }),
+                    }
+                    continue;
                 }
                 Action::Special(Special::Accept) => return Stop::Accepted(value),
-                Action::Special(Special::Conflict(_)) => return Stop::Switch(Head { below: top, row, value, at }),
                 Action::Special(Special::Error) => return Stop::Stuck(Head { below: top, row, value, at }),
             }
+            (state, action) = tables.cell(row, next);
         }
     }
 
     /// The node for the deferred child that opens at `at`, and the token after it. A child that is
     /// never closed takes the rest of the range, and its own parse reports that.
-    fn defer(&mut self, at: usize, close: TerminalId) -> (Ref, usize) {
+    fn defer(&mut self, symbol: SymbolId, at: usize, close: TerminalId) -> (Ref, usize) {
         let last = partner(self.kinds, at, close).unwrap_or(self.kinds.len() - 1);
+        (self.skipped)(symbol, at as u32..last as u32 + 1);
         let brackets = [at, last].map(|token| Ref::token(TokenId::new(token)));
         (self.forest.push(ProductionId::DEFERRED, &brackets), last + 1)
     }

@@ -1,11 +1,12 @@
-//! The nodes that are more than a copy of the stack: those with absent or empty children.
+//! The nodes that reductions make, and those for empty children and for errors.
 
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, SymbolId, TokenId};
 use crate::language::{Build, Child, Language, Reduction};
 use smallvec::SmallVec;
 
-/// The value of a reduction that popped `popped`, before the token `at`.
+/// The value of a reduction that popped the first values of `popped`, before the token `at`.
+#[inline(always)]
 pub(super) fn build(
     language: &Language,
     forest: &mut Forest<'_>,
@@ -13,11 +14,15 @@ pub(super) fn build(
     popped: &[Ref],
     at: usize,
 ) -> Ref {
-    match reduction.build {
-        Build::Pass => return popped[0],
-        Build::Short => return forest.push(reduction.production, popped),
-        Build::Sparse => {}
+    match (reduction.build, popped.first_chunk()) {
+        (Build::Short, Some(window)) => forest.push_short(reduction, window),
+        (Build::Pass, _) => popped[0],
+        _ => sparse(language, forest, reduction, &popped[..usize::from(reduction.length)], at),
     }
+}
+
+#[inline(never)]
+fn sparse(language: &Language, forest: &mut Forest<'_>, reduction: &Reduction, popped: &[Ref], at: usize) -> Ref {
     let places = &language.syntax.productions[reduction.production].children;
     let mut children = [Ref::ABSENT; 32];
     let mut taken = 0;

@@ -1,4 +1,4 @@
-//! The pruned tree: one segment of words for each thread, laid out as forests are.
+//! The pruned tree: segments of words that threads have built, laid out as forests are.
 //!
 //! Unlike a forest it has no nodes for unit productions, its lists are flat and hold no separators,
 //! and a deferred child is a link into some segment. A node that forwards has one more word after its

@@ -10,6 +10,8 @@ use bumpalo::Bump;
 pub(crate) const RED_ZONE: usize = 128 << 10;
 /// The size of each further piece of stack.
 pub(crate) const STACK_SEGMENT: usize = 16 << 20;
+/// The most stack that the visits of one thread may take.
+const MAX_STACK: usize = 256 << 20;
 /// How deep functions of the rule language may call themselves.
 const MAX_CALL_DEPTH: u32 = 100_000;
 
@@ -29,6 +31,8 @@ pub struct Store<'a> {
     fault: Option<&'static str>,
     call_depth: u32,
     stack_limit: usize,
+    /// How much stack has been granted so far.
+    stack_granted: usize,
 }
 
 #[inline(always)]
@@ -54,6 +58,7 @@ impl<'a> Store<'a> {
             fault: None,
             call_depth: 0,
             stack_limit,
+            stack_granted: 0,
         }
     }
 
@@ -119,16 +124,22 @@ impl<'a> Store<'a> {
         stack_position() < self.stack_limit
     }
 
+    pub(crate) fn stack_is_spent(&self) -> bool {
+        self.stack_granted >= MAX_STACK
+    }
+
     /// Runs `work` on `owner`, which holds a store, with the stack extended if it has to be.
     #[cold]
     pub fn with_more_stack<T, R>(owner: &mut T, store: fn(&mut T) -> &mut Self, work: impl FnOnce(&mut T) -> R) -> R {
-        let saved = store(owner).stack_limit;
+        let saved = (store(owner).stack_limit, store(owner).stack_granted);
         let result = stacker::maybe_grow(2 * RED_ZONE, STACK_SEGMENT, || {
-            let room = stacker::remaining_stack().unwrap_or(0).saturating_sub(RED_ZONE).max(RED_ZONE / 2);
+            let room =
+                stacker::remaining_stack().unwrap_or(0).saturating_sub(RED_ZONE).clamp(RED_ZONE / 2, STACK_SEGMENT);
+            store(owner).stack_granted += room;
             store(owner).stack_limit = stack_position().saturating_sub(room);
             work(owner)
         });
-        store(owner).stack_limit = saved;
+        (store(owner).stack_limit, store(owner).stack_granted) = saved;
         result
     }
 }

@@ -1,0 +1,11 @@
+//! Links the command at a fixed address. The grammars' tables are full of pointers, and a program that
+//! can be loaded anywhere has to rewrite them all at each start.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    let setting = |name| std::env::var(name).unwrap_or_default();
+    let is_static = setting("CARGO_CFG_TARGET_FEATURE").contains("crt-static");
+    if setting("TARGET").ends_with("linux-gnu") && !is_static && setting("PROFILE") == "release" {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
+}
