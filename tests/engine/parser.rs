@@ -23,8 +23,7 @@ fn unfold(language: &Language, nodes: Nodes<'_>, node: Ref) -> Vec<String> {
 
 fn parses(language: &Language, text: &str, tactics: Tactics) -> Vec<String> {
     let (tokens, arena) = (secateur_runtime::lexer::lex(&language.lexicon, 0, text.as_bytes()), bumpalo::Bump::new());
-    let (mut parser, mut forest, mut errors) = (Parser::default(), Forest::new(&arena), Vec::new());
-    parser.always_general = always_general;
+    let (mut parser, mut forest, mut errors) = (Parser::new(tactics), Forest::new(&arena), Vec::new());
     let input = Input { language, text: text.as_bytes(), tokens: &tokens, saved: None };
     let root = parser.parse(input, language.syntax.start, tokens.all(), &mut forest, &mut errors);
     let mut trees = if errors.is_empty() { unfold(language, forest.nodes(), root) } else { Vec::new() };

@@ -52,22 +52,13 @@ pub fn propagate(grammar: &mut Grammar) -> Result<(), Errors> {
         Propagator { grammar, flows, reasons: HashMap::new(), queue: VecDeque::new(), errors: Vec::new() };
     for id in propagator.grammar.production_ids() {
         propagator.define_implied(id);
-        propagator.want_written(id);
+        propagator.want_read(id);
     }
     propagator.want_results();
-    while let Some(want @ (symbol, attribute, side)) = propagator.queue.pop_front() {
-        let places: Vec<(ProductionId, Place)> = match side {
-            Side::Synthesized => {
-                propagator.grammar.symbols[symbol].productions.iter().map(|&id| (id, Place::Parent)).collect()
-            }
-            Side::Inherited => uses[symbol].iter().map(|&(id, index)| (id, Place::Child(index))).collect(),
-        };
-        places.into_iter().for_each(|(id, place)| propagator.complete(id, place, want));
-        let grammar = &propagator.grammar;
-        if side == Side::Inherited && symbol == grammar.start && grammar.attributes[attribute].initial.is_none() {
-            propagator.errors.push(propagator.explain_root(want));
-        }
-    }
+    propagator.satisfy(&uses);
+    // What is only defined is wanted last, so that a counterexample ends in a rule that reads.
+    propagator.grammar.production_ids().for_each(|id| propagator.want_defined(id));
+    propagator.satisfy(&uses);
     let mut wanted: Vec<Want> = propagator.reasons.into_keys().collect();
     wanted.sort();
     for (symbol, attribute, side) in wanted {
@@ -137,17 +128,41 @@ impl Propagator<'_> {
         }
     }
 
-    fn want_written(&mut self, id: ProductionId) {
+    fn want_read(&mut self, id: ProductionId) {
         for rule in self.grammar.productions[id].rules.clone() {
-            let target = match rule.defined() {
-                Some(Operand::Local(local)) => {
-                    let addition = self.grammar.productions[id].additions.iter().find(|addition| addition.1 == local);
-                    addition.map(|addition| Operand::Attribute(Place::Parent, addition.0, Side::Synthesized))
-                }
-                other => other,
-            };
             let reason = Reason::Written(id, rule.span.unwrap_or_default());
-            rule.operands.into_iter().chain(target).for_each(|operand| self.want(id, operand, reason));
+            rule.operands.into_iter().for_each(|operand| self.want(id, operand, reason));
+        }
+    }
+
+    fn want_defined(&mut self, id: ProductionId) {
+        let production = &self.grammar.productions[id];
+        let defined = |rule: &Rule| match rule.defined()? {
+            Operand::Local(local) => {
+                let addition = production.additions.iter().find(|addition| addition.1 == local)?;
+                Some((Operand::Attribute(Place::Parent, addition.0, Side::Synthesized), rule.span?))
+            }
+            target => Some((target, rule.span?)),
+        };
+        for (target, span) in production.rules.iter().filter_map(defined).collect::<Vec<_>>() {
+            self.want(id, target, Reason::Written(id, span));
+        }
+    }
+
+    /// Makes the rules for all that is wanted.
+    fn satisfy(&mut self, uses: &[Vec<(ProductionId, usize)>]) {
+        while let Some(want @ (symbol, attribute, side)) = self.queue.pop_front() {
+            let places: Vec<(ProductionId, Place)> = match side {
+                Side::Synthesized => {
+                    self.grammar.symbols[symbol].productions.iter().map(|&id| (id, Place::Parent)).collect()
+                }
+                Side::Inherited => uses[symbol].iter().map(|&(id, index)| (id, Place::Child(index))).collect(),
+            };
+            places.into_iter().for_each(|(id, place)| self.complete(id, place, want));
+            let grammar = &self.grammar;
+            if side == Side::Inherited && symbol == grammar.start && grammar.attributes[attribute].initial.is_none() {
+                self.errors.push(self.explain_root(want));
+            }
         }
     }
 
