@@ -21,8 +21,11 @@ use std::path::{Path, PathBuf};
 #[derive(Debug, Args)]
 pub(super) struct Explain {
     /// The place; the file `-` is standard input
-    #[arg(value_name = "FILE:LINE[:COLUMN]", value_parser = place, allow_hyphen_values = true)]
-    place: (PathBuf, LineAndColumn),
+    #[arg(value_name = "FILE:LINE[:COLUMN]", value_parser = place, required_unless_present = "on_standard_input")]
+    place: Option<(PathBuf, LineAndColumn)>,
+    // `-:12` looks like a flag with a value.
+    #[arg(short = ':', hide = true, value_parser = line_and_column, conflicts_with = "place")]
+    on_standard_input: Option<LineAndColumn>,
     #[command(flatten)]
     reading: Reading,
 }
@@ -111,13 +114,14 @@ pub(super) fn with_subject<R>(rules: Rules<'_>, lexed: &Lexed<'_>, work: impl Fn
 }
 
 pub(super) fn explain(explain: &Explain, out: &mut dyn Write) -> Outcome {
-    let Explain { place: (file, (line, column)), reading } = explain;
+    let Explain { place, on_standard_input, reading } = explain;
+    let (file, (line, column)) = &place.clone().unwrap_or(("-".into(), on_standard_input.unwrap_or_default()));
     let session = Session::new(reading, file)?;
     let rules = rules(&session)?;
     let explanation =
         with_subject(rules, &Lexed::new(rules.language, rules.features, session.read(file)?), |subject| {
             secateur_inspect::explain::explain(
-                &mut Trace::new(subject, &Arena::default()),
+                &mut Trace::new(subject, &Arena::default()).with_shortcuts(),
                 *line,
                 *column,
                 wants_colour(),
@@ -143,7 +147,7 @@ pub(super) fn view(view: &View, messages: Messages) -> Outcome {
     let status = messages.show(&unit.diagnostics());
     let text = with_subject(rules, &unit.lexed, |subject| {
         let arena = Arena::default();
-        let mut trace = Trace::new(subject, &arena);
+        let mut trace = Trace::new(subject, &arena).with_shortcuts();
         let mut shown = secateur_inspect::view::View::new(&mut trace, &narrowing)?;
         if let Some(shortfall) = shown.shortfall() {
             _ = writeln!(io::stderr(), "secateur: note: {shortfall}");

@@ -3,7 +3,8 @@
 use crate::random::{Grammar, compile, inputs};
 use crate::{c_files, c_with, planned, subject};
 use fastrand::Rng;
-use secateur_compiler::Optimizations;
+use secateur_compiler::modules::File;
+use secateur_compiler::{Optimizations, Options};
 use secateur_inspect::Interpreter;
 use secateur_inspect::trace::{Arena, Trace};
 
@@ -11,13 +12,15 @@ use secateur_inspect::trace::{Arena, Trace};
 #[track_caller]
 pub fn assert_agreement(interpreter: &Interpreter, dialect: &str, text: &[u8], context: &str) -> usize {
     let (subject, arena) = (subject(interpreter.compiled(), dialect, text), Arena::default());
-    let (mut trace, expected) = (Trace::new(&subject, &arena), planned(interpreter, dialect, text));
-    let mut found = (trace.error_offsets(), trace.results());
-    if dialect.is_empty() && found.0.len() == expected.0.len() {
-        // Where an ambiguity with no text is reported is not defined.
-        found.0.clone_from(&expected.0);
+    let expected = planned(interpreter, dialect, text);
+    for mut trace in [Trace::new(&subject, &arena), Trace::new(&subject, &arena).with_shortcuts()] {
+        let mut found = (trace.error_offsets(), trace.results());
+        if dialect.is_empty() && found.0.len() == expected.0.len() {
+            // Where an ambiguity with no text is reported is not defined.
+            found.0.clone_from(&expected.0);
+        }
+        assert_eq!(found, expected, "for `{}` in {context}", String::from_utf8_lossy(text));
     }
-    assert_eq!(found, expected, "for `{}` in {context}", String::from_utf8_lossy(text));
     expected.0.len()
 }
 
@@ -31,6 +34,20 @@ fn the_trace_has_the_errors_and_values_of_each_c_file() {
             |(path, dialect): (_, _)| assert_agreement(&interpreter, dialect, &std::fs::read(path).unwrap(), "C");
         assert!(c_files().into_iter().map(check).sum::<usize>() > 5);
     }
+}
+
+#[test]
+fn the_trace_has_the_errors_and_values_of_each_cxx_file() {
+    let options = Options { shipped: secateur_c::MODULES, ..Options::default() };
+    let root = File::read("grammars/cxx/cxx.ag".as_ref()).unwrap();
+    let interpreter = Interpreter::new(secateur_compiler::compile(vec![root], options).unwrap());
+    let files = ["accept", "reject", "undecided"]
+        .into_iter()
+        .flat_map(|folder| std::fs::read_dir(format!("tests/cxx/{folder}")).unwrap());
+    let check = |file: std::io::Result<std::fs::DirEntry>| {
+        assert_agreement(&interpreter, "gnu++17", &std::fs::read(file.unwrap().path()).unwrap(), "C++")
+    };
+    assert!(files.map(check).sum::<usize>() > 5);
 }
 
 /// Threads a number through the tree, refuses some values of it, and prefers some productions.

@@ -20,7 +20,7 @@ fn place_of(module: &str, text: &str) -> String {
 #[test]
 fn both_readings_the_rule_and_the_declaration_are_shown() {
     assert_in_order(
-        &run("explain samples/cells.c:7", "").output(),
+        &run("explain -j1 -DUNUSED samples/cells.c:7", "").output(),
         &[
             "samples/cells.c:7:5: `cell * first;` has 2 readings",
             "kept a declaration, with `cell` as a typedef name",

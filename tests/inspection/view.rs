@@ -64,7 +64,7 @@ fn a_file_with_errors_still_gets_its_page() {
             .rejection()
             .contains("does not name a type")
     );
-    let notes = data(&std::fs::read_to_string(page).unwrap())["notes"].to_string();
+    let notes = data(&std::fs::read_to_string(page).unwrap())["texts"].to_string();
     assert!(notes.contains("`n` does not name a type here") && notes.contains("expected"), "{notes}");
     assert_eq!(lines(&run("view --no-cpp -", "").output()), []);
 }

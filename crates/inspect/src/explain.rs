@@ -91,6 +91,21 @@ fn look_at(trace: &mut Trace<'_>, place: &Range<u32>) -> Findings {
     found
 }
 
+/// A `require` up to the `else` that belongs to no `if`; any other rule as it is.
+fn without_message(rule: &str) -> &str {
+    let mut open = 0;
+    let words = rule.match_indices(' ').map(|(at, _)| (at, rule[at + 1..].split(' ').next().unwrap_or_default()));
+    for (at, word) in words.filter(|_| rule.starts_with("require ")) {
+        match word {
+            "else" if open == 0 => return &rule[..at],
+            "else" => open -= 1,
+            "then" => open += 1,
+            _ => {}
+        }
+    }
+    rule
+}
+
 #[derive(Clone, Copy)]
 enum Style {
     Bold = 1,
@@ -184,12 +199,7 @@ impl Writer<'_, '_> {
     fn reason(&mut self, lead: &str, reason: Reason) {
         self.paragraph(None, &format!("{lead}{}", reason.message));
         if let Some(rule) = reason.rule {
-            // The message is given above.
-            let condition = rule
-                .text
-                .split_once(" else \"")
-                .filter(|_| rule.text.starts_with("require ") && !rule.text.contains(" then "));
-            self.text += &format!("{:INDENT$}{rule}: {}\n", "", condition.map_or(&*rule.text, |parts| parts.0));
+            self.text += &format!("{:INDENT$}{rule}: {}\n", "", without_message(&rule.text));
         }
         for (note, span) in reason.notes {
             let place = span.map_or(String::new(), |span| self.trace.subject.place(span) + ": ");

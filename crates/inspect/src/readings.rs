@@ -31,7 +31,8 @@ type Extent = (ProductionId, u32, u32);
 impl Trace<'_> {
     /// Whether a node only stands for its one child.
     pub(crate) fn is_passage(&self, node: NodeId) -> bool {
-        matches!(self.node(node).kind, Kind::Guard { .. } | Kind::Graft) || self.form(node) == Some(Form::Unit)
+        matches!(self.node(node).kind, Kind::Guard { .. } | Kind::Graft | Kind::Shortcut(_))
+            || self.form(node) == Some(Form::Unit)
     }
 
     /// What a node is called: after the first production under it that has a node in the tree; or,

@@ -40,7 +40,7 @@ impl Trace<'_> {
             (Fate::Kept | Fate::Undecided, _) => None,
             (Fate::Cut(failure), _) => Some(self.why_failed(failure)),
             (Fate::Beaten(winner), loser) => Some(Reason {
-                message: format!("it is possible, and the grammar prefers {}", in_words(&self.title(winner))),
+                message: format!("the grammar prefers {} where both are possible", in_words(&self.title(winner))),
                 rule: self.cite_defeat(loser),
                 notes: Vec::new(),
             }),

@@ -201,7 +201,7 @@ impl<'a> Trace<'a> {
     pub(crate) fn kinds(&mut self, node: NodeId) -> Vec<ProductionId> {
         let mut kinds = Vec::new();
         self.walk(node, |trace, node| match trace.nodes[node].kind {
-            Kind::Ambiguity | Kind::Guard { deferred: false } => true,
+            Kind::Ambiguity | Kind::Shortcut(_) | Kind::Guard { deferred: false } => true,
             Kind::Production(_) if trace.form(node) == Some(Form::Unit) => true,
             Kind::Link => {
                 kinds.extend(trace.linked(node).map(|target| trace.kinds(target)).unwrap_or_default());

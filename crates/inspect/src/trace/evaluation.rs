@@ -137,6 +137,10 @@ impl<'a> Trace<'a> {
             match self.nodes[slot.node].kind {
                 Kind::Production(id) => self.check_production(slot.node, id)?,
                 Kind::Ambiguity => self.decide(slot.node)?,
+                Kind::Shortcut(_) => {
+                    let child = self.child(slot.node, 0);
+                    return self.get(child.slot(Key::Ok));
+                }
                 Kind::Graft => return self.check_graft(slot.node),
                 Kind::Link => _ = self.linked(slot.node).map(|target| self.get(target.slot(Key::Ok))).transpose()?,
                 _ => {}

@@ -3,7 +3,7 @@
 //! The rule is run once more, on a copy of the grammar's functions in which `get` and `has` keep a log.
 
 use super::{Origin, Slot, Trace};
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use secateur_compiler::expression::{Expression, Function, call};
 use secateur_compiler::grammar::Body;
 use secateur_compiler::types::Type;
@@ -52,9 +52,13 @@ fn add_logging(expression: &mut Expression) {
     parts.iter_mut().for_each(add_logging);
 }
 
-/// The functions that keep a log, once they are needed.
 #[derive(Default)]
-pub(super) struct Spies(Vec<Function>);
+pub(super) struct Memory {
+    /// The functions that keep a log, once they are needed.
+    functions: Vec<Function>,
+    /// What made an entry, by its key and the object that is its value.
+    binders: HashMap<(usize, usize), Option<Slot>>,
+}
 
 /// A search in a map that a rule has read.
 #[derive(Clone, Copy)]
@@ -70,12 +74,12 @@ impl<'a> Trace<'a> {
     pub(crate) fn searches(&mut self, slot: Slot) -> Vec<(Value<'a>, Value<'a>)> {
         let Origin::Rule(node, rule) = self.origin(slot) else { return Vec::new() };
         let (Body::Call(function), Ok(arguments)) = (rule.body, self.arguments(node, rule)) else { return Vec::new() };
-        if self.spies.0.is_empty() {
-            self.spies.0.clone_from(&self.grammar.functions);
-            self.spies.0.iter_mut().for_each(|function| add_logging(&mut function.body));
+        if self.lookups.functions.is_empty() {
+            self.lookups.functions.clone_from(&self.grammar.functions);
+            self.lookups.functions.iter_mut().for_each(|function| add_logging(&mut function.body));
         }
         self.store.frames.push(Value::ZERO);
-        call(&self.spies.0, &mut self.store, function, &arguments);
+        call(&self.lookups.functions, &mut self.store, function, &arguments);
         self.store.take_fault();
         let entries = self.store.frames.pop().unwrap_or_default().items();
         entries.into_iter().map(|entry| (entry.field(0), entry.field(1))).collect()
@@ -126,20 +130,25 @@ impl<'a> Trace<'a> {
 
     /// The slot whose rule made the entry that a lookup found.
     pub(crate) fn binder(&mut self, lookup: Lookup<'a>) -> Option<Slot> {
+        let found = lookup.found?.1;
+        let entry = (lookup.key.1.bits(), found.bits());
+        let binder = self.lookups.binders.get(&entry).copied().unwrap_or_else(|| self.follow_entry(lookup));
+        self.lookups.binders.extend(found.as_object().map(|_| (entry, binder)));
+        binder
+    }
+
+    fn follow_entry(&mut self, lookup: Lookup<'a>) -> Option<Slot> {
         let ((key_type, key), (value_type, found)) = (lookup.key, lookup.found?);
-        let (mut slot, mut seen) = (lookup.within, HashSet::new());
+        let (mut slot, mut seen) = (self.maker(lookup.within).0, HashSet::new());
         // A circular attribute can lead round and round.
         while seen.insert(slot) {
-            let earlier = self.copied(slot).or_else(|| {
-                self.inputs(slot).into_iter().find(|&input| {
-                    let maps =
-                        self.value(input).map(|value| self.maps_in(self.type_of(input), value)).unwrap_or_default();
-                    let mut maps = maps.into_iter().filter(|map| (map.1, map.2) == (key_type, value_type));
-                    maps.any(|map| self.store.lookup(map.0, key).is_some_and(|value| value.is(found)))
-                })
+            let earlier = self.inputs(slot).into_iter().find(|&input| {
+                let maps = self.value(input).map(|value| self.maps_in(self.type_of(input), value)).unwrap_or_default();
+                let mut maps = maps.into_iter().filter(|map| (map.1, map.2) == (key_type, value_type));
+                maps.any(|map| self.store.lookup(map.0, key).is_some_and(|value| value.is(found)))
             });
             let Some(earlier) = earlier else { return Some(slot) };
-            slot = earlier;
+            slot = self.maker(earlier).0;
         }
         None
     }

@@ -14,6 +14,7 @@ mod grafts;
 mod lookups;
 mod order;
 mod provenance;
+mod routes;
 mod unfolding;
 
 pub(crate) use decisions::Fate;
@@ -53,6 +54,8 @@ pub(crate) enum Kind {
     Guard {
         deferred: bool,
     },
+    /// Unit productions that only copy, all in one. Its one child has the first that does more.
+    Shortcut(routes::RouteId),
     /// A computed child. Its one child is the tree that a rule gave.
     Graft,
     /// It stands for a node that is attributed elsewhere.
@@ -156,11 +159,16 @@ pub struct Trace<'a> {
     parser: Parser,
     forest: Forest<'a>,
     nodes: Vec<Node>,
-    unfolding: unfolding::Tables,
+    /// The forest of each deferred child that has been parsed.
+    parsed: HashMap<(SymbolId, u32, u32), Ref>,
+    takes_shortcuts: bool,
+    routes: routes::Routes,
+    /// The maker of some slots, and the number of copies since.
+    makers: HashMap<Slot, (Slot, usize)>,
     evaluation: evaluation::Memory<'a>,
     decisions: decisions::Memory,
     grafts: grafts::Memory,
-    spies: lookups::Spies,
+    lookups: lookups::Memory,
 }
 
 impl<'a> Trace<'a> {
@@ -176,14 +184,23 @@ impl<'a> Trace<'a> {
             parser: Parser::default(),
             forest: Forest::new(&arena.forest),
             nodes: Vec::new(),
-            unfolding: unfolding::Tables::new(grammar),
+            parsed: HashMap::new(),
+            takes_shortcuts: false,
+            routes: routes::Routes::default(),
+            makers: HashMap::new(),
             evaluation: evaluation::Memory::new(grammar),
             decisions: decisions::Memory::default(),
             grafts: grafts::Memory::default(),
-            spies: lookups::Spies::default(),
+            lookups: lookups::Memory::default(),
         };
         trace.add_root();
         trace
+    }
+
+    /// Leaves out the unit productions that only copy, which are most of the nodes. The debugger
+    /// needs them, since the fault can be there.
+    pub fn with_shortcuts(self) -> Self {
+        Self { takes_shortcuts: true, ..self }
     }
 
     pub(crate) fn node(&self, node: NodeId) -> &Node {

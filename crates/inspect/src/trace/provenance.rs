@@ -1,5 +1,6 @@
 //! Where a value comes from.
 
+use super::routes::Source;
 use super::{Key, Kind, NodeId, ROOT, Slot, Trace};
 use secateur_compiler::grammar::{Body, Operand, Place, Rule, Side};
 use secateur_compiler::types::Type;
@@ -58,6 +59,11 @@ impl<'a> Trace<'a> {
         match kind {
             Kind::Ambiguity => self.chosen(node).map_or(Origin::Checks, |reading| Origin::Passed(reading.slot(key))),
             Kind::Guard { .. } if self.stopped(node).is_none() => Origin::Passed(self.child(node, 0).slot(key)),
+            Kind::Shortcut(route) => match self.routes.all[route].source(attribute) {
+                Source::Below => Origin::Passed(self.child(node, 0).slot(key)),
+                Source::Inherited => Origin::Passed(given),
+                Source::Initial => Origin::Initial(attribute),
+            },
             Kind::Graft => Origin::Passed(self.child(node, 0).slot(key)),
             Kind::Link => {
                 self.linked(node).map_or(Origin::Initial(attribute), |target| Origin::Passed(target.slot(key)))
@@ -86,7 +92,9 @@ impl<'a> Trace<'a> {
                 self.order(id).iter().map(|&each| self.checked(slot.node, each)).collect()
             }
             (Key::Synthesized(_), Kind::Ambiguity) => smallvec::smallvec![slot.node.slot(Key::Ok)],
-            (Key::Synthesized(_), Kind::Guard { .. }) => smallvec::smallvec![self.child(slot.node, 0).slot(Key::Ok)],
+            (Key::Synthesized(_), Kind::Guard { .. }) | (Key::Ok, Kind::Shortcut(_)) => {
+                smallvec::smallvec![self.child(slot.node, 0).slot(Key::Ok)]
+            }
             (Key::Synthesized(_), Kind::Graft) => self.tree_of(slot.node).into_iter().collect(),
             (Key::Ok, Kind::Graft) => {
                 self.tree_of(slot.node).into_iter().chain([self.child(slot.node, 0).slot(Key::Ok)]).collect()
@@ -111,6 +119,28 @@ impl<'a> Trace<'a> {
             Origin::Rule(node, rule) if rule.body == Body::Copy => self.operand_slot(node, rule.operands[0]),
             _ => None,
         }
+    }
+
+    /// The slot where a value was made, and the number of rules that have copied it since.
+    pub(crate) fn maker(&mut self, mut slot: Slot) -> (Slot, usize) {
+        let (mut path, mut lap) = (Vec::new(), slot);
+        let (maker, mut copies) = loop {
+            if let Some(&known) = self.makers.get(&slot) {
+                break known;
+            }
+            let Some(from) = self.copied(slot) else { break (slot, 0) };
+            path.push(std::mem::replace(&mut slot, from));
+            // The copies of a circular attribute can go round; Brent's method sees that.
+            if slot == lap {
+                break (slot, 0);
+            }
+            lap = if path.len().is_power_of_two() { slot } else { lap };
+        };
+        for (index, slot) in path.into_iter().enumerate().rev() {
+            copies += usize::from(self.production(self.home(slot)).is_some());
+            self.makers.extend((index % 8 == 0).then_some((slot, (maker, copies))));
+        }
+        (maker, copies)
     }
 
     pub(crate) fn type_of(&self, slot: Slot) -> &'a Type {

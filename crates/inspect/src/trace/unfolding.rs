@@ -1,32 +1,12 @@
 //! From the packed forest to nodes, a level at a time.
 
+use super::routes::Target;
 use super::{Kind, Node, NodeId, ROOT, Trace};
-use hashbrown::HashMap;
-use secateur_compiler::grammar::{Grammar, Item, Production, Role, Shape};
+use secateur_compiler::grammar::{Item, Production, Role, Shape};
 use secateur_runtime::forest::Ref;
-use secateur_runtime::ids::{ProductionId, SymbolId, TerminalId, TokenId};
+use secateur_runtime::ids::{ProductionId, SymbolId, TokenId};
 use smallvec::SmallVec;
 use std::ops::Range;
-
-/// What a node of the forest is, as far as the way down to it depends on that.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Target {
-    Production(ProductionId),
-    Terminal(TerminalId),
-}
-
-pub(super) struct Tables {
-    /// For each symbol, the production that is the first step to each target; made on first use.
-    steps: Vec<Option<HashMap<Target, ProductionId>>>,
-    /// The forest of each deferred child that has been parsed.
-    parsed: HashMap<(SymbolId, u32, u32), Ref>,
-}
-
-impl Tables {
-    pub(super) fn new(grammar: &Grammar) -> Self {
-        Self { steps: vec![None; grammar.symbols.len()], parsed: HashMap::new() }
-    }
-}
 
 impl Trace<'_> {
     pub(super) fn add_root(&mut self) {
@@ -72,7 +52,7 @@ impl Trace<'_> {
         let count = match self.nodes[node].kind {
             Kind::Production(id) => self.grammar.productions[id].children.len(),
             Kind::Ambiguity => self.forest.nodes().children(self.nodes[node].forest).len(),
-            Kind::Guard { .. } | Kind::Graft => 1,
+            Kind::Guard { .. } | Kind::Graft | Kind::Shortcut(_) => 1,
             Kind::Link | Kind::Error | Kind::Token => 0,
         };
         let first = if count == 0 { 0 } else { self.child(node, 0).0 };
@@ -110,6 +90,10 @@ impl Trace<'_> {
                 let forest = if id == ROOT { self.parse(same.symbol, same.tokens()) } else { same.forest };
                 self.add_unguarded(Node { forest, speculative: false, ..same });
             }
+            Kind::Shortcut(route) => {
+                let last = *self.routes.all[route].path.last().expect("a route has a production");
+                self.add(Node { kind: Kind::Production(last), symbol: self.grammar.productions[last].symbol, ..same });
+            }
             Kind::Graft => match grafted {
                 Some(forest) => self.add_guarded(Node { forest, ..same }),
                 None => self.add(Node { kind: Kind::Error, ..same }),
@@ -119,7 +103,7 @@ impl Trace<'_> {
     }
 
     fn parse(&mut self, symbol: SymbolId, tokens: Range<u32>) -> Ref {
-        *self.unfolding.parsed.entry((symbol, tokens.start, tokens.end)).or_insert_with(|| {
+        *self.parsed.entry((symbol, tokens.start, tokens.end)).or_insert_with(|| {
             self.parser.parse(self.subject.input(), symbol, tokens, &mut self.forest, &mut self.syntax_errors)
         })
     }
@@ -180,11 +164,6 @@ impl Trace<'_> {
         parts
     }
 
-    /// Whether the parser makes no node for a production.
-    pub(crate) fn is_transparent(&self, id: ProductionId) -> bool {
-        self.subject.rules.language.syntax.productions[id].transparent
-    }
-
     fn add_guarded(&mut self, node: Node) {
         match !node.speculative && self.grammar.symbols[node.symbol].recovery.is_some() {
             true => self.add(Node { kind: Kind::Guard { deferred: false }, ..node }),
@@ -207,42 +186,19 @@ impl Trace<'_> {
                 let terminal = self.subject.tokens.kind(node.forest.as_token().unwrap_or_default());
                 let plain = self.grammar.tokens.contextual.iter().filter(|pair| pair.0 == terminal).map(|pair| pair.1);
                 let mut terminals = std::iter::once(terminal).chain(plain);
-                terminals
-                    .find_map(|each| self.step(node.symbol, Target::Terminal(each)))
-                    .map_or(Kind::Error, Kind::Production)
+                terminals.find_map(|each| self.step(node.symbol, Target::Terminal(each))).unwrap_or(Kind::Error)
             }
-            (_, found) => self.step(node.symbol, Target::Production(found)).map_or(Kind::Error, Kind::Production),
+            (_, found) => self.step(node.symbol, Target::Production(found)).unwrap_or(Kind::Error),
         };
         self.add(Node { kind, ..node });
     }
 
-    fn step(&mut self, symbol: SymbolId, target: Target) -> Option<ProductionId> {
-        if self.unfolding.steps[symbol].is_none() {
-            self.unfolding.steps[symbol] = Some(self.first_steps(symbol));
-        }
-        self.unfolding.steps[symbol].as_ref()?.get(&target).copied()
-    }
-
-    fn first_steps(&self, symbol: SymbolId) -> HashMap<Target, ProductionId> {
-        let (mut steps, mut seen) = (HashMap::new(), vec![symbol]);
-        let mut work: Vec<_> = self.grammar.symbols[symbol].productions.iter().rev().map(|&id| (id, id)).collect();
-        while let Some((first, id)) = work.pop() {
-            match self.grammar.productions[id]
-                .children
-                .first()
-                .filter(|_| self.is_transparent(id))
-                .map(|only| only.item)
-            {
-                None => _ = steps.try_insert(Target::Production(id), first),
-                Some(Item::Terminal(terminal)) => _ = steps.try_insert(Target::Terminal(terminal), first),
-                Some(Item::Symbol(inner)) if seen.contains(&inner) => {}
-                Some(Item::Symbol(inner)) => {
-                    seen.push(inner);
-                    work.extend(self.grammar.symbols[inner].productions.iter().rev().map(|&id| (first, id)));
-                }
-            }
-        }
-        steps
+    fn step(&mut self, symbol: SymbolId, target: Target) -> Option<Kind> {
+        let route = self.route(symbol, target)?;
+        Some(match self.routes.all[route].path[..] {
+            [_, _, ..] if self.takes_shortcuts => Kind::Shortcut(route),
+            ref path => Kind::Production(path[0]),
+        })
     }
 
     /// The first token of a node, as rules see it.

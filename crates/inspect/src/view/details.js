@@ -68,7 +68,8 @@ function drawProduction() {
   byId("production").replaceChildren(element("span", "place", of + production.place), grammarText("production", production.text), ...rules);
 }
 
-function reasonView({ message, rule, notes }, lead, cause) {
+function reasonView(reason, lead, cause) {
+  const { message, rule: cited, notes } = JSON.parse(data.texts[reason]), rule = cited?.map(text => data.texts[text]);
   return [
     prose("because", lead + message),
     rule && (cause ? link("cause", rule[0], () => select(cause, { refocus: false })) : element("span", "place", rule[0])),
@@ -92,7 +93,7 @@ function drawVerdict() {
   if (selection.status === "failed" && !selection.lost && selection.notes?.reason) {
     parts.push(element("div", "reading", element("span", "badge failed", "✗ failed"), ...reasonView(selection.notes.reason, "")));
   }
-  ambiguity?.children.map((reading, index) => [reading, ambiguity.notes.phrases[index]])
+  ambiguity?.children.map((reading, index) => [reading, data.texts[ambiguity.notes.phrases[index]]])
     .sort(([a], [b]) => (a.notes.fate === "cut") - (b.notes.fate === "cut"))
     .forEach(([reading, phrase]) => parts.push(readingView(reading, phrase, path.includes(reading))));
   byId("verdict").replaceChildren(...(parts.length ? parts : [element("p", "faint", "This text has one reading.")]));

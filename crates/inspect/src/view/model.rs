@@ -55,8 +55,6 @@ struct Builder<'b, 'a> {
     makers: Numbered<Slot>,
     /// For each maker that is not written yet, how many steps outside the view it lies.
     waiting: VecDeque<u32>,
-    /// The maker of each slot, and the number of copies since.
-    sources: HashMap<Slot, (Slot, i64)>,
     shown: HashMap<(&'a Type, usize), i64>,
 }
 
@@ -67,8 +65,8 @@ pub(super) fn build<'a>(
     shortfall: Option<String>,
 ) -> Json {
     let (texts, productions, makers) = (Numbered::new(), Numbered::new(), Numbered::new());
-    let (waiting, sources, shown) = Default::default();
-    let mut builder = Builder { trace, outline, region, texts, productions, makers, waiting, sources, shown };
+    let (waiting, shown) = Default::default();
+    let mut builder = Builder { trace, outline, region, texts, productions, makers, waiting, shown };
     let mut nodes = Vec::new();
     outline.entries.iter().for_each(|entry| builder.node(entry, &mut nodes));
     let notes: serde_json::Map<_, _> =
@@ -169,10 +167,10 @@ impl<'a> Builder<'_, 'a> {
         let symbol = &self.trace.grammar.symbols[self.trace.node(entry.node).symbol];
         let mut keys: Vec<Key> = symbol.inherited.iter().map(|&id| Key::Inherited(id)).collect();
         if let Some(production) = self.trace.production(entry.node) {
-            keys.extend((0..production.locals.len() as u16).map(Key::Local));
             let requires =
                 (0..).zip(&production.rules).filter(|(_, rule)| matches!(rule.target, Target::Require { .. }));
             keys.extend(requires.map(|(index, _)| Key::Require(index)));
+            keys.extend((0..production.locals.len() as u16).map(Key::Local));
         }
         keys.extend(symbol.synthesized.iter().map(|&id| Key::Synthesized(id)));
         keys.into_iter().map(|key| entry.node.slot(key)).collect()
@@ -190,7 +188,8 @@ impl<'a> Builder<'_, 'a> {
                 *self.shown.entry((ty, value.bits())).or_insert(self.texts.number(text))
             }),
         };
-        let (maker, copies) = outcome.map_or_else(|failure| (failure.slot(), 0), |_| self.source(slot));
+        let (maker, copies) = outcome.map_or_else(|failure| (failure.slot(), 0), |_| self.trace.maker(slot));
+        let copies = copies as i64;
         let outside = if self.entry_of(maker).is_some() { 0 } else { outside + 1 };
         if outside > STEPS_OUTSIDE && !self.makers.numbers.contains_key(&maker) {
             return [text, NONE, copies];
@@ -199,29 +198,6 @@ impl<'a> Builder<'_, 'a> {
         let number = self.makers.number(maker);
         self.waiting.extend((number == known).then_some(outside));
         [text, number, copies]
-    }
-
-    /// The slot where a value was made, and the number of copies since. No chain is followed twice.
-    fn source(&mut self, mut slot: Slot) -> (Slot, i64) {
-        let (mut path, mut lap) = (Vec::new(), slot);
-        let (maker, mut copies) = loop {
-            if let Some(&known) = self.sources.get(&slot) {
-                break known;
-            }
-            let Some(from) = self.trace.copied(slot) else { break (slot, 0) };
-            path.push(std::mem::replace(&mut slot, from));
-            // The copies of a circular attribute can go round; Brent's method sees that.
-            if slot == lap {
-                break (slot, 0);
-            }
-            lap = if path.len().is_power_of_two() { slot } else { lap };
-        };
-        for slot in path.into_iter().rev() {
-            let is_rule = self.trace.production(self.trace.home(slot)).is_some();
-            copies += i64::from(is_rule);
-            self.sources.extend(self.outline.index.contains_key(&slot.node).then_some((slot, (maker, copies))));
-        }
-        (maker, copies)
     }
 
     /// The entry that stands for the node whose rules define a slot.
@@ -290,7 +266,9 @@ impl<'a> Builder<'_, 'a> {
     fn reason(&mut self, reason: Reason) -> Json {
         let notes: Vec<_> =
             reason.notes.iter().map(|(text, span)| json!([text, span.map(|span| self.place(span))])).collect();
-        json!({ "message": reason.message, "rule": reason.rule.as_ref().map(citation), "notes": notes })
+        let rule = reason.rule.map(|rule| [self.text(&rule.to_string()), self.text(&rule.text)]);
+        // Many readings are cut for the very same reason.
+        json!(self.text(&json!({ "message": reason.message, "rule": rule, "notes": notes }).to_string()))
     }
 
     /// What there is to say of a reading, or of a node that has failed.
@@ -308,7 +286,8 @@ impl<'a> Builder<'_, 'a> {
         match entry.class {
             Class::Ambiguity => {
                 let readings = self.trace.readings(entry.node);
-                Some(json!({ "phrases": self.trace.phrases(&readings) }))
+                let phrases = self.trace.phrases(&readings);
+                Some(json!({ "phrases": phrases.iter().map(|phrase| self.text(phrase)).collect::<Vec<_>>() }))
             }
             Class::Error if self.trace.node(entry.node).made => {
                 let failure = self.trace.check(self.trace.node(entry.node).parent).err()?;

@@ -70,7 +70,7 @@ struct Pending<'a> {
 fn drawn(trace: &mut Trace<'_>, mut node: NodeId) -> Option<NodeId> {
     loop {
         let is_skipped = match trace.node(node).kind {
-            Kind::Guard { .. } | Kind::Graft => true,
+            Kind::Guard { .. } | Kind::Graft | Kind::Shortcut(_) => true,
             Kind::Production(id) if trace.grammar.productions[id].hole => true,
             Kind::Production(id) => {
                 trace.is_transparent(id)
