@@ -13,10 +13,10 @@ use clap::{Args, ValueEnum};
 use secateur_inspect::trace::{Arena, Trace};
 use secateur_inspect::view::Narrowing;
 use secateur_inspect::{Original, Rules, Subject};
-use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 #[derive(Debug, Args)]
 pub(super) struct Explain {
@@ -105,9 +105,10 @@ pub(super) fn rules(session: &Session<'_>) -> Result<Rules<'static>, Error> {
 
 /// Runs `work` on a text whose places are given as diagnostics give them.
 pub(super) fn with_subject<R>(rules: Rules<'_>, lexed: &Lexed<'_>, work: impl FnOnce(&Subject<'_>) -> R) -> R {
-    let origins = RefCell::new(Origins::new(lexed));
+    let origins = Mutex::new(Origins::new(lexed));
     let locate = |span| {
-        let Location { line, column, excerpt: (text, marked), .. } = origins.borrow_mut().locate(span).0;
+        let Location { line, column, excerpt: (text, marked), .. } =
+            origins.lock().unwrap_or_else(PoisonError::into_inner).locate(span).0;
         Original { line, column, text, marked }
     };
     work(&Subject::lexed(rules, lexed.source.name(), lexed.input(), lexed.lines(), &locate))
@@ -115,18 +116,13 @@ pub(super) fn with_subject<R>(rules: Rules<'_>, lexed: &Lexed<'_>, work: impl Fn
 
 pub(super) fn explain(explain: &Explain, out: &mut dyn Write) -> Outcome {
     let Explain { place, on_standard_input, reading } = explain;
-    let (file, (line, column)) = &place.clone().unwrap_or(("-".into(), on_standard_input.unwrap_or_default()));
+    let (file, place) = &place.clone().unwrap_or(("-".into(), on_standard_input.unwrap_or_default()));
     let session = Session::new(reading, file)?;
     let rules = rules(&session)?;
-    let explanation =
-        with_subject(rules, &Lexed::new(rules.language, rules.features, session.read(file)?), |subject| {
-            secateur_inspect::explain::explain(
-                &mut Trace::new(subject, &Arena::default()).with_shortcuts(),
-                *line,
-                *column,
-                wants_colour(),
-            )
-        });
+    let lexed = Lexed::new(rules.language, rules.features, session.read(file)?);
+    let explanation = with_subject(rules, &lexed, |subject| {
+        secateur_inspect::explain::explain(subject, session.grammar.evaluator(), *place, wants_colour())
+    });
     let explanation = explanation.map_err(Error::Usage)?;
     out.write_all(explanation.text.as_bytes())?;
     Ok(if explanation.resolved { Status::Success } else { Status::Rejected })

@@ -90,6 +90,19 @@ fn a_require_with_no_note_is_traced_to_the_text_that_made_the_entry() {
 }
 
 #[test]
+fn an_entry_is_traced_from_inside_a_body_to_outside() {
+    let desk = Desk::new();
+    let grammar =
+        "skip /\\s+/\ntoken word = /[a-z]+/\nbrackets \"{\" \"}\"\nattribute seen: {Name: Bool}, left-to-right, from {}
+text = item*
+item = word { require not seen.has(word) else \"again\"; out.seen = seen.insert(word, true) }
+  | body:deferred block { out.seen = seen }
+block = \"{\" item* \"}\"";
+    let run = secateur(&["explain", "--grammar", &desk.file("once.ag", grammar), "-:3"], "a b\n{ c\nb }");
+    assert_in_order(&run.out, &["3:1", "again", "<stdin>:1:3: in `seen`, `b` is true"]);
+}
+
+#[test]
 fn readings_that_remain_are_open() {
     let desk = Desk::new();
     let grammar = desk.file("sums.ag", "sum = [plus] left:sum \"+\" right:sum | [one] \"x\"");

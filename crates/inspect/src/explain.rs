@@ -1,9 +1,11 @@
 //! `explain`: the readings at a place, and why each was kept or cut.
 
+use crate::Subject;
 use crate::readings::in_words;
 use crate::reasons::Reason;
-use crate::trace::{Failure, Fate, Kind, NodeId, ROOT, Trace};
+use crate::trace::{Arena, Failure, Fate, Kind, NodeId, ROOT, Trace};
 use secateur_runtime::diagnostic::Span;
+use secateur_runtime::evaluation::Evaluator;
 use std::ops::Range;
 
 const MOST_AMBIGUITIES: usize = 12;
@@ -22,11 +24,23 @@ pub struct Explanation {
     pub resolved: bool,
 }
 
-/// Explains a line, or the token at a column of it. With `colour`, the text is for a terminal.
-pub fn explain(trace: &mut Trace<'_>, line: u32, column: Option<u32>, colour: bool) -> Result<Explanation, String> {
-    let place = trace.subject.tokens_at(line, column)?;
-    let Findings { mut ambiguities, failures, broken } = look_at(trace, &place);
-    if column.is_some() {
+/// Explains a line, or the token at a column of it. `evaluator` is the grammar's fast one. With
+/// `colour`, the text is for a terminal.
+pub fn explain(
+    subject: &Subject<'_>,
+    evaluator: &dyn Evaluator,
+    (line, column): (u32, Option<u32>),
+    colour: bool,
+) -> Result<Explanation, String> {
+    let (place, arena) = (subject.tokens_at(line, column)?, Arena::default());
+    let mut whole = Trace::new(subject, &arena).with_shortcuts();
+    let work = |trace: &mut Trace<'_>| write(trace, &place, column.is_some(), colour);
+    Ok(whole.within_body(evaluator, &place, work).unwrap_or_else(|| work(&mut whole)))
+}
+
+fn write(trace: &mut Trace<'_>, place: &Range<u32>, is_one_token: bool, colour: bool) -> Explanation {
+    let Findings { mut ambiguities, failures, broken } = look_at(trace, place);
+    if is_one_token {
         // They lie one inside the other, and the innermost is the one that is meant.
         ambiguities.reverse();
     }
@@ -38,14 +52,11 @@ pub fn explain(trace: &mut Trace<'_>, line: u32, column: Option<u32>, colour: bo
             &format!("There are {more} more ambiguities here. Give a column to see those around one token.\n\n");
     }
     if ambiguities.is_empty() && broken.is_empty() {
-        writer.sole_reading(&place);
+        writer.sole_reading(place);
     }
     failures.iter().for_each(|&failure| writer.failure(failure));
     broken.iter().for_each(|&node| writer.syntax_error(node));
-    Ok(Explanation {
-        text: writer.text.trim_end().to_owned() + "\n",
-        resolved: failures.is_empty() && broken.is_empty(),
-    })
+    Explanation { text: writer.text.trim_end().to_owned() + "\n", resolved: failures.is_empty() && broken.is_empty() }
 }
 
 #[derive(Default)]

@@ -63,7 +63,7 @@ pub struct Subject<'s> {
     pub(crate) text: &'s [u8],
     pub(crate) tokens: Held<'s, Tokens>,
     lines: Held<'s, LineMap>,
-    locate: Option<&'s dyn Fn(Span) -> Original>,
+    locate: Option<&'s (dyn Fn(Span) -> Original + Sync)>,
 }
 
 /// A line, or a part of a long one, in three pieces: before a place, the place, and after it.
@@ -83,7 +83,7 @@ impl<'s> Subject<'s> {
         name: &'s str,
         input: Input<'s>,
         lines: &'s LineMap,
-        locate: &'s dyn Fn(Span) -> Original,
+        locate: &'s (dyn Fn(Span) -> Original + Sync),
     ) -> Self {
         Self {
             rules,

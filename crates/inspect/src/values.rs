@@ -12,6 +12,8 @@ use std::path::Path;
 
 /// A map with no more entries than this is shown whole.
 const FEW_ENTRIES: usize = 4;
+/// With less room than this, a value's parts are not shown.
+const LEAST: usize = 14;
 /// How many levels of a value are shown.
 const MAX_DEPTH: usize = 40;
 
@@ -68,10 +70,12 @@ impl<'a> Trace<'a> {
     pub(crate) fn show(&mut self, ty: &Type, value: Value<'a>, detail: Detail<'_, 'a>) -> String {
         match (ty, self.variant(ty, value)) {
             _ if detail.depth > MAX_DEPTH => "…".to_owned(),
+            (_, Some(variant)) if detail.limit < LEAST && !variant.fields.is_empty() => format!("{}(…)", variant.name),
+            (Type::List(_) | Type::Map(..), _) if detail.limit < LEAST && value.is_true() => "…".to_owned(),
             (Type::Bool, _) => value.is_true().to_string(),
             (Type::Int, _) => value.as_int().to_string(),
             (Type::Float, _) => format!("{:?}", value.as_float()),
-            (Type::String, _) => shortened(format!("{:?}", value.as_text()), detail.limit),
+            (Type::String, _) => shortened(format!("{:?}", value.as_text()), detail.limit.max(2 * LEAST)),
             (Type::Name, _) => format!("'{}'", harmless(self.subject.tokens.names().text(value.as_name()))),
             (Type::Token, _) => self.show_token(value.as_token().0),
             (Type::Tree(_), _) => format!("`{}`", shortened(self.spell_tree(value), detail.limit)),
@@ -80,10 +84,14 @@ impl<'a> Trace<'a> {
             (Type::Map(keys, values), _) => self.show_map(keys, values, value, detail),
             (_, Some(variant)) if variant.fields.is_empty() => variant.name.clone(),
             (_, Some(Variant { name, fields })) => {
-                let field = |index: usize, detail| {
-                    format!("{}: {}", fields[index].0, self.show(&fields[index].1, value.field(index), detail))
-                };
-                format!("{name}({})", listed(fields.len(), detail, field))
+                // Each field gets its share of what is left, so that a large one hides no other.
+                let mut text = String::new();
+                for (index, (field, ty)) in fields.iter().enumerate() {
+                    let limit = detail.limit.saturating_sub(text.len()).max(detail.limit / 2) / (fields.len() - index);
+                    let value = self.show(ty, value.field(index), Detail { limit, ..detail.inner(0) });
+                    text += &format!("{}{field}: {value}", if index == 0 { "" } else { ", " });
+                }
+                format!("{name}({text})")
             }
             _ => format!("<{}>", ty.show(&self.grammar.data)),
         }

@@ -2,7 +2,7 @@
 //!
 //! The rule is run once more, on a copy of the grammar's functions in which `get` and `has` keep a log.
 
-use super::{Origin, Slot, Trace};
+use super::{Origin, ROOT, Slot, Trace};
 use hashbrown::{HashMap, HashSet};
 use secateur_compiler::expression::{Expression, Function, call};
 use secateur_compiler::grammar::Body;
@@ -58,6 +58,7 @@ pub(super) struct Memory {
     functions: Vec<Function>,
     /// What made an entry, by its key and the object that is its value.
     binders: HashMap<(usize, usize), Option<Slot>>,
+    reached_root: bool,
 }
 
 /// A search in a map that a rule has read.
@@ -134,7 +135,13 @@ impl<'a> Trace<'a> {
         let entry = (lookup.key.1.bits(), found.bits());
         let binder = self.lookups.binders.get(&entry).copied().unwrap_or_else(|| self.follow_entry(lookup));
         self.lookups.binders.extend(found.as_object().map(|_| (entry, binder)));
+        self.lookups.reached_root |= binder.is_some_and(|binder| binder.node == ROOT);
         binder
+    }
+
+    /// Whether some entry has been followed back to what the root inherits.
+    pub(super) fn has_followed_to_root(&self) -> bool {
+        self.lookups.reached_root
     }
 
     fn follow_entry(&mut self, lookup: Lookup<'a>) -> Option<Slot> {

@@ -7,6 +7,7 @@
 //! more than that function and what it inherits. Tests hold it to the same trees and values as the
 //! planned evaluators.
 
+mod body;
 mod circles;
 mod decisions;
 mod evaluation;
@@ -193,7 +194,7 @@ impl<'a> Trace<'a> {
             grafts: grafts::Memory::default(),
             lookups: lookups::Memory::default(),
         };
-        trace.add_root();
+        trace.set_root(grammar.start, subject.tokens.all());
         trace
     }
 

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 use std::ops::Range;
 
 impl Trace<'_> {
-    pub(super) fn add_root(&mut self) {
-        let Range { start, end } = self.subject.tokens.all();
-        let (kind, symbol) = (Kind::Guard { deferred: true }, self.grammar.start);
+    pub(super) fn set_root(&mut self, symbol: SymbolId, Range { start, end }: Range<u32>) {
+        self.nodes.clear();
+        let kind = Kind::Guard { deferred: true };
         let forest = Ref::ABSENT;
         self.add(Node {
             kind,

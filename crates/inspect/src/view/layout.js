@@ -90,7 +90,7 @@ function figureOf(node) {
   }
   const snippet = isFolded || node.class === "stub" || node.class === "error" ? textOf(node, 22) : "";
   const titles = snippet ? [node.title] : broken(node.title);
-  titles[0] = ({ failed: "✗ ", open: "? " }[node.status] ?? "") + titles[0];
+  titles[0] = ({ failed: "✗ ", open: "? " }[node.status] ?? "") + (node.class === "stub" && !node.notes ? "↪ " : "") + titles[0];
   const width = Math.max(measure(snippet, 10.5, "mono"), ...titles.map(title => measure(title, 12, "sans"))) + 16;
   return { node, isFolded, titles, snippet, width, height: snippet || titles.length > 1 ? 37 : 24 };
 }

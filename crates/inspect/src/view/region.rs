@@ -5,7 +5,7 @@ use secateur_runtime::ids::TokenId;
 use std::ops::{Range, RangeInclusive};
 
 /// The most tokens on a page.
-const MAX_TOKENS: usize = 100_000;
+const MAX_TOKENS: usize = 80_000;
 
 /// The part of the user's own file to show.
 #[derive(Clone, Debug, Default)]

@@ -55,7 +55,7 @@ function drawSource() {
 /** Draws the selection, and scrolls to it unless it is in sight. */
 function showInSource() {
   const pane = byId("source"), [top, bottom] = [selection.start, selection.end - 1].map(each => lineIndex(each) * LINE_HEIGHT);
-  const isOutside = bottom < pane.scrollTop || top + 2 * LINE_HEIGHT > pane.scrollTop + pane.clientHeight;
+  const isOutside = bottom < pane.scrollTop + LINE_HEIGHT || top + 3 * LINE_HEIGHT > pane.scrollTop + pane.clientHeight;
   if (isOutside) pane.scrollTop = top - pane.clientHeight / 3;
   drawSource();
   const word = pane.querySelector(`[data-token="${selection.start}"]`);
@@ -67,6 +67,8 @@ function showInSource() {
 function setUpSource() {
   let drawnAt = 0, lastToken = null;
   byId("lines").style.height = `${lines.length * LINE_HEIGHT + 16}px`;
+  const longest = lines.reduce((most, line) => Math.max(most, line.pieces.join("").length), 0);
+  byId("lines").style.width = `${longest + 12}ch`;
   byId("source").onscroll = ({ target }) => {
     if (Math.abs(target.scrollTop - drawnAt) > LINE_HEIGHT) drawnAt = (drawSource(), target.scrollTop);
   };
