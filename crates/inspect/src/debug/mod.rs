@@ -25,6 +25,7 @@ use crate::values::Detail;
 use hashbrown::HashMap;
 use reference::Reference;
 use search::Search;
+use secateur_compiler::grammar::Body;
 
 /// What can be said of a question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -195,11 +196,19 @@ fn suspect(trace: &mut Trace<'_>, slot: Slot) -> Option<Suspect> {
 fn example(trace: &mut Trace<'_>, slot: Slot) -> Option<String> {
     let Origin::Rule(node, rule) = trace.origin(slot) else { return None };
     let (production, keys) = (trace.production(node)?, question::keys_of(trace, [slot]));
-    let (detail, mut inputs) = (Detail::new(60, Some(&keys)), Vec::new());
+    let (detail, mut inputs) = (Detail::new(60, Some(&keys[..]).filter(|keys| !keys.is_empty())), Vec::new());
+    if rule.body == Body::Copy {
+        let given = trace.grammar.symbols[production.symbol].inherited.iter().map(|&id| node.slot(Key::Inherited(id)));
+        let given: Vec<_> = given.map(|input| (trace.name_of(input).to_owned(), input)).collect();
+        return Some(format!(
+            "on `{}` it gives {}",
+            trace.quote(node, 50),
+            question::result(trace, slot, &given, detail)
+        ));
+    }
     for &operand in &rule.operands {
-        inputs.extend(
-            trace.operand_slot(node, operand).map(|input| (trace.grammar.operand_name(production, operand), input)),
-        );
+        let name = trace.grammar.operand_name(production, operand);
+        inputs.extend(trace.operand_slot(node, operand).map(|input| (name, input)));
     }
     let result = match (slot.key, trace.value(slot)) {
         (Key::Require(_), Ok(_)) => "holds".to_owned(),
@@ -211,5 +220,5 @@ fn example(trace: &mut Trace<'_>, slot: Slot) -> Option<String> {
         .map(|(name, input)| format!("{name} = {}", question::result(trace, *input, &[], detail)))
         .collect();
     let from = if inputs.is_empty() { String::new() } else { format!(", from {}", inputs.join(", ")) };
-    Some(format!("on `{}` it {result}{from}", trace.quote(node, 40)))
+    Some(format!("on `{}` it {result}{from}", trace.quote(node, 50)))
 }
