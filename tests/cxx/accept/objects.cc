@@ -35,3 +35,8 @@ void f(Box<Reader> readers, Box<Value> values, Reader *p, Importer<Reader> impor
     (new Value)->get<0>(x);
     imported.get<0>(x);
 }
+// Every class that has a `part` has a template of that name, so the object's type does not matter.
+struct Matrix { int part(int); template <int> int part(int); };
+template <class T> struct View : T { using T::part; };
+Matrix operator*(Matrix, Matrix);
+int g(Matrix m) { return (m * m).part<0>(x); }
