@@ -108,6 +108,12 @@ fn nested_ambiguities_do_not_multiply() {
 }
 
 #[test]
+fn template_can_stand_before_a_call_with_no_template_arguments_as_in_gcc() {
+    check("template <class T> void f(T t) { T::template g(1); t.template h(2); }").output();
+    check("template <class T> int f(T t) { return t.template h; }").rejection();
+}
+
+#[test]
 fn a_raw_string_that_is_never_closed_is_an_error_at_its_start() {
     assert!(check("int a;\nauto s = R\"x(text)\";\n").rejection().starts_with("<stdin>:2:10: error"));
 }

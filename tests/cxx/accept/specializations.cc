@@ -46,3 +46,9 @@ void f(int array[2]) {
     { Order<int *, char>::n * x; }
     { Order<int *, int>::n * x; }
 }
+// Which base it is depends on the target, but each has the same injected name and the same member.
+template <class> struct hash;
+template <int> struct Hasher { static int hash(int); };
+template <> struct Hasher<4> { static int hash(int); };
+template <> struct Hasher<8> { static int hash(int); };
+struct Chosen : Hasher<sizeof(long)> { void f() { Hasher<sizeof(long)>::hash(x); } };
