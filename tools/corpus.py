@@ -106,7 +106,9 @@ PROJECTS = {
     "libstdcxx": Project(including({"libstdcxx.cc": ["bits/stdc++.h"]}), "*.cc", NO_TCC, (CXX17,)),
     "json": Project(including({"json.cc": ["nlohmann/json.hpp"]}), "*.cc", NO_TCC, (CXX17,)),
     "fmt": Project(including({"fmt.cc": ["fmt/format.h"]}), "*.cc", NO_TCC, (CXX17, "-DFMT_HEADER_ONLY")),
-    "eigen": Project(including({"eigen.cc": ["eigen3/Eigen/Dense"]}), "*.cc", NO_TCC, (CXX17, "-DEIGEN_DONT_VECTORIZE")),
+    "eigen": Project(
+        including({"eigen.cc": ["eigen3/Eigen/Dense"]}), "*.cc", NO_TCC, (CXX17, "-DEIGEN_DONT_VECTORIZE")
+    ),
     "gmock": Project(including({"gmock.cc": ["gmock/gmock.h"]}), "*.cc", NO_TCC, (CXX17,)),
 }
 
