@@ -114,6 +114,11 @@ fn template_can_stand_before_a_call_with_no_template_arguments_as_in_gcc() {
 }
 
 #[test]
+fn complex_stands_alone_or_beside_the_name_of_a_floating_type() {
+    check("_Complex a; double _Complex b; _Complex _Float16 c; _Float16 _Complex d;").output();
+}
+
+#[test]
 fn a_raw_string_that_is_never_closed_is_an_error_at_its_start() {
     assert!(check("int a;\nauto s = R\"x(text)\";\n").rejection().starts_with("<stdin>:2:10: error"));
 }
