@@ -26,9 +26,7 @@ pub fn assert_agreement(interpreter: &Interpreter, dialect: &str, text: &[u8], c
 
 #[test]
 fn the_trace_has_the_errors_and_values_of_each_c_file() {
-    for optimizations in
-        [Optimizations::default(), Optimizations { aliasing: false, early_cuts: false, ..Optimizations::default() }]
-    {
+    for optimizations in [Optimizations::default(), Optimizations { aliasing: false, early_cuts: false }] {
         let interpreter = Interpreter::new(c_with(Vec::new(), optimizations).unwrap());
         let check =
             |(path, dialect): (_, _)| assert_agreement(&interpreter, dialect, &std::fs::read(path).unwrap(), "C");

@@ -12,11 +12,14 @@ use secateur_runtime::ids::TokenId;
 
 const MOST_LOOKUPS: usize = 4;
 
+/// A remark, and the text that it is about.
+type Note = (String, Option<Span>);
+
 pub(crate) struct Reason {
     pub(crate) message: String,
     pub(crate) rule: Option<Citation>,
     /// What decided it, and where.
-    pub(crate) notes: Vec<(String, Option<Span>)>,
+    pub(crate) notes: Vec<Note>,
 }
 
 impl Trace<'_> {
@@ -72,7 +75,7 @@ impl Trace<'_> {
     }
 
     /// The message of a `require`, and its note.
-    pub(crate) fn complaint(&mut self, slot: Slot) -> Option<(String, Vec<(String, Option<Span>)>)> {
+    pub(crate) fn complaint(&mut self, slot: Slot) -> Option<(String, Vec<Note>)> {
         let Origin::Rule(node, rule) = self.origin(slot) else { return None };
         let Target::Require { message, .. } = rule.target else { return None };
         let arguments = self.arguments(node, rule).ok()?;
@@ -85,7 +88,7 @@ impl Trace<'_> {
     }
 
     /// For a `require` with no note: what it found in maps, and the text that put it there.
-    pub(crate) fn findings(&mut self, slot: Slot) -> Vec<(String, Option<Span>)> {
+    pub(crate) fn findings(&mut self, slot: Slot) -> Vec<Note> {
         let mut lookups = self.lookups(slot);
         // A key that is a mere number says nothing, unless it leads somewhere.
         lookups.retain(|lookup| lookup.found.is_some() || *lookup.key.0 != Type::Int);

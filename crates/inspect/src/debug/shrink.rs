@@ -17,8 +17,11 @@ use std::ops::Range;
 /// The most tokens that are traced in all, counting a few for each trial.
 const MAX_WORK: usize = 20_000_000;
 
+/// Some tokens in a row.
+type Run = Range<u32>;
+
 /// The tokens before and after those that stay.
-type Step = [Range<u32>; 2];
+type Step = [Run; 2];
 
 /// What must stay as it is.
 #[derive(PartialEq)]
@@ -50,7 +53,7 @@ pub struct Shrunk {
 
 impl Judge<'_> {
     /// The fault that a text shows, and the tokens that must be kept for it to mean the same.
-    fn fault(self, text: &[u8]) -> Result<Option<(Fault, Vec<Range<u32>>)>, String> {
+    fn fault(self, text: &[u8]) -> Result<Option<(Fault, Vec<Run>)>, String> {
         let (subject, arena) = (Subject::new(self.rules, self.name, text), Arena::default());
         let mut trace = Trace::new(&subject, &arena);
         if let Some(rules) = self.reference {
@@ -102,8 +105,9 @@ fn steps(trace: &mut Trace<'_>) -> Vec<Step> {
         let same = &mut above[symbol];
         while same.pop_if(|outer| tokens.start < outer.start || outer.end < tokens.end).is_some() {}
         // Distances that are powers of two halve a list or a chain, as delta debugging does.
-        let distances =
-            (0..).map(|power| 1 << power).take_while(|&distance| distance <= same.len() && same.len() % distance == 0);
+        let distances = (0..)
+            .map(|power| 1 << power)
+            .take_while(|&distance| distance <= same.len() && same.len().is_multiple_of(distance));
         steps.extend(
             distances
                 .map(|distance| &same[same.len() - distance])

@@ -13,6 +13,9 @@ use std::rc::Rc;
 pub(super) type Outcome<'a> = Result<Value<'a>, FailureId>;
 pub(crate) type Values<'a> = SmallVec<[Value<'a>; 4]>;
 
+/// A function, and the identities of its arguments.
+type Call = (FunctionId, SmallVec<[usize; 4]>);
+
 #[derive(Clone, Copy)]
 enum State<'a> {
     Unknown,
@@ -28,7 +31,7 @@ pub(super) struct Memory<'a> {
     orders: Vec<Option<Rc<[Check]>>>,
     /// The results of calls in readings. The same call gives the same object, so that an ambiguity
     /// which is reached twice knows its inherited values again. With each, whether it is unproven.
-    calls: HashMap<(FunctionId, SmallVec<[usize; 4]>), (Value<'a>, bool)>,
+    calls: HashMap<Call, (Value<'a>, bool)>,
 }
 
 impl Memory<'_> {
