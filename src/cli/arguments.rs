@@ -30,7 +30,9 @@ pub(super) struct Arguments {
     pub(super) message_format: MessageFormat,
 }
 
+// Deferred, so that a run builds the flags of its own command alone.
 #[derive(Debug, Subcommand)]
+#[command(defer = true)]
 pub(super) enum Command {
     /// Resolve files to one tree each, and print only errors
     #[command(

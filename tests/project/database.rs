@@ -66,7 +66,9 @@ fn nothing_that_a_database_names_is_run_or_written() {
 
 #[test]
 fn a_broken_database_is_a_clear_error() {
-    for text in ["", "{}", "[{\"file\": \"a.c\"", "[1]", "[{\"directory\": \".\"}]", "[{\"file\": 3}]"] {
+    for text in
+        ["", "{}", "[{\"file\": \"a.c\"", "[1]", "[{\"directory\": \".\"}]", "[{\"file\": 3}]", "[{\"file\": \"a.c\"}]"]
+    {
         assert_refused(Folder::new().with("x.json", text).run("batch x.json"), "x.json is not a compilation database");
     }
 }

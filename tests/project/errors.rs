@@ -36,6 +36,7 @@ fn an_error_in_a_macro_points_at_its_name() {
 fn a_message_says_in_a_few_words_what_was_expected() {
     for (text, message) in [
         ("int a = 1\nint b;", "1:10: expected `;` at the end of this line"),
+        ("enum e { A\n B };", "1:11: expected `,` at the end of this line"),
         ("int a = (1 + 2;", "1:15: expected `)`, found `;`"),
         ("int a = 1 + ;", "1:13: expected expression, found `;`"),
         ("int a[] = { 1 2 };", "1:15: expected `,` or `}`, found `2`"),

@@ -27,6 +27,28 @@ fn deep_text_is_resolved_on_a_small_stack() {
 }
 
 #[test]
+fn deeper_text_is_refused_under_a_memory_cap() {
+    let folder = Folder::new().with("a.i", nested(NESTINGS[4], 3_000_000));
+    assert!(folder.shell("ulimit -v 2000000; $0 check -j 2 a.i").rejection().contains("nested too deeply"));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_a_clear_error() {
+    let folder = Folder::new().with("a.i", ";".repeat(60 << 20));
+    assert_refused(folder.shell("ulimit -v 200000; $0 check -j 1 a.i"), "out of memory");
+}
+
+#[test]
+fn a_forest_that_outgrows_its_limit_is_refused() {
+    let folder =
+        Folder::new().with("all.ag", "token x = /x/\nall = x | left:all right:all\n").with("text", "x".repeat(1000));
+    assert!(
+        folder.shell("ulimit -v 2000000; $0 check --grammar all.ag text").rejection().contains("too many readings")
+    );
+}
+
+#[test]
 fn a_file_past_the_limit_is_refused_unread() {
     let folder = Folder::new();
     for name in ["a.i", "a.c", "a.forest"] {

@@ -18,7 +18,11 @@ pub(super) fn read(path: &Path, add: Add<'_>) -> Result<(), Error> {
     let folder = std::path::absolute(path).map_err(unreadable)?.with_file_name("");
     let mut json = serde_json::Deserializer::from_reader(open(path).map_err(unreadable)?);
     let result = json.deserialize_seq(Entries { folder: &folder, add }).and_then(|()| json.end());
-    result.map_err(|error| Error::Usage(format!("{} is not a compilation database: {error}", path.display())))
+    result.map_err(|error| {
+        let is_escape = error.to_string().starts_with("invalid escape");
+        let advice = if is_escape { "; double each backslash, or if it is Shift-JIS, save it as UTF-8" } else { "" };
+        Error::Usage(format!("{} is not a compilation database: {error}{advice}", path.display()))
+    })
 }
 
 /// The text of a file. Only one that is not plain UTF-8 is held whole.
@@ -64,6 +68,7 @@ impl<'de> Visitor<'de> for Entries<'_> {
             let path = flags::tidy(&folder.join(os_string(file)));
             let words = match arguments {
                 Some(words) => words.into_iter().map(|word| word.0).collect(),
+                None if command.0.is_empty() => return Err(de::Error::missing_field("command")),
                 None => flags::split(&command.0),
             };
             if let Some(settings) = flags::settings(words, &folder, &path) {

@@ -31,7 +31,9 @@ impl Run<'_, '_> {
         };
         match repair.map(|repair| (repair, self.describe(repair.kind))) {
             // The next token may be lines away, or in another file.
-            Some((Repair { at, kind, .. }, missing)) if self.belongs_before(kind) && self.begins_line(at) => {
+            Some((Repair { at, kind, .. }, missing))
+                if self.begins_line(at) && self.belongs_before(at, kind, recognizer) =>
+            {
                 Diagnostic::error(end_before(at), format!("expected {missing} at the end of this line"))
             }
             Some((Repair { at, kind, .. }, missing)) if at == head.at && self.closes(kind) => {
@@ -55,10 +57,12 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Whether a token that is missing between two lines belongs to the first.
-    fn belongs_before(&self, kind: TerminalId) -> bool {
-        !self.closes(kind) && self.closer_of(kind).is_none() && !self.separators().contains(&kind)
-            || self.only_ends(kind)
+    /// Whether a token that is missing between two lines belongs to the first. As in compilers, a
+    /// separator does only in a block of plain items.
+    fn belongs_before(&self, at: usize, kind: TerminalId, recognizer: &mut Recognizer<'_>) -> bool {
+        let is_bracket = self.closes(kind) || self.closer_of(kind).is_some();
+        let is_separator = self.separators().contains(&kind) && !self.ends(kind);
+        !is_bracket && !(is_separator && (self.closes(self.kinds[at - 1]) || self.is_in_brackets(recognizer)))
     }
 
     fn describe(&self, kind: TerminalId) -> String {

@@ -27,7 +27,7 @@ impl Run<'_, '_> {
         let pairs = &self.input.language.tables.brackets;
         let brackets = pairs.iter().map(|pair| pair.close).chain(pairs.iter().map(|pair| pair.open));
         let brackets: Vec<TerminalId> = brackets.collect();
-        let is_inside = pairs.iter().any(|pair| !self.ends(pair.close) && recognizer.can_take(pair.close));
+        let is_inside = self.is_in_brackets(recognizer);
         let (horizon, mut best) = (error + AHEAD_TOKENS, None::<Repair>);
         let suspect = self.terminator_in_brackets(recognizer);
         for place in suspect.into_iter().chain((0..recognizer.history.len()).rev().take(BACK_TOKENS)) {
@@ -53,6 +53,11 @@ impl Run<'_, '_> {
             }
         }
         best.or_else(|| self.only_repair(recognizer, start, error))
+    }
+
+    /// Whether a bracket that is no block could be closed at the error.
+    pub(super) fn is_in_brackets(&self, recognizer: &mut Recognizer<'_>) -> bool {
+        self.input.language.tables.brackets.iter().any(|pair| !self.ends(pair.close) && recognizer.can_take(pair.close))
     }
 
     /// The place in the history of the first terminator in a bracket that is still open. A grammar
