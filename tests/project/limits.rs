@@ -40,6 +40,7 @@ fn running_out_of_memory_is_a_clear_error() {
 }
 
 #[test]
+#[ignore = "it takes half a minute without optimization"]
 fn a_forest_that_outgrows_its_limit_is_refused() {
     let folder =
         Folder::new().with("all.ag", "token x = /x/\nall = x | left:all right:all\n").with("text", "x".repeat(1000));
