@@ -31,6 +31,7 @@ START_UP_RUNS_PER_ROUND = 40
 ONE_THREAD = "secateur check -j1"
 TWO_THREADS = "secateur check -j2"
 OUTPUTS = ["secateur facts -j2", "secateur print -j2"]
+SAME_TEXT = f"{TWO_THREADS}, on tcc's text"
 INTERPRETED = f"{ONE_THREAD} --interpret"
 PARSER_IDEAS = ["hybrid", "lookahead"]
 GRAMMAR_IDEAS = ["aliasing", "early-cuts"]
@@ -121,6 +122,7 @@ def peers(bench: Bench) -> None:
     for project in bench.projects:
         title, files = PROJECT_TITLES[project], bench.files("clang", project)
         jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD, *OUTPUTS]} | {
+            SAME_TEXT: bench.secateur(TWO_THREADS, bench.files("tcc", project)),
             TCC: bench.tcc(bench.files("tcc", project)),
             "gcc -fsyntax-only": syntax_only("gcc", bench.files("gcc", project)),
             CLANG_SYNTAX: syntax_only(CLANG, files),
@@ -130,7 +132,7 @@ def peers(bench: Bench) -> None:
         found = bench.measure(title, jobs)
         report.blocks += [project_heading(project, files), cost_table(found, [TCC, ONE_THREAD])]
         report.targets += peer_targets(project, found)
-        rows = [row for row in found if row not in OUTPUTS]
+        rows = [row for row in found if row not in [*OUTPUTS, SAME_TEXT]]
         report.charts.append(Chart(f"{title}: time", " ms", {row: milliseconds(found[row]) for row in rows}))
         if project == "sqlite":
             report.charts.append(Chart("SQLite: peak memory", " MB", {r: megabytes(found[r]) for r in rows}))

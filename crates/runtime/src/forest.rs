@@ -190,18 +190,20 @@ impl<'f> Forest<'f> {
         moved(ProductionId::ABSENT, Ref(extract[at]))
     }
 
-    /// Adds the node of a short reduction, which popped the first values of `window`. Writing the
-    /// longest node and dropping the surplus takes no branch on its shape.
-    #[inline]
+    /// Adds the node of a short reduction, which popped the first values of `window`. Writing more than
+    /// the node needs and dropping the surplus takes no branch on its shape, for all but the longest.
+    #[inline(always)]
     pub(crate) fn push_short(&mut self, reduction: &Reduction, window: &[Ref; Reduction::SHORT + 1]) -> Ref {
+        const ROOM: usize = 2 * (Reduction::SHORT + 1);
         let (at, count) = (self.words.len(), usize::from(reduction.children));
-        let (mut words, mut taken) = ([header(reduction.production, count); Reduction::SHORT + 1], 0);
-        for (index, word) in words[1..].iter_mut().enumerate() {
-            let is_there = reduction.present >> index & 1;
-            *word = window[taken as usize].0 & is_there.wrapping_neg();
-            taken += is_there;
+        self.words.extend_from_slice_copy(&[Ref::ABSENT.0; ROOM]);
+        let words = &mut self.words[at..][..ROOM];
+        words[0] = header(reduction.production, count);
+        let mut put = |index: usize| words[usize::from(reduction.places[index]) % ROOM] = window[index].0;
+        (0..4).for_each(&mut put);
+        if reduction.length > 4 {
+            (4..Reduction::SHORT).for_each(put);
         }
-        self.words.extend_from_slice_copy(&words);
         self.words.truncate(at + 1 + count);
         Ref::node(at)
     }

@@ -78,7 +78,7 @@ records! {
     Pattern { role, when }
     Word { text, terminal, when }
     Terminal { name, literal, named, also, tight_before, tight_after }
-    Reduction { production, column, length, children, build, present }
+    Reduction { production, column, length, children, places, build, present }
     Entry { symbol, state }
     Recovery { column, terminators }
     Brackets { open, close }
@@ -108,6 +108,13 @@ impl<T: Constant + Clone> Constant for Table<T> {
     fn constant(&self) -> TokenStream {
         let items = self.iter().map(T::constant);
         quote!(Borrowed(&[#(#items),*]))
+    }
+}
+
+impl<T: Constant, const N: usize> Constant for [T; N] {
+    fn constant(&self) -> TokenStream {
+        let items = self.iter().map(T::constant);
+        quote!([#(#items),*])
     }
 }
 

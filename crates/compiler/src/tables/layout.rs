@@ -212,10 +212,12 @@ impl<'e> Encoder<'e> {
         let mut reductions = Numbering::new();
         let of_rule = layout.rules.rules.iter().map(|rule| {
             let (length, column) = (rule.right.len() as u8, rule.left.0);
+            let mut places = (1..=Reduction::SHORT as u8).filter(|word| rule.present >> (word - 1) & 1 == 1);
             reductions.number(Reduction {
                 production: rule.production,
                 column,
                 length,
+                places: std::array::from_fn(|_| places.next().unwrap_or(Reduction::SHORT as u8 + 1)),
                 children: layout.grammar.productions[rule.production].parsed().len() as u8,
                 build: rule.build,
                 present: rule.present,

@@ -25,6 +25,8 @@ pub struct Reduction {
     pub length: u8,
     /// How many children its node has.
     pub children: u8,
+    /// For a short node, the word that each popped value goes to; then one past the longest node.
+    pub places: [u8; Self::SHORT],
     /// What it builds.
     pub build: Build,
     /// A bit for each child that is on the stack. The others are absent or empty.
