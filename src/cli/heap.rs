@@ -1,36 +1,25 @@
-//! Huge pages for the heap. A run touches each page of its memory once, so with small pages the
-//! kernel's work for the faults is a quarter of the whole time.
+//! Tuning the heap for a process that resolves one text and ends. Page faults are a quarter of its
+//! time, so memory that one thread frees should serve the other, and none should go back to the kernel.
+//!
+//! Huge pages are not asked for. They save most of those faults, but in a virtual machine that hands
+//! free memory back to its host, each costs milliseconds, and a run takes twice as long.
 
-/// Prepares the heap for a process that resolves one text of about this size, and then ends.
+/// Makes one heap serve all threads and all but the largest buffers.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[allow(unsafe_code)]
-pub(super) fn prepare(text_bytes: usize) {
-    const HUGE_PAGE: usize = 2 << 20;
-    // Clearing one huge page costs more than a smaller text saves, and a larger text needs its
-    // buffers to grow in place.
-    if !(20_000..=32 << 20).contains(&text_bytes) {
-        return;
-    }
-    let room = ((64 << 20) + 32 * text_bytes).min(512 << 20);
-    // SAFETY: these calls only tune the allocator and advise the kernel. The one block that is
-    // allocated is never touched, and is shrunk to the padding before the first whole huge page.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_MAX, 0);
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, libc::c_int::MAX);
-        let block = libc::malloc(room);
-        if !block.is_null() {
-            let padding = block.align_offset(HUGE_PAGE);
-            libc::madvise(
-                block.add(padding),
-                (room - padding) / HUGE_PAGE * HUGE_PAGE - HUGE_PAGE,
-                libc::MADV_HUGEPAGE,
-            );
-            std::hint::black_box(libc::realloc(block, padding.max(1)));
-        }
+#[allow(unsafe_code, reason = "the allocator's parameters have no safe interface")]
+pub(super) fn prepare() {
+    let settings = [
+        (libc::M_MMAP_THRESHOLD, 32 << 20),
+        (libc::M_ARENA_MAX, 1),
+        (libc::M_TOP_PAD, 16 << 20),
+        (libc::M_TRIM_THRESHOLD, libc::c_int::MAX),
+    ];
+    for (setting, value) in settings {
+        // SAFETY: this only sets a parameter of the allocator.
+        unsafe { libc::mallopt(setting, value) };
     }
 }
 
-/// Does nothing: only the GNU C library on Linux can be asked.
+/// Does nothing: only the GNU C library can be asked.
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-pub(super) fn prepare(_text_bytes: usize) {}
+pub(super) fn prepare() {}

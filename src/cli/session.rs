@@ -174,7 +174,7 @@ impl<'s> Session<'s> {
 
     /// Resolves a file. The unit is never freed, since the process is about to end.
     pub(super) fn resolve_last(&self, path: &Path, options: &Options) -> Result<ManuallyDrop<Unit<'static>>, Stop> {
-        super::heap::prepare(path.metadata().map_or(0, |file| file.len() as usize));
+        super::heap::prepare();
         Ok(ManuallyDrop::new(self.grammar.resolve(self.read(path)?, options)?))
     }
 }
