@@ -67,7 +67,13 @@ def fuzz(target: str, secateur: str, seconds: int) -> bool:
         f"-max_len={MOST_BYTES * (4 if target == 'forest' else 1)}",
         "-timeout=60",
     ]
-    flags += [f"-dict={words}", f"-artifact_prefix={artifacts}/", "-print_final_stats=1", "-verbosity=0"]
+    flags += [
+        f"-dict={words}",
+        f"-artifact_prefix={artifacts}/",
+        "-print_final_stats=1",
+        "-verbosity=0",
+        "-print_funcs=0",
+    ]
     (program,) = files(f"fuzz/target/*/release/{target}")
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     status = subprocess.run([program, corpus, *flags]).returncode
