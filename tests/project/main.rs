@@ -4,6 +4,7 @@ mod batch;
 mod database;
 mod errors;
 mod forests;
+mod fuzzing;
 mod input;
 mod library;
 mod limits;
