@@ -2,6 +2,8 @@
 """Time a build of Secateur beside other C front ends, and write the ratios as Markdown.
 
     peers      beside tcc, gcc, clang, tree-sitter-c and lang-c, on real projects
+    cxx        beside clang and g++, on the C++ standard library
+    batch      many files in one process, beside clang on two at a time
     ideas      the interpreter, and the engine with one idea at a time switched off
     start-up   a one-line file, and loading the C grammar from its source
     scaling    generated programs at two sizes

@@ -13,7 +13,7 @@ const EXAMPLES: &str = "\
 Examples:
   secateur check -I include src/*.c
   secateur parse --format json main.c
-  secateur facts --std=c++20 shapes.cpp
+  secateur facts --std=c++14 shapes.cpp
   secateur batch build/compile_commands.json --out results --emit facts
 
 Exit status: 0, one tree for each file; 1, errors in the input; 2, a wrong call, or a file that cannot be read or written.

@@ -138,6 +138,41 @@ def peers(bench: Bench) -> None:
             report.charts.append(Chart("SQLite: peak memory", " MB", {r: megabytes(found[r]) for r in rows}))
 
 
+def cxx(bench: Bench) -> None:
+    report, files = bench.report, bench.files("clang", "libstdcxx")
+    jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD]} | {
+        CLANG_SYNTAX: each([CLANG, "-w", "-std=gnu++17", "-fsyntax-only"], files),
+        "g++ -fsyntax-only": syntax_only("g++", bench.files("gcc", "libstdcxx")),
+    }
+    found = bench.measure("C++", jobs)
+    report.blocks += ["## C++", "On `<bits/stdc++.h>`.", cost_table(found, [TWO_THREADS])]
+    ratio = time_ratio(found[CLANG_SYNTAX], found[TWO_THREADS])
+    report.targets += [
+        Target(f"C++: `{CLANG_SYNTAX}` / `{TWO_THREADS}`", ratio, "at least", 6),
+        Target(f"C++: peak memory of `{TWO_THREADS}`", megabytes(found[TWO_THREADS]), "at most", 120, " MB"),
+    ]
+
+
+def batch(bench: Bench) -> None:
+    report, own, peer = bench.report, "secateur batch -j2", f"xargs -P2 {CLANG_SYNTAX}"
+    files = [str(path) for project in ("lua", "zlib", "zstd") for path in bench.files("clang", project)]
+    listing = bench.scratch / "files"
+    listing.write_text("\0".join(files))
+    jobs = {
+        own: [[bench.binary, *own.split()[1:], *files]],
+        peer: [[locate("xargs"), "-0", "-n1", "-P2", "-a", str(listing), CLANG, "-w", "-fsyntax-only"]],
+    }
+    found = bench.measure("a batch", jobs)
+    report.blocks += [
+        "## A batch",
+        f"The {len(files)} files of Lua, zlib and zstd.",
+        cost_table(found, [own]),
+    ]
+    report.targets.append(
+        Target(f"Batch: `{peer}` / `{own}`", time_ratio(found[peer], found[own]), "at least", 15)
+    )
+
+
 def ideas(bench: Bench) -> None:
     report = bench.report
     report.blocks += [
@@ -209,6 +244,8 @@ def scaling(bench: Bench) -> None:
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "peers": peers,
+    "cxx": cxx,
+    "batch": batch,
     "ideas": ideas,
     "start-up": start_up,
     "scaling": scaling,
