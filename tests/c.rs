@@ -64,3 +64,9 @@ fn early_cuts_keep_a_name_after_a_type_from_being_tried_as_one() {
     };
     assert_eq!([ambiguities(""), ambiguities("--without early-cuts")], [0, 2]);
 }
+
+#[test]
+fn unicode_spaces_are_white_space_and_their_neighbours_are_letters() {
+    let text = "int\u{a0}a\u{aa}\u{3000}=\u{2003}1,\u{3042}\u{202f};";
+    assert_eq!(run("print --no-cpp -", text).output(), "int a\u{aa} = 1, \u{3042};\n");
+}
