@@ -140,8 +140,10 @@ def peers(bench: Bench) -> None:
 
 def cxx(bench: Bench) -> None:
     report, files = bench.report, bench.files("clang", "libstdcxx")
+    # With no line markers, clang no longer knows that it should let this pass in a system header.
+    flags = ["-w", "-Wno-invalid-constexpr", "-std=gnu++17", "-fsyntax-only"]
     jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD]} | {
-        CLANG_SYNTAX: each([CLANG, "-w", "-std=gnu++17", "-fsyntax-only"], files),
+        CLANG_SYNTAX: each([CLANG, *flags], files),
         "g++ -fsyntax-only": syntax_only("g++", bench.files("gcc", "libstdcxx")),
     }
     found = bench.measure("C++", jobs)

@@ -14,6 +14,7 @@ mod grafts;
 mod invariants;
 mod readings;
 mod tasks;
+mod warming;
 
 pub use tasks::{Request, Resolution, Statistics, resolve};
 
@@ -91,6 +92,8 @@ pub struct Context<'a> {
     alternatives: ambiguity::State<'a>,
     cells: cells::Cells<'a>,
     grafts: grafts::State<'a>,
+    /// Set while other threads wait for this visit.
+    warming: Option<warming::Warming>,
     kept: Vec<Kept>,
     errors: Vec<Diagnostic>,
     statistics: Statistics,

@@ -196,6 +196,7 @@ impl<'a> Context<'a> {
             alternatives: Default::default(),
             cells: Default::default(),
             grafts: Default::default(),
+            warming: None,
             kept: Vec::new(),
             errors: Vec::new(),
             statistics: Statistics::default(),
@@ -221,6 +222,9 @@ impl<'a> Context<'a> {
             return self.visit_at_once(symbol, node, lazy, inherited, synthesized);
         }
         let (first, last) = (self.nodes().first_token(node), TokenId(self.nodes().end_token(node).0 - 1));
+        if let Some(warming) = &mut self.warming {
+            warming.keep_ahead_of(self.store.arena);
+        }
         let link = self.build(ProductionId::LINK, [Ref::ABSENT; 2]);
         let (inherited, results) = (self.store.arena.alloc_slice_copy(inherited), self.cells.count());
         synthesized.fill_with(|| self.cells.awaited(link));
@@ -240,13 +244,15 @@ impl<'a> Context<'a> {
         }
         let (signature, cells, mark) = (&self.signatures[symbol], self.cells.count(), self.mark());
         let mut synthesized = Values::from_elem(Value::ZERO, signature.synthesized.len());
-        let (input, tactics) = (self.input, self.parser.tactics);
+        let (input, tactics, ahead) = (self.input, self.parser.tactics, crew.as_ref().and_then(|crew| crew.ahead));
+        self.warming = ahead.map(|_| Default::default());
         let work =
             |skipped: &mut dyn FnMut(_, _)| self.parse_and_visit(symbol, tokens, inherited, &mut synthesized, skipped);
-        let tree = match crew.as_ref().and_then(|crew| crew.ahead) {
+        let tree = match ahead {
             Some(ahead) => ahead.beside(input, tactics, work),
             None => work(&mut |_, _| {}),
         };
+        self.warming = None;
         if self.effects.len() > mark.0 {
             let effects = self.effects.split_off(mark.0);
             self.carry_out(&effects, crew);
