@@ -45,22 +45,22 @@ def arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def check_outputs(args: argparse.Namespace, sections: list[str], projects: list[str]) -> None:
+def check_outputs(args: argparse.Namespace, sections: list[str]) -> None:
     """Refuse now what would otherwise fail after minutes of measuring."""
     for path in (args.output, args.plot):
         if path and not path.parent.is_dir():
             raise ToolError(f"cannot write {path}: its folder does not exist")
     if args.plot and args.plot.suffix not in (".svg", ".png"):
         raise ToolError("the plot's name must end in .svg or .png")
-    if args.plot and not ("peers" in sections or ("ideas" in sections and "sqlite" in projects)):
-        raise ToolError("the plot needs the section `peers`, or `ideas` on SQLite")
+    if args.plot and not ("peers" in sections or "ideas" in sections):
+        raise ToolError("the plot needs the section `peers`, or `ideas`")
 
 
 def main() -> int:
     args = arguments()
     sections = select(args.sections, list(SECTIONS), "section")
     projects = select(args.projects, list(PROJECT_TITLES), "project")
-    check_outputs(args, sections, projects)
+    check_outputs(args, sections)
 
     method = f"Whole processes, medians of {args.rounds} interleaved rounds, on {machine()}."
     report = Report([f"{method} After ± stands the median deviation. 1 MB is 1,000,000 bytes."])

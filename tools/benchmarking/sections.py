@@ -176,23 +176,19 @@ def batch(bench: Bench) -> None:
 
 
 def ideas(bench: Bench) -> None:
-    report = bench.report
-    report.blocks += [
-        "## What each idea buys",
-        "Every process under `--interpret` also loads the grammar, which weighs most on small files.",
-    ]
+    report, files = bench.report, bench.files("clang", "sqlite")
     rows = [ONE_THREAD, *(f"{ONE_THREAD} --without {idea}" for idea in PARSER_IDEAS), INTERPRETED]
     rows += [f"{INTERPRETED} --without {idea}" for idea in GRAMMAR_IDEAS]
-    for project in bench.projects:
-        files = bench.files("clang", project)
-        jobs = {row: bench.secateur(row, files) for row in rows}
-        found = bench.measure(f"the ideas on {PROJECT_TITLES[project]}", jobs)
-        report.blocks += [project_heading(project, files), cost_table(found, [ONE_THREAD, INTERPRETED])]
-        if project == "sqlite":
-            slowdown = time_ratio(found[INTERPRETED], found[ONE_THREAD])
-            report.targets.append(Target("SQLite: interpreter / generated code", slowdown, "at most", 10))
-            bars = {row.replace(f"{ONE_THREAD} ", ""): milliseconds(found[row]) for row in rows}
-            report.charts.append(Chart("SQLite: what each idea buys", " ms", bars))
+    found = bench.measure("the ideas", {row: bench.secateur(row, files) for row in rows})
+    report.blocks += [
+        "## What each idea buys",
+        "On SQLite. A run under `--interpret` also loads the grammar.",
+        cost_table(found, [ONE_THREAD, INTERPRETED]),
+    ]
+    slowdown = time_ratio(found[INTERPRETED], found[ONE_THREAD])
+    report.targets.append(Target("SQLite: interpreter / generated code", slowdown, "at most", 10))
+    bars = {row.replace(f"{ONE_THREAD} ", ""): milliseconds(found[row]) for row in rows}
+    report.charts.append(Chart("SQLite: what each idea buys", " ms", bars))
 
 
 def start_up(bench: Bench) -> None:
