@@ -273,11 +273,19 @@ fn shortest_match(regex: &Hir) -> Vec<u8> {
                 Class::Bytes(class) => class.iter().any(|range| (range.start()..=range.end()).contains(&byte)),
                 Class::Unicode(class) => class.iter().any(|range| (range.start()..=range.end()).contains(&byte.into())),
             };
-            (b"x1".iter().copied().chain(b'a'..=b'z').chain(b'!'..=b'~')).find(holds).into_iter().collect()
+            let first = || match class {
+                Class::Bytes(class) => class.iter().next().map(|range| vec![range.start()]),
+                Class::Unicode(class) => class.iter().next().map(|range| range.start().to_string().into_bytes()),
+            };
+            let plain = (b"x1".iter().copied().chain(b'a'..=b'z').chain(b'!'..=b'~')).find(holds);
+            plain.map(|byte| vec![byte]).or_else(first).unwrap_or_default()
         }
         HirKind::Repetition(repeated) => shortest_match(&repeated.sub).repeat(repeated.min as usize),
         HirKind::Capture(capture) => shortest_match(&capture.sub),
         HirKind::Concat(parts) => parts.iter().flat_map(shortest_match).collect(),
-        HirKind::Alternation(parts) => parts.iter().map(shortest_match).min_by_key(Vec::len).unwrap_or_default(),
+        HirKind::Alternation(parts) => {
+            let cost = |text: &Vec<u8>| (!text.iter().all(u8::is_ascii_graphic), text.len());
+            parts.iter().map(shortest_match).min_by_key(cost).unwrap_or_default()
+        }
     }
 }
