@@ -100,6 +100,8 @@ pub(super) enum Idea {
     Lookahead,
     /// Plain LR while there is one stack
     Hybrid,
+    /// A file is visited while it is parsed
+    Streaming,
 }
 
 #[derive(Debug, Args)]

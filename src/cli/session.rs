@@ -136,6 +136,9 @@ impl<'s> Session<'s> {
         let mut options = choice.dialect.iter().fold(Options::new(), Options::dialect);
         options.tactics.hybrid = !reading.without.contains(&Idea::Hybrid);
         options.tactics.lookahead = !reading.without.contains(&Idea::Lookahead);
+        if reading.without.contains(&Idea::Streaming) {
+            options.tactics.stretch_tokens = usize::MAX;
+        }
         options.check_invariants = reading.check_invariants;
         options.features(grammar.language())?;
         Ok(Self { reading, choice, grammar, options })

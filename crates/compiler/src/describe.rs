@@ -2,7 +2,7 @@
 
 use crate::check::Derivations;
 use crate::grammar::{Child, Grammar, Item, Production};
-use crate::plan::Plans;
+use crate::plan::{self, Plans};
 use crate::types::{Type, Variant};
 use hashbrown::HashMap;
 use secateur_runtime::ids::{ProductionId, TypeId};
@@ -13,7 +13,7 @@ const RESERVED: [&str; ProductionId::RESERVED] =
     ["absent", "token", "ambiguity", "error", "deferred", "position", "link"];
 
 /// The context-free part, as yet with no templates.
-pub fn syntax(grammar: &Grammar, derivations: &Derivations, transparent: &[bool]) -> Syntax {
+pub fn syntax(grammar: &Grammar, derivations: &Derivations, plans: &Plans, transparent: &[bool]) -> Syntax {
     let symbols = grammar.symbols.iter().zip(&derivations.empty);
     let symbols = symbols
         .map(|(symbol, empty)| language::Symbol { name: symbol.name.clone().into(), empty: empty.clone().into() });
@@ -23,6 +23,7 @@ pub fn syntax(grammar: &Grammar, derivations: &Derivations, transparent: &[bool]
         symbols: symbols.collect(),
         productions: reserved.into_iter().chain(own).collect(),
         start: grammar.start,
+        sequence: plan::sequence(grammar, derivations, plans),
         wraps: grammar.wraps.clone().into(),
         templates: Vec::new().into(),
     }

@@ -160,7 +160,7 @@ fn run_stages(
     let mut language = Language {
         lexicon: tables::lexicon(&grammar.tokens).map_err(|error| vec![error])?,
         tables: tables::parse_tables(&grammar, &derivations, &transparent, optimizations)?,
-        syntax: describe::syntax(&grammar, &derivations, &transparent),
+        syntax: describe::syntax(&grammar, &derivations, &plans, &transparent),
         semantics: describe::semantics(&grammar, &plans),
     };
     language.syntax.templates = template::parse_templates(&mut grammar, &derivations, &language, files)?.into();

@@ -98,6 +98,7 @@ impl ProductionId {
     /// In a forest, where an empty node stands. The child is the next token.
     pub const POSITION: Self = Self(5);
     /// In a tree, a deferred child that is stored elsewhere: a segment, and a reference into it.
+    /// In the forest of a stretch, items that are not in it. The children are their first and last token.
     pub const LINK: Self = Self(6);
     /// How many ids the engine keeps for itself.
     pub const RESERVED: usize = 7;

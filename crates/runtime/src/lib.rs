@@ -9,6 +9,7 @@ pub mod forest;
 pub mod ids;
 pub mod language;
 pub mod lexer;
+pub mod pages;
 pub mod parser;
 pub mod source;
 pub mod tree;

@@ -86,7 +86,7 @@ records! {
     Production { kind, symbol, form, transparent, forwards, children, gap, separator, beats }
     Symbol { name, empty }
     Wrap { style, open, after_open, before_close, close, around, within }
-    Syntax { symbols, productions, start, wraps, templates }
+    Syntax { symbols, productions, start, sequence, wraps, templates }
     Template { pieces, forest }
     Piece { kind, text, filling }
     Field { name, ty }
@@ -154,9 +154,9 @@ impl Constant for Special {
             Self::Error => quote!(Special::Error),
             Self::Accept => quote!(Special::Accept),
             Self::Conflict(actions) => call(quote!(Special::Conflict), &[actions]),
-            Self::Defer { row, symbol, close } => {
-                let (row, symbol, close) = (row.constant(), symbol.constant(), close.constant());
-                quote!(Special::Defer { row: #row, symbol: #symbol, close: #close })
+            Self::Defer { row, close } => {
+                let (row, close) = (row.constant(), close.constant());
+                quote!(Special::Defer { row: #row, close: #close })
             }
         }
     }

@@ -7,6 +7,9 @@ mod laziness;
 mod liveness;
 mod routes;
 mod schedule;
+mod sequence;
+
+pub(crate) use sequence::sequence;
 
 use crate::Errors;
 use crate::check::Dependencies;

@@ -241,7 +241,7 @@ impl<'e> Encoder<'e> {
             Move::Defer(symbol, next) => {
                 let close = closing_brackets(self.layout.grammar, symbol)
                     .map_or(TerminalId::INVALID, |brackets| brackets.close);
-                self.special(Special::Defer { row: RowId(row(next)), symbol, close })
+                self.special(Special::Defer { row: RowId(row(next)), close })
             }
         }
     }

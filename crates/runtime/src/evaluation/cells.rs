@@ -54,6 +54,8 @@ pub(super) struct Cells<'a> {
     path: Vec<(usize, Cell<'a>)>,
     /// Where the call was made that left the store's fault.
     pub(super) fault_site: Option<TokenId>,
+    /// Whether a visit is under way that may still fill the reserved cells.
+    pub(super) is_early: bool,
 }
 
 impl<'a> Cells<'a> {
@@ -93,7 +95,11 @@ impl<'a> Cells<'a> {
     }
 
     pub(super) fn is_open(&self, cell: usize) -> bool {
-        !matches!(self.cells[cell], Cell::Reserved | Cell::Entered | Cell::Ready(_))
+        match self.cells[cell] {
+            Cell::Reserved => self.is_early,
+            Cell::Entered | Cell::Ready(_) => false,
+            _ => true,
+        }
     }
 
     fn leave_path(&mut self) {
@@ -139,7 +145,8 @@ impl<'a> Context<'a> {
         self.try_force(cell).unwrap_or_default()
     }
 
-    /// The value of a cell, or the link of a deferred child that it waits for.
+    /// The value of a cell, or the link of a deferred child that it waits for. Early on, it can
+    /// also wait for the rest of the visit, which has no link.
     pub(super) fn try_force(&mut self, cell: Value<'a>) -> Result<Value<'a>, Ref> {
         let mut next = Some(index(cell)).filter(|&cell| self.cells.is_open(cell));
         loop {
@@ -148,6 +155,10 @@ impl<'a> Context<'a> {
                 Some((_, Cell::Awaited(link))) => {
                     cells.leave_path();
                     return Err(link);
+                }
+                Some((_, Cell::Reserved | Cell::Circular { .. })) if cells.is_early => {
+                    cells.leave_path();
+                    return Err(Ref::ABSENT);
                 }
                 Some((_, Cell::Circular { .. })) => {
                     cells.leave_path();

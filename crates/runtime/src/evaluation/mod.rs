@@ -5,18 +5,20 @@
 //! [`Ref::FAILED`]. Nothing is stored on the forest. The [`Context`] does all that is the same for
 //! generated code and the interpreter: ambiguities, cells, deferred children and errors.
 
-mod ahead;
 mod ambiguity;
 mod cells;
 mod circles;
+mod crew;
+mod desk;
 mod failure;
 mod grafts;
 mod invariants;
 mod readings;
+mod resolution;
+mod stream;
 mod tasks;
-mod warming;
 
-pub use tasks::{Request, Resolution, Statistics, resolve};
+pub use resolution::{Request, Resolution, Statistics, resolve};
 
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Nodes, Ref, encode, header};
@@ -92,8 +94,8 @@ pub struct Context<'a> {
     alternatives: ambiguity::State<'a>,
     cells: cells::Cells<'a>,
     grafts: grafts::State<'a>,
-    /// Set while other threads wait for this visit.
-    warming: Option<warming::Warming>,
+    /// Set while the first thread visits a stretch.
+    stream: Option<Box<stream::Stream<'a>>>,
     kept: Vec<Kept>,
     errors: Vec<Diagnostic>,
     statistics: Statistics,
@@ -194,7 +196,7 @@ impl<'a> Context<'a> {
         Ref::FAILED
     }
 
-    /// Visits an ambiguity or an error node.
+    /// Visits an ambiguity, a link or an error node.
     #[inline(never)]
     pub fn irregular(
         &mut self,
@@ -205,6 +207,7 @@ impl<'a> Context<'a> {
     ) -> Ref {
         match self.nodes().production(node) {
             ProductionId::AMBIGUITY => self.choose(symbol, node, inherited, synthesized),
+            ProductionId::LINK => self.follow_link(symbol, node, inherited, synthesized),
             _ => self.stand_in(symbol, node, inherited, synthesized),
         }
     }

@@ -110,6 +110,8 @@ pub struct Syntax {
     pub productions: Table<Production>,
     /// The symbol of a whole input.
     pub start: SymbolId,
+    /// Its only production, if that is one list which can be visited a stretch at a time.
+    pub sequence: Option<ProductionId>,
     /// The printing styles.
     pub wraps: Table<Wrap>,
     /// The templates of the rules.

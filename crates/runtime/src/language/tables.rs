@@ -49,8 +49,6 @@ pub enum Special {
     Defer {
         /// The row after the child.
         row: RowId,
-        /// The child's symbol.
-        symbol: SymbolId,
         /// The closing bracket.
         close: TerminalId,
     },

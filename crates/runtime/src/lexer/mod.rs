@@ -11,6 +11,7 @@ mod names;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ids::{NameId, TerminalId, TokenId};
 use crate::language::{Features, Lexicon};
+use crate::pages::{Frontier, Pages};
 use block::{Block, Scanner, Setting};
 pub use names::Names;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -174,6 +175,21 @@ struct Progress {
     /// Where its first lexeme really begins.
     resume: usize,
     early: Vec<(usize, Block)>,
+    mapped: [Frontier; 3],
+}
+
+impl Progress {
+    /// The pages for the tokens that should come next, to judge by the `done` bytes so far of `length`.
+    fn next_pages(&mut self, done: usize, length: usize) -> [Pages; 3] {
+        let (Columns { kinds, starts, values, .. }, [first, second, third]) = (&self.columns, &mut self.mapped);
+        let tokens = |blocks: usize| length.saturating_sub(done).min(blocks * BLOCK_BYTES) / (done / kinds.len() + 1);
+        let (needed, wanted) = (tokens(3), tokens(10));
+        [
+            first.in_vector(kinds, needed, wanted),
+            second.in_vector(starts, needed, wanted),
+            third.in_vector(values, needed, wanted),
+        ]
+    }
 }
 
 /// A lock whose holder panicked is still usable: rayon passes the panic on in any case.
@@ -182,7 +198,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// A lock that is only ever held briefly. Waking a thread that has gone to sleep on it takes far longer.
-fn lock_soon<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     let attempt = |_| mutex.try_lock().inspect_err(|_| (0..8).for_each(|_| std::hint::spin_loop())).ok();
     (0..1000).find_map(attempt).unwrap_or_else(|| lock(mutex))
 }
@@ -200,7 +216,7 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     columns.starts.reserve(expected);
     columns.values.reserve(expected);
     columns.push(TerminalId::END, 0, 0);
-    let progress = Apart(Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new() }));
+    let progress = Apart(Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new(), mapped: Default::default() }));
     let next = Apart(AtomicUsize::new(0));
     let work = || take_blocks(&setting, text, &next.0, &progress.0);
     if text.len() < PARALLEL_BYTES {
@@ -239,7 +255,7 @@ fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress:
         }
         let mut block: Block = spare.pop().unwrap_or_default();
         scanner.scan(boundary(text, index), boundary(text, index + 1), &mut block);
-        let progress = &mut *lock_soon(progress);
+        let mut progress = lock_soon(progress);
         progress.early.push((index, block));
         while let Some(ready) = progress.early.iter().position(|(index, _)| *index == progress.turn) {
             let (index, mut block) = progress.early.swap_remove(ready);
@@ -252,5 +268,9 @@ fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress:
             progress.turn += 1;
             spare.push(block);
         }
+        let done = progress.resume;
+        let pages = if done > 0 { progress.next_pages(done, text.len()) } else { Default::default() };
+        drop(progress);
+        pages.into_iter().for_each(Pages::map);
     }
 }

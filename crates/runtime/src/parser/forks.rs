@@ -186,9 +186,9 @@ impl Run<'_, '_> {
                         buffers.shifted.push(Head { below, row, value, at: head.at + 1 });
                     }
                 }
-                Action::Special(&Special::Defer { row, symbol, close }) => {
+                Action::Special(&Special::Defer { row, close }) => {
                     if let Some(below) = *entered.get_or_insert_with(|| self.enter(head, level)) {
-                        let (value, at) = self.defer(symbol, head.at, close);
+                        let (value, at) = self.defer(head.at, close);
                         buffers.shifted.push(Head { below, row, value, at });
                     }
                 }

@@ -11,6 +11,7 @@ mod lookahead;
 mod nodes;
 mod recovery;
 mod stack;
+mod stretches;
 
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
@@ -19,6 +20,7 @@ use crate::language::{Action, Language, Special};
 use crate::lexer::Tokens;
 use stack::Stack;
 use std::ops::Range;
+pub(crate) use stretches::{Frame, Stretch, Stretches};
 
 /// A text with its tokens and its language.
 #[derive(Clone, Copy, Debug)]
@@ -64,24 +66,28 @@ enum Stop {
     Accepted(Ref),
     /// There is one stack, and the other loop should go on with it.
     Switch(Head),
+    /// A stretch ends with this head.
+    Paused(Head),
     /// No stack can take the token at the head.
     Stuck(Head),
     /// The forest has passed its limit at this token.
     Overgrown(usize),
 }
 
-/// The ways in which the parser avoids the graph. Each can be turned off, to see what it buys.
+/// The ways in which the parser saves time. Each can be turned off, to see what it buys.
 #[derive(Clone, Copy, Debug)]
 pub struct Tactics {
     /// Plain LR while there is one stack.
     pub hybrid: bool,
     /// Trying the actions of a conflict before forking.
     pub lookahead: bool,
+    /// How many tokens make a stretch, where the input is one list.
+    pub stretch_tokens: usize,
 }
 
 impl Default for Tactics {
     fn default() -> Self {
-        Self { hybrid: true, lookahead: true }
+        Self { hybrid: true, lookahead: true, stretch_tokens: 2048 }
     }
 }
 
@@ -101,19 +107,23 @@ struct Run<'r, 'f> {
     /// The kinds of all tokens up to the end of the range.
     kinds: &'r [TerminalId],
     stack: &'r mut Stack,
+    /// Those of the two loops, which hold them while they run.
+    buffers: Option<(&'r mut forks::Buffers, &'r mut [u8])>,
     forest: &'r mut Forest<'f>,
     /// The most words that the forest may take.
     limit: usize,
     tactics: Tactics,
     /// Whether looking ahead has settled a conflict.
     has_looked: bool,
-    /// Hears of each deferred child that is skipped.
-    skipped: &'r mut dyn FnMut(SymbolId, Range<u32>),
+    /// From this token on, the run stops where `list` alone is on the stack.
+    pause: usize,
+    list: Option<SymbolId>,
 }
 
-/// A forest may take this many words for each token, and [`SPARE_WORDS`] more.
-const WORDS_PER_TOKEN: usize = 16;
-const SPARE_WORDS: usize = 1 << 25;
+/// How many words the forest of `tokens` tokens may take.
+fn most_words(tokens: usize) -> usize {
+    ((1 << 25) + 16 * tokens).min(1 << 30)
+}
 
 impl Parser {
     /// A parser with these tactics.
@@ -131,63 +141,31 @@ impl Parser {
         forest: &mut Forest<'_>,
         errors: &mut Vec<Diagnostic>,
     ) -> Ref {
-        self.parse_and_tell(input, symbol, range, forest, errors, &mut |_, _| {})
-    }
-
-    /// The same, and calls `skipped` with each deferred child that it passes.
-    pub(crate) fn parse_and_tell(
-        &mut self,
-        input: Input<'_>,
-        symbol: SymbolId,
-        range: Range<u32>,
-        forest: &mut Forest<'_>,
-        errors: &mut Vec<Diagnostic>,
-        skipped: &mut dyn FnMut(SymbolId, Range<u32>),
-    ) -> Ref {
         if let Some(root) = input.saved.and_then(|saved| saved.build(input, symbol, range.clone(), forest)) {
             return root;
         }
         let (start, end) = (range.start as usize, range.end as usize);
-        let entry = input.language.tables.entries.iter().find(|entry| entry.symbol == symbol);
-        let state = entry.expect("the symbol is the start symbol or a deferred one").state;
-        self.stack.reset(state);
-        self.favourites.resize(input.language.tables.specials.len(), 0);
-        let (words, favourites) = (forest.words.len(), &mut self.favourites[..]);
-        let mut run = Run {
-            input,
-            kinds: &input.tokens.kinds()[..end],
-            stack: &mut self.stack,
-            forest,
-            limit: (SPARE_WORDS + WORDS_PER_TOKEN * range.len()).min(1 << 30),
-            tactics: self.tactics,
-            has_looked: false,
-            skipped,
-        };
+        let (first, words) = (self.begin(input, symbol, start), forest.words.len());
+        let mut run = self.run(input, end, forest, most_words(range.len()));
         if range.is_empty() && !input.language.syntax.symbols[symbol].empty.is_empty() {
             return run.empty(symbol, start);
         }
-        // The entry state is its own first head, so it stands twice at the bottom of the stack.
-        let first = Head { below: 0, row: RowId(state.0), value: Ref::ABSENT, at: start };
-        let mut stop = run.deterministic(first, favourites);
-        let mut last_recovery = None;
+        let (mut head, mut last_recovery) = (first, None);
         loop {
-            stop = match stop {
+            head = match run.go_on(head) {
                 Stop::Accepted(root) => return root,
-                Stop::Switch(head) => match run.general(head, &mut self.forks) {
-                    Stop::Switch(head) => run.deterministic(head, favourites),
-                    other => other,
-                },
+                Stop::Switch(head) | Stop::Paused(head) => head,
                 // An error is where the last stack ends, and that may be one that was only tried.
                 Stop::Stuck(_) if run.has_looked => {
                     (run.tactics.lookahead, run.has_looked) = (false, false);
-                    run.stack.reset(state);
+                    run.stack.reset(StateId(first.row.0));
                     run.forest.words.truncate(words);
-                    run.deterministic(first, favourites)
+                    first
                 }
                 Stop::Stuck(head) => match run.recover(head, &mut last_recovery, errors) {
                     Some(head) => {
                         run.tactics.lookahead = false;
-                        run.deterministic(head, favourites)
+                        head
                     }
                     None => return run.error_node(start, end),
                 },
@@ -200,9 +178,41 @@ impl Parser {
             }
         }
     }
+
+    /// Empties the stack, and gives the head from which `symbol` is parsed at the token `at`.
+    fn begin(&mut self, input: Input<'_>, symbol: SymbolId, at: usize) -> Head {
+        let entry = input.language.tables.entries.iter().find(|entry| entry.symbol == symbol);
+        let state = entry.expect("the symbol is the start symbol or a deferred one").state;
+        self.stack.reset(state);
+        self.favourites.resize(input.language.tables.specials.len(), 0);
+        // The entry state is its own first head, so it stands twice at the bottom of the stack.
+        Head { below: 0, row: RowId(state.0), value: Ref::ABSENT, at }
+    }
+
+    fn run<'r, 'f>(&'r mut self, input: Input<'r>, end: usize, forest: &'r mut Forest<'f>, limit: usize) -> Run<'r, 'f> {
+        let Self { stack, forks, favourites, tactics } = self;
+        let (kinds, buffers) = (&input.tokens.kinds()[..end], Some((forks, &mut favourites[..])));
+        Run { input, kinds, stack, buffers, forest, limit, tactics: *tactics, has_looked: false, pause: usize::MAX, list: None }
+    }
 }
 
 impl Run<'_, '_> {
+    /// Runs the two loops in turn, until one of them stops for good.
+    fn go_on(&mut self, mut head: Head) -> Stop {
+        let (forks, favourites) = self.buffers.take().expect("no loop is running");
+        let stop = loop {
+            head = match self.deterministic(head, favourites) {
+                Stop::Switch(head) => match self.general(head, forks) {
+                    Stop::Switch(head) => head,
+                    stop => break stop,
+                },
+                stop => break stop,
+            }
+        };
+        self.buffers = Some((forks, favourites));
+        stop
+    }
+
     #[inline]
     fn lookahead(&self, at: usize) -> TerminalId {
         self.kinds.get(at).copied().unwrap_or(TerminalId::END)
@@ -237,12 +247,15 @@ impl Run<'_, '_> {
                     top = top + 1 - length;
                     row = tables.goto(self.stack.states[top], reduction.column);
                     value = nodes::build(language, self.forest, reduction, &self.stack.values[top + 1..], at);
+                    if at >= self.pause && top == 1 && self.ends_stretch(reduction.production, at) {
+                        return Stop::Paused(Head { below: top, row, value, at });
+                    }
                 }
-                Action::Special(&Special::Defer { row: target, symbol, close }) => {
+                Action::Special(&Special::Defer { row: target, close }) => {
                     top += 1;
                     self.stack.put(top, state, value);
                     row = target;
-                    (value, at) = self.defer(symbol, at, close);
+                    (value, at) = self.defer(at, close);
                     next = lookahead(at);
                 }
                 Action::Special(Special::Conflict(actions)) => {
@@ -261,11 +274,15 @@ impl Run<'_, '_> {
         }
     }
 
+    #[cold]
+    fn ends_stretch(&self, production: ProductionId, at: usize) -> bool {
+        at < self.kinds.len() && Some(self.input.language.syntax.productions[production].symbol) == self.list
+    }
+
     /// The node for the deferred child that opens at `at`, and the token after it. A child that is
     /// never closed takes the rest of the range, and its own parse reports that.
-    fn defer(&mut self, symbol: SymbolId, at: usize, close: TerminalId) -> (Ref, usize) {
+    fn defer(&mut self, at: usize, close: TerminalId) -> (Ref, usize) {
         let last = partner(self.kinds, at, close).unwrap_or(self.kinds.len() - 1);
-        (self.skipped)(symbol, at as u32..last as u32 + 1);
         let brackets = [at, last].map(|token| Ref::token(TokenId::new(token)));
         (self.forest.push(ProductionId::DEFERRED, &brackets), last + 1)
     }

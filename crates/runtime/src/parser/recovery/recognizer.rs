@@ -116,7 +116,7 @@ impl<'r> Recognizer<'r> {
                 Action::Special(Special::Error) => continue,
                 _ if !self.seen.insert((below, state, action)) => continue,
                 Action::Shift(row) => (row, next),
-                Action::Special(&Special::Defer { row, close, .. }) => (row, self.after_partner(kind, close, next)),
+                Action::Special(&Special::Defer { row, close }) => (row, self.after_partner(kind, close, next)),
                 Action::Special(Special::Accept) => {
                     after.accepted = true;
                     continue;
