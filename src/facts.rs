@@ -8,7 +8,8 @@ use crate::{Error, Location};
 use rayon::prelude::*;
 use secateur_runtime::ids::{AttributeId, TokenId};
 use secateur_runtime::language::{Language, Type, Variant};
-use secateur_runtime::lexer::{PARALLEL_BYTES, Tokens};
+use secateur_runtime::lexer::Tokens;
+use secateur_runtime::threads::is_worth_sharing;
 use secateur_runtime::value::Value;
 use std::io::{self, Write};
 
@@ -123,7 +124,7 @@ impl Facts<'_> {
     /// Writes one JSON object for each fact.
     pub(crate) fn write(&self, lexed: &Lexed<'_>, out: &mut dyn Write) -> io::Result<()> {
         let format = |(rows, buffer): (&[Row], &mut Vec<u8>)| self.format(lexed, rows, buffer);
-        let parallel = lexed.source.text().len() >= PARALLEL_BYTES;
+        let parallel = is_worth_sharing(lexed.source.text());
         let mut buffers = vec![Vec::new(); if parallel { 4 * rayon::current_num_threads() } else { 1 }];
         for batch in self.rows.chunks(CHUNK * buffers.len()) {
             if parallel {

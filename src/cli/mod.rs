@@ -13,6 +13,7 @@ mod output;
 mod session;
 mod sources;
 mod statistics;
+mod threads;
 
 pub use memory::OrExit;
 pub(crate) use messages::render;

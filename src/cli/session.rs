@@ -9,13 +9,11 @@ use crate::saved::{self, Envelope, Header};
 use crate::source::{read_all, read_file};
 use crate::{Error, Grammar, Options, Source, Unit};
 use secateur_compiler::Optimizations;
-use secateur_runtime::lexer::PARALLEL_BYTES;
+use secateur_runtime::threads::is_worth_sharing;
 use std::io::Read;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, Once, PoisonError};
-
-const MAX_THREADS: usize = 512;
+use std::sync::{Mutex, PoisonError};
 
 /// The modules and the dialect that a file is read with.
 #[derive(Debug)]
@@ -107,16 +105,6 @@ pub(super) fn grammar(reading: &Reading, modules: &[PathBuf]) -> Result<Loaded, 
     Ok(loaded)
 }
 
-/// Starts the threads, of which the calling one is the first.
-pub(super) fn start_threads(reading: &Reading) {
-    static STARTED: Once = Once::new();
-    STARTED.call_once(|| {
-        let threads = reading.jobs.map_or(0, |jobs| jobs.get().min(MAX_THREADS));
-        let start = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global();
-        _ = start(threads).or_else(|_| start(1));
-    });
-}
-
 /// Reports what is wrong with `--grammar` and `--std` once, and not for each of many files.
 pub(super) fn check_flags(reading: &Reading) -> Result<(), Error> {
     Session::new(reading, Path::new("")).map(drop)
@@ -169,8 +157,8 @@ impl<'s> Session<'s> {
             let flags = [flags, &given.flags()?].concat();
             Preprocessor::new(language, self.choice.dialect.as_deref(), flags).preprocess(file, name, &bytes)?
         };
-        if source.text().len() >= PARALLEL_BYTES {
-            start_threads(self.reading);
+        if is_worth_sharing(source.text()) {
+            super::threads::start_for_one(self.reading);
         }
         Ok((source, headers))
     }

@@ -2,7 +2,7 @@
 
 use super::arguments::{Check, Eval, One, Parse, Print};
 use super::messages::Messages;
-use super::session::{Session, check_flags, start_threads};
+use super::session::{Session, check_flags};
 use super::statistics::Totals;
 use super::{Outcome, Status, Stop, conclude};
 use crate::outline::{ParsedForest, walk_tree};
@@ -21,7 +21,7 @@ pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> O
         vec![session.resolve_last(only, &session.options).map(|unit| sum_up(&unit))]
     } else {
         check_flags(&check.reading)?;
-        start_threads(&check.reading);
+        super::threads::start(&check.reading);
         let check_one = |file: &PathBuf| {
             let session = Session::new(&check.reading, file)?;
             Ok(sum_up(&session.grammar.resolve(session.read(file)?, &session.options)?))

@@ -18,7 +18,7 @@ static SOURCE: LazyLock<String> = LazyLock::new(|| {
         text.extend(function.chars().map(|each| if each == '@' { rng.char('p'..='s') } else { each }));
         text += "}\n";
     }
-    assert!(text.len() > secateur_runtime::lexer::PARALLEL_BYTES);
+    assert!(secateur_runtime::threads::is_worth_sharing(text.as_bytes()));
     text
 });
 

@@ -12,5 +12,6 @@ pub mod lexer;
 pub mod pages;
 pub mod parser;
 pub mod source;
+pub mod threads;
 pub mod tree;
 pub mod value;

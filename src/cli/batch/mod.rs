@@ -7,7 +7,7 @@ mod work;
 
 use super::arguments::Batch;
 use super::messages::Messages;
-use super::session::{check_flags, start_threads};
+use super::session::check_flags;
 use super::{Outcome, Status, conclude};
 use indicatif::{ProgressBar, ProgressStyle};
 use inputs::Job;
@@ -53,7 +53,7 @@ pub(super) fn run(batch: &Batch, messages: Messages, out: &mut dyn Write) -> Out
             bar.inc(1);
         }
     };
-    start_threads(&batch.reading);
+    super::threads::start(&batch.reading);
     rayon::in_place_scope(|scope| {
         (1..rayon::current_num_threads().min(jobs.len())).for_each(|_| scope.spawn(|_| work()));
         work();

@@ -5,9 +5,9 @@ use super::desk::{Desk, Work};
 use super::resolution::{Harvest, Request};
 use super::tasks::{Finished, Job, WORDS_PER_TOKEN};
 use super::Context;
-use crate::lexer::PARALLEL_BYTES;
+use crate::threads::{most_helpers, together};
 use crate::pages::Pages;
-use crate::parser::{Input, Stretch, Stretches};
+use crate::parser::{Stretch, Stretches};
 use bumpalo::Bump;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -57,15 +57,10 @@ impl Drop for Leaving<'_, '_> {
     }
 }
 
-/// How many threads may help with a text. A short one never asks for the pool, which would start it.
-fn most_helpers(input: Input<'_>) -> usize {
-    if input.text.len() < PARALLEL_BYTES { 0 } else { rayon::current_num_threads() - 1 }
-}
-
 impl<'a> Crew<'a> {
     /// A crew works twice: while the stretches are visited, and on the jobs that had to wait for the end.
     pub(super) fn new(request: Request<'a>, arenas: &'a mut Vec<Arenas>) -> Self {
-        let most_helpers = most_helpers(request.input);
+        let most_helpers = most_helpers(request.input.text);
         arenas.resize_with(2 * most_helpers, Arenas::default);
         Self { request, most_helpers, arenas: arenas.iter_mut(), segments: Arc::new(1.into()), harvests: Vec::new() }
     }
@@ -97,15 +92,10 @@ impl<'a> Crew<'a> {
             (cx.leave(seat), result)
         };
         let mut results = Vec::from_iter((0..helpers).map(|_| None));
-        let (mut finished, result) = match helpers {
-            0 => first(),
-            _ => rayon::in_place_scope(|scope| {
-                for (result, arenas) in results.iter_mut().zip(&mut self.arenas) {
-                    scope.spawn(move |_| *result = Some(Context::new(request, arenas).help(seat())));
-                }
-                first()
-            }),
+        let help = |(result, arenas): (&mut Option<_>, &'a mut Arenas)| {
+            *result = Some(Context::new(request, arenas).help(seat()));
         };
+        let (mut finished, result) = together(results.iter_mut().zip(&mut self.arenas), help, first);
         for (theirs, harvest) in results.into_iter().flatten() {
             finished.extend(theirs);
             self.harvests.push(harvest);

@@ -4,7 +4,7 @@
 //! The first thread can do all of it alone, so it never waits for a helper that has not begun.
 
 use super::tasks::Job;
-use crate::lexer::{lock, lock_soon};
+use crate::threads::{PATIENCE, lock};
 use crate::pages::Pages;
 use crate::parser::{Stretch, Stretches};
 use std::collections::VecDeque;
@@ -14,8 +14,6 @@ use std::sync::{Condvar, Mutex, PoisonError};
 /// With this many stretches parsed, other work comes first; with that many, no more are parsed.
 const ENOUGH_STRETCHES: usize = 3;
 const MOST_STRETCHES: usize = 64;
-/// How often a thread with nothing to do gives way before it sleeps. Waking it costs as much as many jobs.
-const PATIENCE: usize = 1000;
 
 pub(super) enum Work<'a> {
     /// Parse a stretch, and give the parser back.
@@ -50,7 +48,7 @@ pub(super) struct Desk<'a> {
 
 impl<'a> Desk<'a> {
     fn change(&self, change: impl FnOnce(&mut Piles<'a>)) {
-        let mut piles = lock_soon(&self.piles);
+        let mut piles = lock(&self.piles);
         change(&mut piles);
         self.changes.fetch_add(1, Ordering::Relaxed);
         let has_sleepers = piles.sleepers > 0;
@@ -63,7 +61,7 @@ impl<'a> Desk<'a> {
     fn wait_for(&self, take: impl Fn(&mut Piles<'a>) -> Option<Work<'a>>) -> Work<'a> {
         let mut patience = 0..PATIENCE;
         loop {
-            let mut piles = lock_soon(&self.piles);
+            let mut piles = lock(&self.piles);
             if let Some(work) = take(&mut piles) {
                 return work;
             }

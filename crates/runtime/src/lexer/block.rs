@@ -5,7 +5,8 @@
 //! token) to a plain longest-match loop. The third interns the names.
 
 use super::names::{Cache, Names};
-use super::{Apart, Columns, Extra, lock_soon};
+use super::{Columns, Extra};
+use crate::threads::{Apart, lock};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ids::{NameId, TerminalId};
 use crate::language::{Features, Lexicon, Role};
@@ -173,7 +174,7 @@ impl<'a> Scanner<'a> {
             }
         }
         if !self.missed.is_empty() {
-            let names = &mut *lock_soon(&names.0);
+            let names = &mut *lock(&names.0);
             for &index in &self.missed {
                 values[index] = settle(index, cache.add(rest(index), values[index] as usize, names));
             }

@@ -15,12 +15,11 @@ use crate::pages::{Frontier, Pages};
 use block::{Block, Scanner, Setting};
 pub use names::Names;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
+use crate::threads::{Apart, lock, most_helpers, together};
 
 /// The size of a block, which with its tokens stays in a core's own cache.
 const BLOCK_BYTES: usize = 1 << 13;
-/// Below this size a second thread costs more than it saves.
-pub const PARALLEL_BYTES: usize = 16 * BLOCK_BYTES;
 
 /// A line that is kept beside the tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -192,21 +191,6 @@ impl Progress {
     }
 }
 
-/// A lock whose holder panicked is still usable: rayon passes the panic on in any case.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// A lock that is only ever held briefly. Waking a thread that has gone to sleep on it takes far longer.
-pub(crate) fn lock_soon<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    let attempt = |_| mutex.try_lock().inspect_err(|_| (0..8).for_each(|_| std::hint::spin_loop())).ok();
-    (0..1000).find_map(attempt).unwrap_or_else(|| lock(mutex))
-}
-
-/// Keeps a value that threads write to off the cache lines of its neighbours.
-#[repr(align(128))]
-struct Apart<T>(T);
-
 /// Lexes `text`, which is at most [`crate::source::MAX_SOURCE_BYTES`] long.
 pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     let setting = Setting::new(lexicon, features, text);
@@ -219,16 +203,7 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     let progress = Apart(Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new(), mapped: Default::default() }));
     let next = Apart(AtomicUsize::new(0));
     let work = || take_blocks(&setting, text, &next.0, &progress.0);
-    if text.len() < PARALLEL_BYTES {
-        work();
-    } else {
-        rayon::in_place_scope(|scope| {
-            for _ in 1..rayon::current_num_threads().min(text.len() / PARALLEL_BYTES + 1) {
-                scope.spawn(|_| work());
-            }
-            work();
-        });
-    }
+    together(0..most_helpers(text), |_| work(), work);
     let mut columns = std::mem::take(&mut lock(&progress.0).columns);
     columns.push(TerminalId::END, text.len(), 0);
     columns.kinds.shrink_to_fit();
@@ -255,7 +230,7 @@ fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress:
         }
         let mut block: Block = spare.pop().unwrap_or_default();
         scanner.scan(boundary(text, index), boundary(text, index + 1), &mut block);
-        let mut progress = lock_soon(progress);
+        let mut progress = lock(progress);
         progress.early.push((index, block));
         while let Some(ready) = progress.early.iter().position(|(index, _)| *index == progress.turn) {
             let (index, mut block) = progress.early.swap_remove(ready);

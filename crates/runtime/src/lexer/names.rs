@@ -2,7 +2,7 @@
 //!
 //! Ids depend on the order in which threads meet the names, so nothing may sort by them.
 
-use super::lock;
+use crate::threads::lock;
 use crate::ids::NameId;
 use crate::language::Word;
 use lasso::{Capacity, Key, Rodeo, Spur};
