@@ -188,14 +188,14 @@ pub(super) fn language(language: &Language, binaries: &mut Binaries) -> TokenStr
     let Language { lexicon, tables, syntax, semantics } = language;
     let transitions = binaries.add(&lexicon.transitions, u32::to_le_bytes);
     let (cells, gotos) = (binaries.add(&tables.cells, u32::to_le_bytes), binaries.add(&tables.gotos, u16::to_le_bytes));
+    let owners = binaries.add(&tables.goto_owners, u16::to_le_bytes);
     let lexicon = fields!(lexicon; matches, patterns, words, terminals, dialects, default_features);
-    let tables =
-        fields!(tables; width, rows, states, reductions, specials, ranks, awaited, entries, recoveries, brackets);
+    let tables = fields!(tables; width, rows, states, goto_offsets, reductions, specials, ranks, awaited, entries, recoveries, brackets);
     let (syntax, semantics) = (syntax.constant(), semantics.constant());
     quote! {
         Language {
             lexicon: Lexicon { transitions: #transitions, #(#lexicon),* },
-            tables: ParseTables { cells: #cells, gotos: #gotos, #(#tables),* },
+            tables: ParseTables { cells: #cells, gotos: #gotos, goto_owners: #owners, #(#tables),* },
             syntax: #syntax,
             semantics: #semantics,
         }

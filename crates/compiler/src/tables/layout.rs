@@ -2,9 +2,11 @@
 //!
 //! A shift or a goto leads to a row, not to a state. Where the state that it enters reduces a
 //! transparent production, the state below is known, and so is where that reduction leads. The row
-//! holds, for each lookahead, the state and the action at the end of that chain.
+//! holds, for each lookahead, the state and the action at the end of that chain. A state that can do
+//! nothing else reduces by default, and so needs no row of its own.
 
 use super::automaton::{Automaton, State, opening, too_large};
+use super::overlay::Overlay;
 use super::rules::{Column, Part, Rules};
 use crate::check::closing_brackets;
 use crate::grammar::{Grammar, Item, Shape};
@@ -106,14 +108,15 @@ pub(super) fn lay_out(
     if rows + encoder.reductions.items.len() + encoder.specials.items.len() > usize::from(u16::MAX) {
         return Err(too_large(grammar));
     }
-    let mut gotos = vec![0; states.len() * rules.symbols.len()];
+    let mut columns = vec![Vec::new(); rules.symbols.len()];
     for (index, state) in states.iter().enumerate() {
         for (&(part, _), &row) in state.edges.iter().zip(&targets[index]) {
             if let Part::Column(column) = part {
-                gotos[column.index() * states.len() + index] = row as u16;
+                columns[column].push((index, row as u16));
             }
         }
     }
+    let Overlay { offsets, values, owners } = Overlay::new(&columns, states.len());
     let recovery = |(column, symbol): (u16, &crate::grammar::Symbol)| {
         Some(Recovery { column, terminators: symbol.recovery.clone()?.into() })
     };
@@ -123,7 +126,9 @@ pub(super) fn lay_out(
         rows: rows as u16,
         cells: (0..width).flat_map(|terminal| cells[terminal..].iter().step_by(width).copied()).collect(),
         states: states.len(),
-        gotos: gotos.into(),
+        gotos: values.into(),
+        goto_offsets: offsets.into(),
+        goto_owners: owners.into(),
         reductions: encoder.reductions.items.into(),
         specials: encoder.specials.items.into(),
         ranks: states
@@ -169,13 +174,19 @@ impl Layout<'_> {
             let passes = self.passes[next].clone();
             let onward = |column| Some((column, self.row_after(state, find_edge(state, Part::Column(column))?, rows)));
             let onward: SmallVec<_> = passes.into_iter().filter_map(onward).collect();
-            rows[edge] = if onward.is_empty() {
-                next.index()
-            } else {
-                self.states.len() + self.shortcuts.number((next, onward))
+            rows[edge] = match onward[..] {
+                [] => next.index(),
+                [(_, row)] if self.only_passes(next) => row,
+                _ => self.states.len() + self.shortcuts.number((next, onward)),
             };
         }
         rows[edge]
+    }
+
+    /// Whether a state can do nothing but one transparent reduction, which no lookahead forbids.
+    fn only_passes(&self, state: StateId) -> bool {
+        let [(item, _)] = &self.states[state].kernel[..] else { return false };
+        self.grammar.productions[self.rules.rules[item.rule as usize].production].not_before.is_empty()
     }
 
     /// The declared symbol to name when nothing that can come in this state does.

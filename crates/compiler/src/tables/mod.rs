@@ -4,6 +4,7 @@ mod automaton;
 mod cuts;
 mod layout;
 mod lexer;
+mod overlay;
 mod rules;
 
 pub use lexer::{Matcher, lexicon};

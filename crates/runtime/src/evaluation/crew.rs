@@ -1,13 +1,13 @@
 //! The threads that share the work on one input. Each has a context of its own, takes what lies on the
 //! desk, and builds its own segments of the tree.
 
+use super::Context;
 use super::desk::{Desk, Work};
 use super::resolution::{Harvest, Request};
 use super::tasks::{Finished, Job, WORDS_PER_TOKEN};
-use super::Context;
-use crate::threads::{most_helpers, together};
 use crate::pages::Pages;
 use crate::parser::{Stretch, Stretches};
+use crate::threads::{most_helpers, together};
 use bumpalo::Bump;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};

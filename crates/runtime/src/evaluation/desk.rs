@@ -4,9 +4,9 @@
 //! The first thread can do all of it alone, so it never waits for a helper that has not begun.
 
 use super::tasks::Job;
-use crate::threads::{PATIENCE, lock};
 use crate::pages::Pages;
 use crate::parser::{Stretch, Stretches};
+use crate::threads::{PATIENCE, lock};
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};

@@ -6,9 +6,9 @@
 
 use super::crew::Seat;
 use super::desk::Work;
+use super::failure::Failure;
 use super::tasks::WORDS_PER_TOKEN;
 use super::{Context, Effect, Values};
-use super::failure::Failure;
 use crate::forest::{Ref, header};
 use crate::ids::{ProductionId, SymbolId};
 use crate::pages::Frontier;

@@ -107,8 +107,12 @@ pub struct ParseTables {
     pub cells: Table<u32>,
     /// How many states there are.
     pub states: usize,
-    /// For a column and a state, a row, or 0.
+    /// The rows that reductions lead to. The columns are sparse, and are laid over each other.
     pub gotos: Table<u16>,
+    /// For each column, where its entry for the first state would be.
+    pub goto_offsets: Table<u32>,
+    /// For each entry, its column.
+    pub goto_owners: Table<u16>,
     /// The reductions.
     pub reductions: Table<Reduction>,
     /// The other actions.
@@ -130,8 +134,8 @@ pub struct ParseTables {
 #[derive(Clone, Copy)]
 pub(crate) struct View<'t> {
     rows: u16,
-    states: usize,
     cells: &'t [u32],
+    goto_offsets: &'t [u32],
     gotos: &'t [u16],
     reductions: &'t [Reduction],
     specials: &'t [Special],
@@ -160,15 +164,15 @@ impl<'t> View<'t> {
 
     #[inline]
     pub(crate) fn goto(&self, state: StateId, column: u16) -> RowId {
-        RowId(self.gotos[usize::from(column) * self.states + state.index()])
+        RowId(self.gotos[self.goto_offsets[usize::from(column)] as usize + state.index()])
     }
 }
 
 impl ParseTables {
     #[inline]
     pub(crate) fn view(&self) -> View<'_> {
-        let Self { cells, gotos, reductions, specials, .. } = self;
-        View { rows: self.rows, states: self.states, cells, gotos, reductions, specials }
+        let Self { cells, gotos, goto_offsets, reductions, specials, .. } = self;
+        View { rows: self.rows, cells, gotos, goto_offsets, reductions, specials }
     }
 
     /// The state and the encoded action for a row and a lookahead.
@@ -183,7 +187,12 @@ impl ParseTables {
         self.view().action(action)
     }
 
-    /// Where a reduction to `column` leads from `state`.
+    /// Whether the symbol of `column` can come in `state`.
+    pub fn has_goto(&self, state: StateId, column: u16) -> bool {
+        self.goto_owners[self.goto_offsets[usize::from(column)] as usize + state.index()] == column
+    }
+
+    /// Where a reduction to `column` leads from `state`, which has such a goto.
     #[inline]
     pub fn goto(&self, state: StateId, column: u16) -> RowId {
         self.view().goto(state, column)

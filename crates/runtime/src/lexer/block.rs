@@ -6,10 +6,10 @@
 
 use super::names::{Cache, Names};
 use super::{Columns, Extra};
-use crate::threads::{Apart, lock};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ids::{NameId, TerminalId};
 use crate::language::{Features, Lexicon, Role};
+use crate::threads::{Apart, lock};
 use std::sync::{Mutex, PoisonError};
 
 /// How far before the middle of a block to look for the start of a line.

@@ -2,9 +2,9 @@
 //! the place of its site: the user's token at the node whose rule used the template.
 
 use super::Tokens;
-use crate::threads::lock;
 use crate::ids::{NameId, TerminalId, TokenId};
 use crate::language::Suffix;
+use crate::threads::lock;
 use hashbrown::HashMap;
 use std::fmt::Write;
 use std::sync::Mutex;

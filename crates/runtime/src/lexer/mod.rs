@@ -12,11 +12,11 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::ids::{NameId, TerminalId, TokenId};
 use crate::language::{Features, Lexicon};
 use crate::pages::{Frontier, Pages};
+use crate::threads::{Apart, lock, most_helpers, together};
 use block::{Block, Scanner, Setting};
 pub use names::Names;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::Mutex;
-use crate::threads::{Apart, lock, most_helpers, together};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The size of a block, which with its tokens stays in a core's own cache.
 const BLOCK_BYTES: usize = 1 << 13;
@@ -200,7 +200,8 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     columns.starts.reserve(expected);
     columns.values.reserve(expected);
     columns.push(TerminalId::END, 0, 0);
-    let progress = Apart(Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new(), mapped: Default::default() }));
+    let progress =
+        Apart(Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new(), mapped: Default::default() }));
     let next = Apart(AtomicUsize::new(0));
     let work = || take_blocks(&setting, text, &next.0, &progress.0);
     together(0..most_helpers(text), |_| work(), work);

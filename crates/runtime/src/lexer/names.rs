@@ -2,9 +2,9 @@
 //!
 //! Ids depend on the order in which threads meet the names, so nothing may sort by them.
 
-use crate::threads::lock;
 use crate::ids::NameId;
 use crate::language::Word;
+use crate::threads::lock;
 use lasso::{Capacity, Key, Rodeo, Spur};
 use std::sync::Mutex;
 
@@ -20,7 +20,7 @@ pub struct Names {
 
 impl Names {
     pub(super) fn new(words: &[Word], text_bytes: usize) -> Self {
-        let expected = words.len() + text_bytes / 200;
+        let expected = words.len() + (text_bytes / 60).min(1 << 12) + text_bytes / 200;
         let rodeo = Rodeo::with_capacity_and_hasher(Capacity::for_strings(expected), Default::default());
         let (introduced, numbers) = Default::default();
         let mut names = Self { rodeo, lengths: Vec::with_capacity(expected), introduced, numbers };

@@ -189,10 +189,27 @@ impl Parser {
         Head { below: 0, row: RowId(state.0), value: Ref::ABSENT, at }
     }
 
-    fn run<'r, 'f>(&'r mut self, input: Input<'r>, end: usize, forest: &'r mut Forest<'f>, limit: usize) -> Run<'r, 'f> {
+    fn run<'r, 'f>(
+        &'r mut self,
+        input: Input<'r>,
+        end: usize,
+        forest: &'r mut Forest<'f>,
+        limit: usize,
+    ) -> Run<'r, 'f> {
         let Self { stack, forks, favourites, tactics } = self;
         let (kinds, buffers) = (&input.tokens.kinds()[..end], Some((forks, &mut favourites[..])));
-        Run { input, kinds, stack, buffers, forest, limit, tactics: *tactics, has_looked: false, pause: usize::MAX, list: None }
+        Run {
+            input,
+            kinds,
+            stack,
+            buffers,
+            forest,
+            limit,
+            tactics: *tactics,
+            has_looked: false,
+            pause: usize::MAX,
+            list: None,
+        }
     }
 }
 

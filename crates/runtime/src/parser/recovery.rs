@@ -106,12 +106,14 @@ impl<'r> Run<'r, '_> {
     fn innermost(&self, top: usize, highest: usize, error: usize) -> Option<(usize, usize, &'r Recovery, RowId)> {
         let tables = &self.input.language.tables;
         (1..=highest).rev().find_map(|entry| {
-            let goto = |recovery: &Recovery| tables.goto(self.stack.states[entry], recovery.column);
-            let recovery = tables.recoveries.iter().find(|recovery| goto(recovery) != RowId(0))?;
+            let state = self.stack.states[entry];
+            let recovery = tables.recoveries.iter().find(|recovery| tables.has_goto(state, recovery.column))?;
             let start = if entry == top { error } else { self.first_token_of(entry + 1) };
             let closer = self.stack.values[top].as_token().filter(|token| self.closes(self.kinds[token.index()]));
             let opener = closer.and_then(|closer| self.opening(closer.index(), self.kinds[closer]));
-            opener.is_none_or(|opener| start <= opener.index()).then(|| (entry, start, recovery, goto(recovery)))
+            opener
+                .is_none_or(|opener| start <= opener.index())
+                .then(|| (entry, start, recovery, tables.goto(state, recovery.column)))
         })
     }
 

@@ -4,7 +4,7 @@ use super::recognizer::Recognizer;
 use super::repair::Repair;
 use super::{Head, Run};
 use crate::diagnostic::{Diagnostic, Span, enumerate};
-use crate::ids::{RowId, StateId, SymbolId, TerminalId, TokenId};
+use crate::ids::{StateId, SymbolId, TerminalId, TokenId};
 
 /// The most tokens that a message offers.
 const MOST_EXPECTED: usize = 4;
@@ -97,7 +97,7 @@ impl Run<'_, '_> {
     /// What can come in a state, in a word. Many kinds of `expression` are just that.
     fn awaited(&self, state: StateId) -> Option<String> {
         let (tables, symbols) = (&self.input.language.tables, &self.input.language.syntax.symbols);
-        let possible = (0..).zip(symbols.iter()).filter(|&(column, _)| tables.goto(state, column) != RowId(0));
+        let possible = (0..).zip(symbols.iter()).filter(|&(column, _)| tables.has_goto(state, column));
         let last_words: Vec<&str> = possible.filter_map(|(_, symbol)| symbol.name.rsplit('-').next()).collect();
         let counts =
             symbols.iter().map(|symbol| (last_words.iter().filter(|&&word| word == symbol.name).count(), symbol));
