@@ -9,8 +9,10 @@ use secateur_compiler::modules::{File, Files};
 /// Everything that the commands would show of a source.
 fn show(grammar: &Grammar, source: Source) -> (Vec<Diagnostic>, Vec<u8>) {
     let has_facts = crate::facts::Schema::new(grammar.language()).is_ok();
-    let (unit, mut out) =
-        (grammar.resolve(source, &Options::new().facts(has_facts)).expect("the options fit"), Vec::new());
+    let mut options = Options::new().facts(has_facts);
+    // Short inputs must be streamed too. A saved forest never is.
+    options.tactics.stretch_tokens = 1 + source.text().len() % 16;
+    let (unit, mut out) = (grammar.resolve(source, &options).expect("the options fit"), Vec::new());
     unit.facts.write(&unit.lexed, &mut out).expect("a vector takes any bytes");
     walk_tree(&unit, Format::Json, &mut out).expect("a vector takes any bytes");
     secateur_runtime::tree::print(unit.lexed.input(), &unit.resolution.tree, &["explicit"], false, &mut out)

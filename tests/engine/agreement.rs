@@ -53,6 +53,11 @@ fn plain_glr_agrees_with_the_hybrid() {
 }
 
 #[test]
+fn streaming_changes_nothing() {
+    agrees("--without streaming");
+}
+
+#[test]
 fn looking_ahead_changes_nothing() {
     agrees("--without lookahead");
 }

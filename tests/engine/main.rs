@@ -9,3 +9,4 @@ mod lexer;
 mod parser;
 mod propagation;
 mod random;
+mod streaming;

@@ -46,7 +46,7 @@ fn the_forest_holds_every_parse_once() {
             ambiguous += usize::from(expected.len() > 1);
             for (hybrid, lookahead) in [(true, true), (true, false), (false, false)] {
                 assert_eq!(
-                    parses(&compiled.language, &input, Tactics { hybrid, lookahead }),
+                    parses(&compiled.language, &input, Tactics { hybrid, lookahead, ..Tactics::default() }),
                     expected,
                     "`{input}` in\n{text}"
                 );

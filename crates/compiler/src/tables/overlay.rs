@@ -30,3 +30,22 @@ impl Overlay {
         Self { offsets, values, owners }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Overlay;
+
+    #[test]
+    fn each_column_reads_back_as_it_was_given() {
+        const HEIGHT: usize = 40;
+        let entry =
+            |column: usize, row: usize| (column * 7 + row * row).is_multiple_of(11).then_some((column + row) as u16);
+        let column = |column| (0..HEIGHT).filter_map(|row| Some((row, entry(column, row)?))).collect();
+        let overlay = Overlay::new(&(0..100).map(column).collect::<Vec<_>>(), HEIGHT);
+        for (column, row) in (0..100).flat_map(|column| (0..HEIGHT).map(move |row| (column, row))) {
+            let at = overlay.offsets[column] as usize + row;
+            assert_eq!((overlay.owners[at] == column as u16).then_some(overlay.values[at]), entry(column, row));
+        }
+        assert!(overlay.values.len() < 100 * HEIGHT / 4);
+    }
+}
