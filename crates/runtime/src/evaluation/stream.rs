@@ -18,6 +18,8 @@ use std::time::Instant;
 
 /// The most that is set aside for the tree outside deferred children, before it is needed.
 const MOST_RESERVED_WORDS: usize = 1 << 23;
+/// The most of a stretch's tree that is mapped ahead. That of one huge item can be far smaller than its forest.
+const MOST_EXPECTED_WORDS: usize = 1 << 16;
 
 /// The first thread's state while it streams.
 pub(super) struct Stream<'a> {
@@ -91,7 +93,8 @@ impl<'a> Context<'a> {
             let stretch = self.next_stretch(&mut stream.seat);
             let (began, words, effects) = (Instant::now(), self.forest.words.len(), self.effects.len());
             self.grafts.begin(words);
-            stream.tree.in_vector(&self.tree, words, 2 * words).map();
+            let expected = words.min(MOST_EXPECTED_WORDS);
+            stream.tree.in_vector(&self.tree, expected, 2 * expected).map();
             self.stream = Some(stream);
             self.map_values();
             let tree = match stretch {
