@@ -1,6 +1,8 @@
 //! Generates the evaluator for C++, and the list of its modules.
 
+use secateur_compiler::{Options, emit};
+
 fn main() {
-    secateur_compiler::emit::build("cxx.ag", Default::default());
-    secateur_compiler::emit::ship("cxx");
+    emit::build("cxx.ag", Options { shipped: &emit::shipped("c"), ..Options::default() });
+    emit::ship("cxx");
 }
