@@ -9,4 +9,5 @@ mod lexer;
 mod parser;
 mod propagation;
 mod random;
+mod settings;
 mod streaming;

@@ -54,7 +54,7 @@ pub struct Function {
     pub recursive: bool,
     /// Whether it can have no result.
     pub fallible: bool,
-    /// Whether it depends on the dialect.
+    /// Whether it depends on the dialect or on a setting, and so has no value until there is a source.
     pub dialectal: bool,
 }
 

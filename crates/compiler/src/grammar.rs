@@ -57,6 +57,8 @@ pub struct Tokens {
     pub dialects: Vec<Dialect>,
     /// The features of the default dialect.
     pub default_features: Features,
+    /// How sources are preprocessed; empty if the grammar does not say.
+    pub preprocessor: String,
 }
 
 /// A regular expression with its meaning.

@@ -54,6 +54,7 @@ impl TokenTable {
                     self.tokens.features.push(name.text.clone());
                 }
             }
+            Item::Preprocessor(name) => self.tokens.preprocessor.clone_from(&name.text),
             Item::Fragment { name, regex } => {
                 let expanded = self.expand(regex)?;
                 self.fragments.insert(name.text.clone(), expanded);

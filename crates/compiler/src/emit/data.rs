@@ -189,7 +189,8 @@ pub(super) fn language(language: &Language, binaries: &mut Binaries) -> TokenStr
     let transitions = binaries.add(&lexicon.transitions, u32::to_le_bytes);
     let (cells, gotos) = (binaries.add(&tables.cells, u32::to_le_bytes), binaries.add(&tables.gotos, u16::to_le_bytes));
     let owners = binaries.add(&tables.goto_owners, u16::to_le_bytes);
-    let lexicon = fields!(lexicon; matches, patterns, words, terminals, dialects, default_features);
+    let lexicon =
+        fields!(lexicon; matches, patterns, words, terminals, features, dialects, default_features, preprocessor);
     let tables = fields!(tables; width, rows, states, goto_offsets, reductions, specials, ranks, awaited, entries, recoveries, brackets);
     let (syntax, semantics) = (syntax.constant(), semantics.constant());
     quote! {

@@ -24,6 +24,7 @@ pub enum Item {
     Module(Word),
     Import(Vec<Word>),
     Start(Word),
+    Preprocessor(Word),
     Features(Vec<Word>),
     Dialects { names: Vec<Word>, features: Vec<Word> },
     DefaultDialect(Word),

@@ -18,6 +18,7 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
         Rule::module_name => Item::Module(parts.word()),
         Rule::import => Item::Import(parts.words(Rule::path)),
         Rule::start => Item::Start(parts.word()),
+        Rule::preprocessor => Item::Preprocessor(parts.word()),
         Rule::features => Item::Features(parts.words(Rule::name)),
         Rule::dialects => Item::Dialects { names: parts.words(Rule::dialect), features: parts.words(Rule::name) },
         Rule::default_dialect => Item::DefaultDialect(second(parts)),

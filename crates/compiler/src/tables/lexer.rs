@@ -149,7 +149,9 @@ pub fn lexicon(tokens: &Tokens) -> Result<Lexicon, Diagnostic> {
             .collect(),
         words: tokens.words.clone().into(),
         terminals: tokens.terminals.clone().into(),
+        features: tokens.features.iter().map(|name| name.clone().into()).collect(),
         dialects: tokens.dialects.clone().into(),
         default_features: tokens.default_features,
+        preprocessor: tokens.preprocessor.clone().into(),
     })
 }

@@ -203,7 +203,10 @@ fn analyse(functions: &mut [Function]) {
             Expression::Call(callee, _) => {
                 _ = calls.update_edge(NodeIndex::new(caller), NodeIndex::new(callee.index()), ())
             }
-            Expression::Native(native, _) => *fallible |= native.fallible,
+            Expression::Native(native, _) => {
+                *fallible |= native.fallible;
+                *dialectal |= native.name() == "setting";
+            }
             Expression::Feature(_) => *dialectal = true,
             _ => {}
         });

@@ -128,10 +128,14 @@ pub struct Lexicon {
     pub words: Table<Word>,
     /// The kinds of token.
     pub terminals: Table<Terminal>,
+    /// The names of the features, by bit.
+    pub features: Table<Text>,
     /// The dialects.
     pub dialects: Table<Dialect>,
     /// The features of the default dialect.
     pub default_features: Features,
+    /// The name that the grammar gives after `preprocessor`, or the empty text.
+    pub preprocessor: Text,
 }
 
 impl Lexicon {
@@ -148,6 +152,11 @@ impl Lexicon {
     /// The features of the dialect `name`.
     pub fn dialect(&self, name: &str) -> Option<Features> {
         self.dialects.iter().find(|dialect| dialect.name == name).map(|dialect| dialect.features)
+    }
+
+    /// The bit of the feature `name`.
+    pub fn feature(&self, name: &str) -> Option<Features> {
+        self.features.iter().position(|feature| feature == name).map(|bit| 1 << bit)
     }
 
     /// Whether `next`, written directly after the token `text`, could run into it.

@@ -15,8 +15,9 @@ use crate::pages::{Frontier, Pages};
 use crate::threads::{Apart, lock, most_helpers, together};
 use block::{Block, Scanner, Setting};
 pub use names::Names;
-use std::sync::Mutex;
+use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 /// The size of a block, which with its tokens stays in a core's own cache.
 const BLOCK_BYTES: usize = 1 << 13;
@@ -66,6 +67,8 @@ pub struct Tokens {
     named: Vec<bool>,
     names: Names,
     introduced: Box<introduced::Introduced>,
+    /// The numbers that come with the source, which rules read with `setting`.
+    pub settings: Option<Arc<HashMap<Box<str>, i64>>>,
 }
 
 impl Tokens {
@@ -76,7 +79,7 @@ impl Tokens {
         tokens.iter().for_each(|&(kind, span)| columns.push(kind, span.start as usize, span.range().len()));
         columns.push(TerminalId::END, length, 0);
         let named = vec![false; lexicon.terminals.len()];
-        Self { columns, named, names: Names::new(&[], 0), introduced: Box::default() }
+        Self { columns, named, names: Names::new(&[], 0), introduced: Box::default(), settings: None }
     }
 
     /// The kind of a token.
@@ -211,7 +214,7 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     columns.starts.shrink_to_fit();
     columns.values.shrink_to_fit();
     let named = lexicon.terminals.iter().map(|terminal| terminal.named).collect();
-    Tokens { columns, named, names: setting.into_names(), introduced: Box::default() }
+    Tokens { columns, named, names: setting.into_names(), introduced: Box::default(), settings: None }
 }
 
 /// Where a block begins: at the start of a line if one is near.

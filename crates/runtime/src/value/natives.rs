@@ -196,6 +196,11 @@ natives! {
     total fn token_number(_, token) { token }
     /// A number that no other name has. It is for making keys: which one a name gets is not defined.
     total fn name_number(_, name) { name }
+    /// The number that comes with the source under `name`, or else `otherwise`.
+    partial fn setting(store, name, otherwise) {
+        let found = store.source.and_then(|(_, tokens)| tokens.settings.as_ref()?.get(name.as_text()));
+        found.map_or(otherwise, |&number| checked(store, Some(number)))
+    }
     /// `holds`. The reading that asks gets the benefit of the doubt, and so wins by no preference.
     total fn unproven(store, holds) {
         store.unproven = true;
