@@ -11,7 +11,7 @@ fn show(grammar: &Grammar, source: Source) -> (Vec<Diagnostic>, Vec<u8>) {
     let has_facts = crate::facts::Schema::new(grammar.language()).is_ok();
     let mut options = Options::new().facts(has_facts);
     // Short inputs must be streamed too. A saved forest never is.
-    options.tactics.stretch_tokens = 1 + source.text().len() % 16;
+    options.parser_options.chunk_tokens = 1 + source.text().len() % 16;
     let (unit, mut out) = (grammar.resolve(source, &options).expect("the options fit"), Vec::new());
     unit.facts.write(&unit.lexed, &mut out).expect("a vector takes any bytes");
     walk_tree(&unit, Format::Json, &mut out).expect("a vector takes any bytes");

@@ -105,7 +105,7 @@ pub(crate) fn read_file(path: &Path, name: &str) -> Result<Vec<u8>, Error> {
 /// The bytes of a stream that ends within the limit.
 pub(crate) fn read_all(reader: impl Read, name: &str, expected: usize) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::with_capacity(expected + 1);
-    Pages::after(&bytes, expected).map();
+    Pages::after(&bytes, expected).prefault();
     match reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes) {
         Ok(length) if length > MAX_SOURCE_BYTES => Err(too_long(name)),
         Ok(_) => Ok(bytes),

@@ -7,7 +7,7 @@ use secateur_runtime::evaluation::{self, Request, Resolution};
 use secateur_runtime::ids::AttributeId;
 use secateur_runtime::language::{Features, Goal, Language};
 use secateur_runtime::lexer::Tokens;
-use secateur_runtime::parser::{Input, Tactics};
+use secateur_runtime::parser::{Input, ParserOptions};
 use secateur_runtime::source::LineMap;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -19,7 +19,7 @@ pub struct Options {
     facts: bool,
     keep: Vec<String>,
     results: Vec<String>,
-    pub(crate) tactics: Tactics,
+    pub(crate) parser_options: ParserOptions,
     pub(crate) check_invariants: bool,
 }
 
@@ -147,7 +147,7 @@ impl Grammar {
                 goal,
                 keep: &keep,
                 check_invariants: options.check_invariants,
-                tactics: options.tactics,
+                parser_options: options.parser_options,
             };
             evaluation::resolve(request, |root| {
                 let results = root.iter().filter(|(attribute, _)| wanted.contains(attribute));

@@ -122,10 +122,10 @@ impl<'s> Session<'s> {
 
     pub(super) fn with_grammar(reading: &'s Reading, choice: Choice, grammar: &'static Grammar) -> Result<Self, Error> {
         let mut options = choice.dialect.iter().fold(Options::new(), Options::dialect);
-        options.tactics.hybrid = !reading.without.contains(&Idea::Hybrid);
-        options.tactics.lookahead = !reading.without.contains(&Idea::Lookahead);
+        options.parser_options.lr_fast_path = !reading.without.contains(&Idea::Hybrid);
+        options.parser_options.conflict_lookahead = !reading.without.contains(&Idea::Lookahead);
         if reading.without.contains(&Idea::Streaming) {
-            options.tactics.stretch_tokens = usize::MAX;
+            options.parser_options.chunk_tokens = usize::MAX;
         }
         options.check_invariants = reading.check_invariants;
         options.features(grammar.language())?;

@@ -4,7 +4,7 @@ use crate::random::{Grammar, compile, inputs};
 use secateur_runtime::forest::{Forest, Nodes, Ref};
 use secateur_runtime::ids::ProductionId;
 use secateur_runtime::language::Language;
-use secateur_runtime::parser::{Input, Parser, Tactics};
+use secateur_runtime::parser::{Input, Parser, ParserOptions};
 
 fn unfold(language: &Language, nodes: Nodes<'_>, node: Ref) -> Vec<String> {
     match nodes.production(node) {
@@ -21,9 +21,9 @@ fn unfold(language: &Language, nodes: Nodes<'_>, node: Ref) -> Vec<String> {
     }
 }
 
-fn parses(language: &Language, text: &str, tactics: Tactics) -> Vec<String> {
+fn parses(language: &Language, text: &str, options: ParserOptions) -> Vec<String> {
     let (tokens, arena) = (secateur_runtime::lexer::lex(&language.lexicon, 0, text.as_bytes()), bumpalo::Bump::new());
-    let (mut parser, mut forest, mut errors) = (Parser::new(tactics), Forest::new(&arena), Vec::new());
+    let (mut parser, mut forest, mut errors) = (Parser::new(options), Forest::new(&arena), Vec::new());
     let input = Input { language, text: text.as_bytes(), tokens: &tokens, saved: None };
     let root = parser.parse(input, language.syntax.start, tokens.all(), &mut forest, &mut errors);
     let mut trees = if errors.is_empty() { unfold(language, forest.nodes(), root) } else { Vec::new() };
@@ -46,7 +46,15 @@ fn the_forest_holds_every_parse_once() {
             ambiguous += usize::from(expected.len() > 1);
             for (hybrid, lookahead) in [(true, true), (true, false), (false, false)] {
                 assert_eq!(
-                    parses(&compiled.language, &input, Tactics { hybrid, lookahead, ..Tactics::default() }),
+                    parses(
+                        &compiled.language,
+                        &input,
+                        ParserOptions {
+                            lr_fast_path: hybrid,
+                            conflict_lookahead: lookahead,
+                            ..ParserOptions::default()
+                        }
+                    ),
                     expected,
                     "`{input}` in\n{text}"
                 );

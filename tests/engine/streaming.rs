@@ -1,4 +1,4 @@
-//! Visiting an input a stretch at a time against visiting its whole forest.
+//! Visiting an input a chunk at a time against visiting its whole forest.
 
 use crate::random::compile;
 use fastrand::Rng;
@@ -6,7 +6,7 @@ use secateur_inspect::Interpreter;
 use secateur_runtime::evaluation::{Evaluator, Request, resolve};
 use secateur_runtime::ids::AttributeId;
 use secateur_runtime::language::{Goal, Language};
-use secateur_runtime::parser::{Input, Tactics};
+use secateur_runtime::parser::{Input, ParserOptions};
 use secateur_runtime::tree::{Address, Tree};
 use secateur_runtime::value::Datum;
 
@@ -29,16 +29,17 @@ fn show(language: &Language, tree: &Tree, node: Address) -> String {
     format!("{}{kept:?}({children})", language.syntax.productions[tree.production(node)].kind)
 }
 
-/// Holds a text in short stretches to the same as a whole. Says if it was streamed, and counts its errors.
+/// Holds a text in short chunks to the same as a whole. Says if it was streamed, and counts its errors.
 fn compare(language: &Language, evaluator: &dyn Evaluator, keep: &[AttributeId], text: &str) -> (bool, usize) {
     let tokens = secateur_runtime::lexer::lex(&language.lexicon, language.lexicon.default_features, text.as_bytes());
     let input = Input { language, text: text.as_bytes(), tokens: &tokens, saved: None };
-    let run = |goal, stretch_tokens| {
-        let (tactics, keep) =
-            (Tactics { stretch_tokens, ..Tactics::default() }, if goal == Goal::All { keep } else { &[] });
-        let (resolution, values) = resolve(Request { goal, tactics, keep, ..Request::new(input, evaluator) }, |root| {
-            root.iter().map(|&(id, value)| Datum::new(input, language.semantics.attributes[id].ty, value)).collect()
-        });
+    let run = |goal, chunk_tokens| {
+        let (parser_options, keep) =
+            (ParserOptions { chunk_tokens, ..ParserOptions::default() }, if goal == Goal::All { keep } else { &[] });
+        let (resolution, values) =
+            resolve(Request { goal, parser_options, keep, ..Request::new(input, evaluator) }, |root| {
+                root.iter().map(|&(id, value)| Datum::new(input, language.semantics.attributes[id].ty, value)).collect()
+            });
         let errors = resolution.errors.iter().map(|error| format!("{error:?}")).collect();
         let tree = show(language, &resolution.tree, resolution.tree.root());
         (Outcome { tree, errors, values }, resolution.statistics.streamed)
@@ -47,9 +48,9 @@ fn compare(language: &Language, evaluator: &dyn Evaluator, keep: &[AttributeId],
     for goal in [Goal::Prune, Goal::All] {
         let (whole, streamed) = run(goal, usize::MAX);
         assert!(!streamed);
-        for stretch_tokens in [1, 5] {
-            let (outcome, streamed) = run(goal, stretch_tokens);
-            assert_eq!(outcome, whole, "{goal:?}, in stretches of {stretch_tokens}:\n{text}");
+        for chunk_tokens in [1, 5] {
+            let (outcome, streamed) = run(goal, chunk_tokens);
+            assert_eq!(outcome, whole, "{goal:?}, in chunks of {chunk_tokens}:\n{text}");
             result = (result.0 && streamed, whole.errors.len());
         }
     }
@@ -71,7 +72,7 @@ fn files(folder: &str) -> impl Iterator<Item = String> + use<> {
 }
 
 #[test]
-fn c_gives_the_same_in_stretches() {
+fn c_gives_the_same_in_chunks() {
     let compare = |text: String| compare(&secateur_c::LANGUAGE, &secateur_c::Generated, &[], &text);
     files("c/accept").for_each(|text| assert_eq!(compare(text), (true, 0)));
     assert!(files("c/reject").map(compare).any(|(streamed, errors)| streamed && errors > 0));
@@ -79,7 +80,7 @@ fn c_gives_the_same_in_stretches() {
 
 #[cfg(feature = "cxx")]
 #[test]
-fn cxx_gives_the_same_in_stretches() {
+fn cxx_gives_the_same_in_chunks() {
     let compare = |text: String| compare(&secateur_cxx::LANGUAGE, &secateur_cxx::Generated, &[], &text);
     files("cxx/accept").for_each(|text| assert_eq!(compare(text), (true, 0)));
     files("cxx/reject").chain(files("cxx/undecided")).for_each(|text| assert!(compare(text).1 > 0));
@@ -116,7 +117,7 @@ fn a_stream_is_given_up_if_the_root_fails() {
 }
 
 #[test]
-fn a_deferred_child_can_wait_for_a_later_stretch() {
+fn a_deferred_child_can_wait_for_a_later_chunk() {
     let compare = comparer(
         r#"
 attribute names: [Name], bottom-up with ++, from [], on item

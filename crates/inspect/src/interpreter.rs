@@ -169,7 +169,7 @@ impl Run<'_> {
             None => {
                 let inherited = Values::from_slice(&cx.store.frames[base..]);
                 through_slices(cx, base, self.results(symbol), |cx, results| {
-                    cx.irregular(symbol, node, &inherited, results)
+                    cx.visit_special(symbol, node, &inherited, results)
                 })
             }
         }

@@ -1,4 +1,4 @@
-//! Mapping memory before it is written. Page faults are a third of a short run. One call for many
+//! Prefaulting: mapping memory before it is written. Page faults are a third of a short run. One call for many
 //! pages costs three fifths of their faults, and can be left to a thread that has time.
 
 use bumpalo::Bump;
@@ -22,8 +22,8 @@ impl Pages {
         self.0.len() < 2 * PAGE
     }
 
-    /// Maps them, where the system can.
-    pub fn map(self) {
+    /// Has them mapped now, where the system can.
+    pub fn prefault(self) {
         #[cfg(target_os = "linux")]
         #[allow(unsafe_code, reason = "the advice has no safe interface")]
         if !self.is_empty() {
@@ -35,11 +35,11 @@ impl Pages {
     }
 }
 
-/// The addresses that have been asked for last, in a vector or an arena that grows.
+/// The addresses that were prefaulted last, in a vector or an arena that grows.
 #[derive(Debug, Default)]
-pub(crate) struct Frontier(Range<usize>);
+pub(crate) struct Prefaulted(Range<usize>);
 
-impl Frontier {
+impl Prefaulted {
     /// Unless `needed` more items have their pages: those that `wanted` more items lack.
     pub(crate) fn in_vector<T>(&mut self, vector: &Vec<T>, needed: usize, wanted: usize) -> Pages {
         let (Pages(needed), Pages(wanted)) = (Pages::after(vector, needed), Pages::after(vector, wanted));

@@ -121,8 +121,10 @@ impl Emitter<'_> {
         let (name, id, (inherited, results)) =
             (self.name(Callee::Symbol(symbol)), number(symbol.0), self.arities(symbol));
         let arguments = slots(0..inherited);
-        let mut otherwise =
-            through_slices(results, |results| quote!(cx.irregular(SymbolId(#id), node, &[#(#arguments),*], #results)));
+        let mut otherwise = through_slices(
+            results,
+            |results| quote!(cx.visit_special(SymbolId(#id), node, &[#(#arguments),*], #results)),
+        );
         let mut arms = Vec::new();
         for route in &self.plan.routes[symbol] {
             let way = match &route.way {

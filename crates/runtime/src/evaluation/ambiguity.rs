@@ -21,7 +21,7 @@ use std::ops::Range;
 /// How often one alternative is visited with different choices before it counts as undecided.
 const MAX_CHOICES: usize = 256;
 /// How many results one outermost ambiguity may leave, and how many words of tree.
-const MAX_REMEMBERED: usize = 1 << 22;
+const MAX_MEMO_ENTRIES: usize = 1 << 22;
 const MAX_TREE_WORDS: usize = 1 << 29;
 
 /// The result of a visit to an alternative that is ok.
@@ -39,40 +39,40 @@ struct Outcome {
 }
 
 /// The outcomes that remain, no two with the same decisive values; or why there is none.
-type Verdict<'a> = Result<Range<usize>, Failure<'a>>;
+type Decision<'a> = Result<Range<usize>, Failure<'a>>;
 
-struct Remembered<'a> {
+struct MemoEntry<'a> {
     hash: u64,
     node: Ref,
     symbol: SymbolId,
     /// Where its inherited values begin in [`State::values`].
     inherited: usize,
-    verdict: Verdict<'a>,
+    decision: Decision<'a>,
 }
 
 /// What the visit to the innermost alternative has met.
 #[derive(Default)]
-struct Attempt {
+struct Choices {
     /// For each ambiguity with several outcomes: the one to take, and their number.
-    choices: Vec<(usize, usize)>,
+    taken: Vec<(usize, usize)>,
     made: usize,
     undecided: Option<Ref>,
 }
 
-impl Attempt {
+impl Choices {
     fn choose(&mut self, count: usize) -> usize {
-        if self.made == self.choices.len() {
-            self.choices.push((0, count));
+        if self.made == self.taken.len() {
+            self.taken.push((0, count));
         }
         self.made += 1;
-        self.choices[self.made - 1].0
+        self.taken[self.made - 1].0
     }
 
     /// Goes on to the next combination of choices, if there is one.
     fn advance(&mut self) -> bool {
         (self.made, self.undecided) = (0, None);
-        while self.choices.pop_if(|(taken, count)| *taken + 1 == *count).is_some() {}
-        self.choices.last_mut().map(|(taken, _)| *taken += 1).is_some()
+        while self.taken.pop_if(|(taken, count)| *taken + 1 == *count).is_some() {}
+        self.taken.last_mut().map(|(taken, _)| *taken += 1).is_some()
     }
 }
 
@@ -81,13 +81,13 @@ impl Attempt {
 pub(super) struct State<'a> {
     /// How many ambiguities enclose the current visit.
     pub(super) depth: u32,
-    attempt: Attempt,
+    choices: Choices,
     /// The outcomes of the ambiguities that are being decided, innermost last.
     candidates: Vec<Outcome>,
     outcomes: Vec<Outcome>,
     values: Vec<Value<'a>>,
     effects: Vec<Effect<'a>>,
-    memo: HashTable<Remembered<'a>>,
+    memo: HashTable<MemoEntry<'a>>,
     hasher: DefaultHashBuilder,
 }
 
@@ -100,15 +100,15 @@ impl<'a> Context<'a> {
         synthesized: &mut [Value<'a>],
     ) -> Ref {
         if self.alternatives.depth > 0 {
-            let verdict = self.recall(symbol, node, inherited, synthesized);
-            return self.adopt(verdict, synthesized);
+            let decision = self.decide_memoized(symbol, node, inherited, synthesized);
+            return self.adopt(decision, synthesized);
         }
-        let verdict = self.decide(symbol, node, inherited, synthesized).and_then(|outcomes| {
+        let decision = self.decide(symbol, node, inherited, synthesized).and_then(|outcomes| {
             self.alternatives.outcomes[outcomes.start]
                 .undecided
                 .map_or(Ok(outcomes), |node| Err(Failure::Undecided(node)))
         });
-        let tree = self.adopt(verdict, synthesized);
+        let tree = self.adopt(decision, synthesized);
         let state = &mut self.alternatives;
         state.outcomes.clear();
         state.values.clear();
@@ -121,46 +121,46 @@ impl<'a> Context<'a> {
         tree
     }
 
-    fn recall(
+    fn decide_memoized(
         &mut self,
         symbol: SymbolId,
         node: Ref,
         inherited: &[Value<'a>],
         scratch: &mut [Value<'a>],
-    ) -> Verdict<'a> {
+    ) -> Decision<'a> {
         let state = &self.alternatives;
         let mut hasher = state.hasher.build_hasher();
         node.hash(&mut hasher);
         inherited.iter().for_each(|value| hasher.write_usize(value.bits()));
         let hash = hasher.finish();
-        let same = |known: &Remembered<'a>| {
+        let same = |known: &MemoEntry<'a>| {
             (known.node, known.symbol) == (node, symbol)
                 && inherited.iter().zip(&state.values[known.inherited..]).all(|(a, &b)| a.is(b))
         };
         if let Some(known) = state.memo.find(hash, same) {
-            return known.verdict.clone();
+            return known.decision.clone();
         }
-        if state.memo.len() > MAX_REMEMBERED || self.tree.len() > MAX_TREE_WORDS {
+        if state.memo.len() > MAX_MEMO_ENTRIES || self.tree.len() > MAX_TREE_WORDS {
             return Err(Failure::Fault(
                 "this text has too many readings to go through",
                 self.nodes().first_token(node),
             ));
         }
-        let verdict = self.decide(symbol, node, inherited, scratch);
+        let decision = self.decide(symbol, node, inherited, scratch);
         let state = &mut self.alternatives;
-        let entry = Remembered { hash, node, symbol, inherited: state.values.len(), verdict: verdict.clone() };
+        let entry = MemoEntry { hash, node, symbol, inherited: state.values.len(), decision: decision.clone() };
         state.values.extend_from_slice(inherited);
         state.memo.insert_unique(hash, entry, |entry| entry.hash);
-        verdict
+        decision
     }
 
-    /// Makes a verdict the result of the current visit.
+    /// Makes a decision the result of the current visit.
     #[inline]
-    fn adopt(&mut self, verdict: Verdict<'a>, synthesized: &mut [Value<'a>]) -> Ref {
+    fn adopt(&mut self, decision: Decision<'a>, synthesized: &mut [Value<'a>]) -> Ref {
         let state = &mut self.alternatives;
-        let outcome = match verdict {
+        let outcome = match decision {
             Ok(outcomes) if outcomes.len() == 1 => &state.outcomes[outcomes.start],
-            Ok(outcomes) => &state.outcomes[outcomes.start + state.attempt.choose(outcomes.len())],
+            Ok(outcomes) => &state.outcomes[outcomes.start + state.choices.choose(outcomes.len())],
             Err(failure) => {
                 self.failure = failure;
                 return Ref::FAILED;
@@ -170,7 +170,7 @@ impl<'a> Context<'a> {
         if !outcome.effects.is_empty() {
             self.effects.extend_from_slice(&state.effects[outcome.effects.clone()]);
         }
-        state.attempt.undecided = state.attempt.undecided.or(outcome.undecided);
+        state.choices.undecided = state.choices.undecided.or(outcome.undecided);
         self.store.unproven |= outcome.unproven;
         outcome.tree
     }
@@ -181,16 +181,16 @@ impl<'a> Context<'a> {
         node: Ref,
         inherited: &[Value<'a>],
         scratch: &mut [Value<'a>],
-    ) -> Verdict<'a> {
+    ) -> Decision<'a> {
         self.statistics.ambiguities += 1;
-        let outer = std::mem::take(&mut self.alternatives.attempt);
+        let outer = std::mem::take(&mut self.alternatives.choices);
         let base = self.alternatives.candidates.len();
         self.alternatives.depth += 1;
         let unproven = self.store.unproven;
         let furthest = self.visit_alternatives(symbol, node, inherited, scratch);
         self.store.unproven = unproven;
         self.alternatives.depth -= 1;
-        self.alternatives.attempt = outer;
+        self.alternatives.choices = outer;
         let start = self.alternatives.outcomes.len();
         match (furthest, self.alternatives.candidates.len() - base) {
             (Err(failure), _) | (Ok(Some(failure)), 0) => {
@@ -220,7 +220,7 @@ impl<'a> Context<'a> {
                 self.store.unproven = false;
                 let tree = self.evaluator.visit(self, symbol, child, inherited, scratch);
                 let state = &mut self.alternatives;
-                let undecided = state.attempt.undecided;
+                let undecided = state.choices.undecided;
                 if tree == Ref::FAILED {
                     self.effects.truncate(effects);
                     if state.memo.len() == remembered {
@@ -246,7 +246,7 @@ impl<'a> Context<'a> {
                         unproven: self.store.unproven,
                     });
                 }
-                if !state.attempt.advance() {
+                if !state.choices.advance() {
                     break;
                 }
                 if let Some(node) = undecided.filter(|_| round >= MAX_CHOICES) {

@@ -1,5 +1,12 @@
 //! Cells, for the attributes that cannot be worked out within the one visit to their node: those
-//! that need a later part of the tree, or a deferred child. The plan knows which values are cells.
+//! that need a later part of the tree, or a deferred child. A cell is a thunk; as a value, it is an index
+//! into its thread's table. Nothing in the value says that it is a cell: the plan knows which values are.
+//!
+//! Invariants:
+//! - A reserved cell is filled before the visit that reserved it returns, unless that visit fails.
+//! - A cell is computed once, after its inputs. Only `circular.rs` changes a cell that is ready.
+//! - Forcing does not recurse, since a chain of cells can be as long as the input. The cells on `path` are
+//!   exactly those that are `InProgress`; forcing that has to wait puts back what they held.
 
 use super::{Context, Values};
 use crate::forest::Ref;
@@ -21,7 +28,7 @@ pub(super) enum Cell<'a> {
     Reserved,
     /// A result of the deferred child whose link is this node of the tree.
     Awaited(Ref),
-    Same(usize),
+    Alias(usize),
     Suspended(Call<'a>),
     /// A circular attribute, which has the value of `source` once that has settled.
     Circular {
@@ -30,7 +37,7 @@ pub(super) enum Cell<'a> {
         at: TokenId,
     },
     /// On the path of the cell that is being forced.
-    Entered,
+    InProgress,
     Ready(Value<'a>),
 }
 
@@ -38,7 +45,7 @@ impl Cell<'_> {
     /// The cells that it is worked out from.
     pub(super) fn inputs(self) -> impl Iterator<Item = usize> {
         let (only, arguments, lazy) = match self {
-            Self::Same(source) | Self::Circular { source, .. } => (Some(source), &[][..], 0),
+            Self::Alias(source) | Self::Circular { source, .. } => (Some(source), &[][..], 0),
             Self::Suspended(call) => (None, call.arguments, call.lazy),
             _ => (None, &[][..], 0),
         };
@@ -97,12 +104,12 @@ impl<'a> Cells<'a> {
     pub(super) fn is_open(&self, cell: usize) -> bool {
         match self.cells[cell] {
             Cell::Reserved => self.is_early,
-            Cell::Entered | Cell::Ready(_) => false,
+            Cell::InProgress | Cell::Ready(_) => false,
             _ => true,
         }
     }
 
-    fn leave_path(&mut self) {
+    fn unwind_path(&mut self) {
         self.path.drain(..).for_each(|(cell, held)| self.cells[cell] = held);
     }
 }
@@ -124,7 +131,7 @@ impl<'a> Context<'a> {
 
     /// Makes a reserved cell stand for another.
     pub fn fill(&mut self, reserved: Value<'a>, cell: Value<'a>) {
-        self.cells.cells[index(reserved)] = Cell::Same(index(cell));
+        self.cells.cells[index(reserved)] = Cell::Alias(index(cell));
     }
 
     /// Makes a reserved cell stand for another, as a circular attribute of `node`.
@@ -153,20 +160,20 @@ impl<'a> Context<'a> {
             let cells = &mut self.cells;
             match next.map(|next| (next, cells.cells[next])) {
                 Some((_, Cell::Awaited(link))) => {
-                    cells.leave_path();
+                    cells.unwind_path();
                     return Err(link);
                 }
                 Some((_, Cell::Reserved | Cell::Circular { .. })) if cells.is_early => {
-                    cells.leave_path();
+                    cells.unwind_path();
                     return Err(Ref::ABSENT);
                 }
                 Some((_, Cell::Circular { .. })) => {
-                    cells.leave_path();
+                    cells.unwind_path();
                     return self.solve(index(cell)).map(|()| self.cells.value(index(cell)));
                 }
                 Some((next, held)) => {
                     cells.path.push((next, held));
-                    cells.cells[next] = Cell::Entered;
+                    cells.cells[next] = Cell::InProgress;
                 }
                 None => {}
             }
@@ -181,7 +188,7 @@ impl<'a> Context<'a> {
 
     pub(super) fn compute(&mut self, cell: Cell<'a>) -> Value<'a> {
         match cell {
-            Cell::Same(source) | Cell::Circular { source, .. } => self.cells.value(source),
+            Cell::Alias(source) | Cell::Circular { source, .. } => self.cells.value(source),
             Cell::Suspended(call) => {
                 let argument =
                     |(place, &value)| if call.lazy >> place & 1 == 1 { self.cells.value(index(value)) } else { value };

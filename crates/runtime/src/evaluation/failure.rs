@@ -73,7 +73,7 @@ impl<'a> Context<'a> {
         }
         self.effects.truncate(mark.0);
         self.report(self.failure, self.nodes().first_token(node));
-        self.stand_in(symbol, node, inherited, synthesized)
+        self.error_node(symbol, node, inherited, synthesized)
     }
 
     pub(super) fn report(&mut self, failure: Failure<'a>, first: TokenId) {
@@ -103,7 +103,7 @@ impl<'a> Context<'a> {
     }
 
     /// An error node for the text of `node`. It hands on what it inherits and adds nothing.
-    pub(super) fn stand_in(
+    pub(super) fn error_node(
         &mut self,
         symbol: SymbolId,
         node: Ref,

@@ -20,7 +20,7 @@ const ENDLESS: &str = "this forwards without end: each tree that it stands for h
 
 /// What the visit under a hole gave.
 #[derive(Clone, Copy)]
-pub(super) struct Visited<'a> {
+pub(super) struct HoleVisit<'a> {
     hole: Ref,
     child: Ref,
     tree: Ref,
@@ -37,7 +37,7 @@ pub(super) struct State<'a> {
     /// For a hole, the tree and the inherited and synthesized values of its child's visit in place.
     in_place: HashMap<Ref, &'a [Value<'a>]>,
     /// The holes of the last computed child.
-    holes: Vec<Visited<'a>>,
+    holes: Vec<HoleVisit<'a>>,
 }
 
 impl State<'_> {
@@ -90,19 +90,19 @@ impl<'a> Context<'a> {
         state.depth -= 1;
         state.endless &= state.depth > 0;
         state.holes.clear();
-        let is_own = |effect: &mut Effect<'a>| matches!(effect, Effect::Visited(own) if own.hole.offset() >= start);
+        let is_own = |effect: &mut Effect<'a>| matches!(effect, Effect::HoleVisit(own) if own.hole.offset() >= start);
         for effect in self.effects.extract_if(mark.., is_own) {
-            state.holes.extend(if let Effect::Visited(visited) = effect { Some(*visited) } else { None });
+            state.holes.extend(if let Effect::HoleVisit(visited) = effect { Some(*visited) } else { None });
         }
         tree
     }
 
     /// The results of a child that the last computed child holds.
     pub fn take_shared(&mut self, symbol: SymbolId, child: Ref, synthesized: &mut [Value<'a>]) -> Ref {
-        let fits = |visited: &&Visited<'a>| visited.child == child && visited.synthesized.len() == synthesized.len();
+        let fits = |visited: &&HoleVisit<'a>| visited.child == child && visited.synthesized.len() == synthesized.len();
         let Some(visited) = self.grafts.holes.iter().find(fits) else {
             // An error node has taken the place of the hole.
-            return self.stand_in(symbol, child, &[], synthesized);
+            return self.error_node(symbol, child, &[], synthesized);
         };
         synthesized.copy_from_slice(visited.synthesized);
         visited.tree
@@ -135,7 +135,7 @@ impl<'a> Context<'a> {
         self.grafts.depth = depth;
         if tree != Ref::FAILED {
             let synthesized = self.store.arena.alloc_slice_copy(synthesized);
-            self.effects.push(Effect::Visited(self.store.arena.alloc(Visited { hole, child, tree, synthesized })));
+            self.effects.push(Effect::HoleVisit(self.store.arena.alloc(HoleVisit { hole, child, tree, synthesized })));
         }
         tree
     }
@@ -198,7 +198,7 @@ impl<'a> Context<'a> {
         if tree == Ref::FAILED {
             self.effects.truncate(mark.0);
             self.effects.push(Effect::Failed(self.store.arena.alloc((self.failure, self.nodes().first_token(node)))));
-            tree = self.stand_in(symbol, node, &arguments, synthesized);
+            tree = self.error_node(symbol, node, &arguments, synthesized);
         }
         for (_, value) in signature.synthesized.iter().zip(synthesized).filter(|(port, _)| !port.lazy) {
             *value = self.ready(*value);

@@ -7,11 +7,11 @@ use crate::ids::{AttributeId, TokenId};
 use crate::value::{Datum, Value};
 
 /// How many characters of a value a message shows.
-const MOST_CHARACTERS: usize = 200;
+const MAX_CHARACTERS: usize = 200;
 
 /// A value that a rule gave.
 #[derive(Clone, Copy)]
-pub(super) struct Claim<'a> {
+pub(super) struct InvariantCheck<'a> {
     attribute: AttributeId,
     value: Value<'a>,
     lazy: bool,
@@ -25,16 +25,25 @@ impl<'a> Context<'a> {
     pub fn claim(&mut self, node: Ref, attribute: AttributeId, value: Value<'a>, lazy: bool, rule: &str) {
         if self.check_invariants {
             let (at, rule) = (self.nodes().first_token(node), &*self.store.arena.alloc_str(rule));
-            self.effects.push(Effect::Claim(self.store.arena.alloc(Claim { attribute, value, lazy, at, rule })));
+            self.effects.push(Effect::InvariantCheck(self.store.arena.alloc(InvariantCheck {
+                attribute,
+                value,
+                lazy,
+                at,
+                rule,
+            })));
         }
     }
 
-    pub(super) fn check_claim(&mut self, &Claim { attribute, value, lazy, at, rule }: &Claim<'a>) {
+    pub(super) fn check_invariant(
+        &mut self,
+        &InvariantCheck { attribute, value, lazy, at, rule }: &InvariantCheck<'a>,
+    ) {
         let declared = &self.input.language.semantics.attributes[attribute];
         let value = if lazy { self.force(value) } else { value };
         if declared.invariant.is_some_and(|holds| !self.evaluator.call(&mut self.store, holds, &[value]).is_true()) {
             let shown: String =
-                Datum::new(self.input, declared.ty, value).to_string().chars().take(MOST_CHARACTERS).collect();
+                Datum::new(self.input, declared.ty, value).to_string().chars().take(MAX_CHARACTERS).collect();
             let message = format!("the invariant of `{}` does not hold for {shown}", declared.name);
             self.errors.push(Diagnostic::error(self.span(at), message).note(format!("that is the value of {rule}")));
         }

@@ -7,9 +7,7 @@
 
 mod ambiguity;
 mod cells;
-mod circles;
-mod crew;
-mod desk;
+mod circular;
 mod failure;
 mod grafts;
 mod invariants;
@@ -17,6 +15,8 @@ mod readings;
 mod resolution;
 mod stream;
 mod tasks;
+mod work_queue;
+mod workers;
 
 pub use resolution::{Request, Resolution, Statistics, resolve};
 
@@ -58,9 +58,9 @@ enum Effect<'a> {
     /// An attribute to keep in the tree.
     Keep { node: Ref, attribute: AttributeId, inherited: bool, lazy: bool, value: Value<'a> },
     /// A value to hold to its invariant.
-    Claim(&'a invariants::Claim<'a>),
+    InvariantCheck(&'a invariants::InvariantCheck<'a>),
     /// A hole was visited. The node that grafted it takes this away.
-    Visited(&'a grafts::Visited<'a>),
+    HoleVisit(&'a grafts::HoleVisit<'a>),
     /// A failure that does not cut the alternative around it, and where it is.
     Failed(&'a (Failure<'a>, TokenId)),
 }
@@ -94,7 +94,7 @@ pub struct Context<'a> {
     alternatives: ambiguity::State<'a>,
     cells: cells::Cells<'a>,
     grafts: grafts::State<'a>,
-    /// Set while the first thread visits a stretch.
+    /// Set while the main thread visits a chunk.
     stream: Option<Box<stream::Stream<'a>>>,
     kept: Vec<Kept>,
     errors: Vec<Diagnostic>,
@@ -198,7 +198,7 @@ impl<'a> Context<'a> {
 
     /// Visits an ambiguity, a link or an error node.
     #[inline(never)]
-    pub fn irregular(
+    pub fn visit_special(
         &mut self,
         symbol: SymbolId,
         node: Ref,
@@ -208,7 +208,7 @@ impl<'a> Context<'a> {
         match self.nodes().production(node) {
             ProductionId::AMBIGUITY => self.choose(symbol, node, inherited, synthesized),
             ProductionId::LINK => self.follow_link(symbol, node, inherited, synthesized),
-            _ => self.stand_in(symbol, node, inherited, synthesized),
+            _ => self.error_node(symbol, node, inherited, synthesized),
         }
     }
 

@@ -8,10 +8,10 @@ use crate::ids::{ProductionId, TokenId};
 use crate::language::Form;
 use hashbrown::HashMap;
 
-const MOST_READINGS: usize = 8;
+const MAX_READINGS: usize = 8;
 /// How many tokens and brackets of a reading are looked at, and how many characters are shown.
-const MOST_PIECES: usize = 4000;
-const MOST_CHARACTERS: usize = 400;
+const MAX_PIECES: usize = 4000;
+const MAX_CHARACTERS: usize = 400;
 
 /// A node's production, and its first and last token.
 type Extent = (ProductionId, Option<TokenId>, Option<TokenId>);
@@ -33,7 +33,7 @@ impl Context<'_> {
     pub(super) fn show_readings(&self, readings: Ref, fallback: Span) -> Diagnostic {
         let nodes = Nodes(&self.tree);
         let outlines: Vec<Outline> =
-            nodes.children(readings).take(MOST_READINGS).map(|tree| self.outline(tree)).collect();
+            nodes.children(readings).take(MAX_READINGS).map(|tree| self.outline(tree)).collect();
         let mut shared: HashMap<Extent, usize> = HashMap::new();
         for (count, outline) in outlines.iter().enumerate() {
             for &extent in &outline.extents {
@@ -60,7 +60,7 @@ impl Context<'_> {
         let mut outline = Outline::default();
         let mut work = vec![Ok(tree)];
         let mut open: Vec<usize> = Vec::new();
-        while let Some(step) = work.pop().filter(|_| outline.pieces.len() < MOST_PIECES) {
+        while let Some(step) = work.pop().filter(|_| outline.pieces.len() < MAX_PIECES) {
             match step.map(|node| (node, node.as_token(), nodes.production(node))) {
                 Err(index) => {
                     open.pop();
@@ -81,7 +81,7 @@ impl Context<'_> {
                     outline.pieces.push(Piece::Open(index));
                     open.push(index);
                     work.push(Err(index));
-                    work.extend(nodes.children(node).take(MOST_PIECES).rev().map(Ok));
+                    work.extend(nodes.children(node).take(MAX_PIECES).rev().map(Ok));
                 }
             }
         }
@@ -106,13 +106,13 @@ impl Context<'_> {
                         .unwrap_or(token.0)..=token.0)
                         .map(|token| String::from_utf8_lossy(self.input.bytes(TokenId(token))));
                     text += space;
-                    text += &words.take(MOST_CHARACTERS).collect::<Vec<_>>().join(" ");
+                    text += &words.take(MAX_CHARACTERS).collect::<Vec<_>>().join(" ");
                     next = Some(token.0 + 1);
                 }
                 _ => {}
             }
         }
-        match text.char_indices().nth(MOST_CHARACTERS) {
+        match text.char_indices().nth(MAX_CHARACTERS) {
             Some((end, _)) => format!("{} ...", &text[..end]),
             None => text,
         }

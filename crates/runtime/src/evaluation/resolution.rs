@@ -1,13 +1,13 @@
 //! Resolving a whole input: what is asked for, and what the threads have made of it.
 
-use super::crew::{Arenas, Crew};
 use super::failure::Failure;
+use super::workers::{Arenas, WorkerPool};
 use super::{Context, Evaluator, Values};
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::ids::{AttributeId, ProductionId};
 use crate::language::{Features, Goal};
-use crate::parser::{Input, Parser, Tactics};
+use crate::parser::{Input, Parser, ParserOptions};
 use crate::tree::{Kept, Tree};
 use crate::value::{Store, Value};
 use std::time::Duration;
@@ -28,7 +28,7 @@ pub struct Request<'r> {
     /// Whether to hold values to their invariants. It takes [`Goal::All`].
     pub check_invariants: bool,
     /// How to parse.
-    pub tactics: Tactics,
+    pub parser_options: ParserOptions,
 }
 
 impl<'r> Request<'r> {
@@ -42,7 +42,7 @@ impl<'r> Request<'r> {
             goal: Goal::Prune,
             keep: &[],
             check_invariants: false,
-            tactics: Tactics::default(),
+            parser_options: ParserOptions::default(),
         }
     }
 }
@@ -56,7 +56,7 @@ pub struct Statistics {
     pub remaining: usize,
     /// Deferred children.
     pub deferred: usize,
-    /// Whether the input was visited a stretch at a time.
+    /// Whether the input was visited a chunk at a time.
     pub streamed: bool,
     /// Time spent parsing.
     pub parse: Duration,
@@ -75,8 +75,8 @@ pub struct Resolution {
     pub statistics: Statistics,
 }
 
-/// What a thread leaves.
-pub(super) struct Harvest {
+/// What one thread has produced.
+pub(super) struct ThreadResult {
     segments: Vec<(u32, Vec<u32>)>,
     kept: Vec<Kept>,
     errors: Vec<Diagnostic>,
@@ -88,8 +88,8 @@ pub fn resolve<R>(
     request: Request<'_>,
     read: impl for<'a> FnOnce(&[(AttributeId, Value<'a>)]) -> R,
 ) -> (Resolution, R) {
-    let Request { input, tactics, .. } = request;
-    let is_long = input.saved.is_none() && input.tokens.all().len() > tactics.stretch_tokens;
+    let Request { input, parser_options, .. } = request;
+    let is_long = input.saved.is_none() && input.tokens.all().len() > parser_options.chunk_tokens;
     let sequence = input.language.syntax.sequence.filter(|_| is_long);
     attempt(request, sequence, read)
         .or_else(|read| attempt(request, None, read))
@@ -102,33 +102,33 @@ where
     F: for<'a> FnOnce(&[(AttributeId, Value<'a>)]) -> R,
 {
     let (input, own, mut arenas) = (request.input, Arenas::default(), Vec::new());
-    let (mut cx, mut crew) = (Context::new(request, &own), Crew::new(request, &mut arenas));
+    let (mut cx, mut pool) = (Context::new(request, &own), WorkerPool::new(request, &mut arenas));
     let (symbol, tokens) = (input.language.syntax.start, input.tokens.all());
     let signature = &cx.signatures[symbol];
     let inherited: Values<'_> = signature.inherited.iter().map(|port| cx.initial(port.attribute)).collect();
     cx.report_fault();
     let (root, values) = match sequence {
-        None => cx.run(symbol, tokens, &inherited, Some(&mut crew)),
+        None => cx.run(symbol, tokens, &inherited, Some(&mut pool)),
         Some(production) => {
             let (mark, mut values) = (cx.mark(), Values::from_elem(Value::ZERO, signature.synthesized.len()));
-            match crew.work(&mut cx, tokens.len(), |cx, seat| cx.stream(seat, production, &inherited, &mut values)) {
+            match pool.run(&mut cx, tokens.len(), |cx, worker| cx.stream(worker, production, &inherited, &mut values)) {
                 Ref::FAILED => return Err(read),
-                tree => cx.conclude(symbol, mark, tree, values, Some(&mut crew)),
+                tree => cx.finish_task(symbol, mark, tree, values, Some(&mut pool)),
             }
         }
     };
     let result = read(&signature.synthesized.iter().map(|port| port.attribute).zip(values).collect::<Vec<_>>());
     let (mut segments, mut kept, mut errors) = (Vec::new(), Vec::new(), input.tokens.errors().to_vec());
     let mut statistics = Statistics { streamed: sequence.is_some(), ..Statistics::default() };
-    for harvest in std::iter::once(cx.harvest()).chain(crew.harvests) {
-        segments.extend(harvest.segments);
-        kept.extend(harvest.kept);
-        errors.extend(harvest.errors);
-        statistics.ambiguities += harvest.statistics.ambiguities;
-        statistics.remaining += harvest.statistics.remaining;
-        statistics.deferred += harvest.statistics.deferred;
-        statistics.parse += harvest.statistics.parse;
-        statistics.evaluate += harvest.statistics.evaluate;
+    for thread in std::iter::once(cx.into_result()).chain(pool.thread_results) {
+        segments.extend(thread.segments);
+        kept.extend(thread.kept);
+        errors.extend(thread.errors);
+        statistics.ambiguities += thread.statistics.ambiguities;
+        statistics.remaining += thread.statistics.remaining;
+        statistics.deferred += thread.statistics.deferred;
+        statistics.parse += thread.statistics.parse;
+        statistics.evaluate += thread.statistics.evaluate;
     }
     segments.sort_by_key(|segment| segment.0);
     let segments = segments.into_iter().map(|segment| segment.1).collect();
@@ -139,7 +139,7 @@ where
 
 impl<'a> Context<'a> {
     pub(super) fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
-        let Request { input, evaluator, features, goal, keep, check_invariants, tactics } = request;
+        let Request { input, evaluator, features, goal, keep, check_invariants, parser_options } = request;
         Self {
             store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
             goal,
@@ -148,7 +148,7 @@ impl<'a> Context<'a> {
             signatures: input.language.semantics.signatures(goal),
             keep,
             check_invariants,
-            parser: Parser::new(tactics),
+            parser: Parser::new(parser_options),
             forest: Forest::new(&arenas.forest),
             tree: Vec::new(),
             segment: 0,
@@ -166,9 +166,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub(super) fn harvest(mut self) -> Harvest {
+    pub(super) fn into_result(mut self) -> ThreadResult {
         self.close_segment();
-        Harvest { segments: self.segments, kept: self.kept, errors: self.errors, statistics: self.statistics }
+        ThreadResult { segments: self.segments, kept: self.kept, errors: self.errors, statistics: self.statistics }
     }
 
     pub(super) fn close_segment(&mut self) {

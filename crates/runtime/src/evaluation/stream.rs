@@ -1,69 +1,77 @@
-//! Visiting an input that is one list while it is parsed. Only a stretch of its forest is there at a
-//! time, and the deferred children of one stretch are worked on while the next is visited.
+//! Visiting an input that is one list while it is parsed. Only a chunk of its forest is there at a
+//! time, and the deferred children of one chunk are worked on while the next is visited.
 //!
 //! The result is that of one visit to the whole forest. Where it might not be, the stream is given up:
 //! at a syntax error, an ambiguity that spans items, or a failure that no item recovers from.
+//!
+//! Invariants:
+//! - Every chunk is visited as the whole list, with the same inherited values. Its link to the items before
+//!   it gives the tree and the synthesized values that the previous chunk gave.
+//! - That link is followed outside any ambiguity. Inside one, it could be asked with other inherited values.
+//! - The next chunk overwrites the forest, so nothing that outlives a chunk refers to one of its nodes. The
+//!   [`ChunkLinks`] are the exception: they are at the same places in every chunk.
+//! - A job is submitted after its chunk's visit has succeeded, so no job runs for a reading that is cut.
 
-use super::crew::Seat;
-use super::desk::Work;
 use super::failure::Failure;
 use super::tasks::WORDS_PER_TOKEN;
+use super::work_queue::Work;
+use super::workers::Worker;
 use super::{Context, Effect, Values};
 use crate::forest::{Ref, header};
 use crate::ids::{ProductionId, SymbolId};
-use crate::pages::Frontier;
-use crate::parser::{Frame, Stretch, Stretches};
+use crate::pages::Prefaulted;
+use crate::parser::{Chunk, ChunkLinks, ChunkParser};
 use crate::value::Value;
 use std::time::Instant;
 
 /// The most that is set aside for the tree outside deferred children, before it is needed.
-const MOST_RESERVED_WORDS: usize = 1 << 23;
-/// The most of a stretch's tree that is mapped ahead. That of one huge item can be far smaller than its forest.
-const MOST_EXPECTED_WORDS: usize = 1 << 16;
+const MAX_RESERVED_WORDS: usize = 1 << 23;
+/// The most of a chunk's tree that is prefaulted. That of one huge item can be far smaller than its forest.
+const MAX_EXPECTED_WORDS: usize = 1 << 16;
 
-/// The first thread's state while it streams.
+/// The main thread's state while it streams.
 pub(super) struct Stream<'a> {
-    seat: Seat<'a>,
+    worker: Worker<'a>,
     production: ProductionId,
     whole: Ref,
     /// The tree and the synthesized values of the list so far.
     before: (Ref, Values<'a>),
     /// Cleared once a job needs a value that comes later. Trying again and again could take quadratic time.
     forces_early: bool,
-    tree: Frontier,
-    values: Frontier,
+    tree: Prefaulted,
+    values: Prefaulted,
 }
 
 impl<'a> Context<'a> {
     /// Visits the root, a node of `production`. Fails if the stream is given up.
     pub(super) fn stream(
         &mut self,
-        seat: Seat<'a>,
+        worker: Worker<'a>,
         production: ProductionId,
         inherited: &[Value<'a>],
         synthesized: &mut [Value<'a>],
-    ) -> (Seat<'a>, Ref) {
-        seat.desk.put_parser(Some(Box::new(Stretches::new(self.input, production, self.parser.tactics))), None);
-        let Frame { root, whole, .. } = Frame::new(self.input, production, 1, &mut self.forest);
+    ) -> (Worker<'a>, Ref) {
+        worker.queue.put_parser(Some(Box::new(ChunkParser::new(self.input, production, self.parser.options))), None);
+        let ChunkLinks { root, whole, .. } = ChunkLinks::new(self.input, production, 1, &mut self.forest);
         let (before, tree, values) = Default::default();
-        self.stream = Some(Box::new(Stream { seat, production, whole, before, forces_early: true, tree, values }));
-        self.tree.reserve(MOST_RESERVED_WORDS.min(WORDS_PER_TOKEN * self.input.tokens.all().len()));
+        self.stream = Some(Box::new(Stream { worker, production, whole, before, forces_early: true, tree, values }));
+        self.tree.reserve(MAX_RESERVED_WORDS.min(WORDS_PER_TOKEN * self.input.tokens.all().len()));
         self.tree.push(header(ProductionId::ABSENT, 0));
         let start = self.input.language.syntax.start;
         let inherited = self.enter(start, inherited);
         let tree = self.evaluator.visit(self, start, root, &inherited, synthesized);
-        let seat = self.take_stream().seat;
+        let worker = self.take_stream().worker;
         if tree == Ref::FAILED {
-            seat.desk.clear();
+            worker.queue.cancel();
         }
-        (seat, tree)
+        (worker, tree)
     }
 
     fn take_stream(&mut self) -> Box<Stream<'a>> {
         self.stream.take().expect("only the forests of a stream have links")
     }
 
-    /// Visits a link in the forest: the whole list, or its items before this stretch.
+    /// Visits a link in the forest: the whole list, or its items before this chunk.
     pub(super) fn follow_link(
         &mut self,
         symbol: SymbolId,
@@ -73,7 +81,7 @@ impl<'a> Context<'a> {
     ) -> Ref {
         let mut stream = self.take_stream();
         if node == stream.whole {
-            return self.visit_stretches(stream, symbol, inherited, synthesized);
+            return self.visit_chunks(stream, symbol, inherited, synthesized);
         }
         synthesized.copy_from_slice(&stream.before.1);
         if self.alternatives.depth > 0 {
@@ -82,7 +90,7 @@ impl<'a> Context<'a> {
         self.stream.insert(stream).before.0
     }
 
-    fn visit_stretches(
+    fn visit_chunks(
         &mut self,
         mut stream: Box<Stream<'a>>,
         symbol: SymbolId,
@@ -90,26 +98,26 @@ impl<'a> Context<'a> {
         synthesized: &mut [Value<'a>],
     ) -> Ref {
         loop {
-            let stretch = self.next_stretch(&mut stream.seat);
+            let chunk = self.next_chunk(&mut stream.worker);
             let (began, words, effects) = (Instant::now(), self.forest.words.len(), self.effects.len());
             self.grafts.begin(words);
-            let expected = words.min(MOST_EXPECTED_WORDS);
-            stream.tree.in_vector(&self.tree, expected, 2 * expected).map();
+            let expected = words.min(MAX_EXPECTED_WORDS);
+            stream.tree.in_vector(&self.tree, expected, 2 * expected).prefault();
             self.stream = Some(stream);
-            self.map_values();
-            let tree = match stretch {
-                Stretch::More(list) | Stretch::Last(list) => {
+            self.prefault_values();
+            let tree = match chunk {
+                Chunk::More(list) | Chunk::Last(list) => {
                     self.evaluator.visit(self, symbol, list, inherited, synthesized)
                 }
-                Stretch::Broken => Ref::FAILED,
+                Chunk::SyntaxError => Ref::FAILED,
             };
             stream = self.take_stream();
             self.statistics.evaluate += began.elapsed();
             if tree != Ref::FAILED {
                 self.release_jobs(effects, &mut stream);
             }
-            if tree == Ref::FAILED || matches!(stretch, Stretch::Last(_)) {
-                Frame::new(self.input, stream.production, 1, &mut self.forest);
+            if tree == Ref::FAILED || matches!(chunk, Chunk::Last(_)) {
+                ChunkLinks::new(self.input, stream.production, 1, &mut self.forest);
                 self.stream = Some(stream);
                 return tree;
             }
@@ -117,27 +125,27 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Puts the next stretch into the forest.
-    fn next_stretch(&mut self, seat: &mut Seat<'a>) -> Stretch {
+    /// Puts the next chunk into the forest.
+    fn next_chunk(&mut self, worker: &mut Worker<'a>) -> Chunk {
         loop {
-            match seat.desk.for_first() {
-                Work::Visit(stretch, words) => {
+            match worker.queue.take_for_main() {
+                Work::Visit(chunk, words) => {
                     self.forest.words.clear();
                     self.forest.words.extend_from_slice_copy(&words);
-                    return stretch;
+                    return chunk;
                 }
                 Work::Parse(parser) => {
-                    let (parser, stretch) = self.parse_stretch(parser);
-                    seat.desk.put_parser(parser, None);
-                    return stretch;
+                    let (parser, chunk) = self.parse_chunk(parser);
+                    worker.queue.put_parser(parser, None);
+                    return chunk;
                 }
-                Work::Run(jobs) => self.run_jobs(jobs, seat),
-                Work::Map(_) | Work::Leave => return Stretch::Broken,
+                Work::Run(jobs) => self.run_jobs(jobs, worker),
+                Work::Prefault(_) | Work::Done => return Chunk::SyntaxError,
             }
         }
     }
 
-    /// Hands out the jobs among the effects from `start` on that need nothing of a later stretch.
+    /// Submits the jobs among the effects from `start` on that need nothing of a later chunk.
     fn release_jobs(&mut self, start: usize, stream: &mut Stream<'a>) {
         let (mut ready, mut kept) = (Vec::new(), start);
         for index in start..self.effects.len() {
@@ -154,15 +162,15 @@ impl<'a> Context<'a> {
         }
         self.effects.truncate(kept);
         self.statistics.deferred += ready.len();
-        self.hand_out(&ready, &mut stream.seat);
+        self.submit_jobs(&ready, &mut stream.worker);
     }
 
-    /// While streaming, has the pages mapped that the next values will fill.
-    pub(super) fn map_values(&mut self) {
+    /// While streaming, has the pages prefaulted that the next values will fill.
+    pub(super) fn prefault_values(&mut self) {
         let Some(stream) = &mut self.stream else { return };
         match stream.values.in_arena(self.store.arena) {
-            pages if stream.seat.is_alone || pages.is_empty() => pages.map(),
-            pages => stream.seat.desk.put_pages(pages),
+            pages if stream.worker.is_alone || pages.is_empty() => pages.prefault(),
+            pages => stream.worker.queue.put_pages(pages),
         }
     }
 }

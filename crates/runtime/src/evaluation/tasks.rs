@@ -1,8 +1,15 @@
 //! Tasks: the whole input, and each deferred child. A task parses its tokens into its thread's
 //! forest, visits that, keeps the tree and drops the forest. Then it sees to the deferred children
-//! that it met; those of the whole input are shared among the threads.
+//! that it met; those of the whole input are shared among the threads. A job is a task that has not started.
+//!
+//! Invariants:
+//! - A job is an effect of its parent's visit, so it is dropped with an alternative that is cut.
+//! - A job starts only after that visit is over: it reuses the thread's forest, and holds tokens, not nodes.
+//! - A job starts only when none of its inherited values is a cell (`lazy` is 0), and a task forces its
+//!   synthesized values before it returns. So no cell crosses between tasks, and a task's cells end with it.
+//! - A task's result depends only on its tokens and its inherited values, whichever thread runs it.
 
-use super::crew::Crew;
+use super::workers::WorkerPool;
 use super::{Context, Effect, Mark, Values};
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Ref, header};
@@ -37,7 +44,7 @@ impl Job<'_> {
 }
 
 /// The tree and the synthesized values of a task.
-pub(super) type Finished<'a> = (Address, Values<'a>);
+pub(super) type TaskResult<'a> = (Address, Values<'a>);
 
 impl<'a> Context<'a> {
     /// Puts off the visit to a deferred child. `lazy` has a bit for each inherited value that is a
@@ -54,7 +61,7 @@ impl<'a> Context<'a> {
             return self.visit_at_once(symbol, node, lazy, inherited, synthesized);
         }
         let (first, last) = (self.nodes().first_token(node), TokenId(self.nodes().end_token(node).0 - 1));
-        self.map_values();
+        self.prefault_values();
         let link = self.build(ProductionId::LINK, [Ref::ABSENT; 2]);
         let (inherited, results) = (self.store.arena.alloc_slice_copy(inherited), self.cells.count());
         synthesized.fill_with(|| self.cells.awaited(link));
@@ -67,10 +74,10 @@ impl<'a> Context<'a> {
         symbol: SymbolId,
         tokens: Range<u32>,
         inherited: &[Value<'a>],
-        crew: Option<&mut Crew<'a>>,
-    ) -> Finished<'a> {
+        pool: Option<&mut WorkerPool<'a>>,
+    ) -> TaskResult<'a> {
         if self.store.stack_is_low() {
-            return self.with_more_stack(|cx| cx.run(symbol, tokens, inherited, crew));
+            return self.with_more_stack(|cx| cx.run(symbol, tokens, inherited, pool));
         }
         let (began, count, cells, mark) = (Instant::now(), tokens.len(), self.cells.count(), self.mark());
         self.forest.reset(count);
@@ -88,7 +95,7 @@ impl<'a> Context<'a> {
         }
         self.statistics.parse += parsed - began;
         self.statistics.evaluate += parsed.elapsed();
-        let finished = self.conclude(symbol, mark, tree, synthesized, crew);
+        let finished = self.finish_task(symbol, mark, tree, synthesized, pool);
         self.cells.truncate(cells);
         finished
     }
@@ -101,17 +108,17 @@ impl<'a> Context<'a> {
     }
 
     /// Does what the visit of a task has left since `mark`, and works out its synthesized values.
-    pub(super) fn conclude(
+    pub(super) fn finish_task(
         &mut self,
         symbol: SymbolId,
         mark: Mark,
         tree: Ref,
         mut synthesized: Values<'a>,
-        crew: Option<&mut Crew<'a>>,
-    ) -> Finished<'a> {
+        pool: Option<&mut WorkerPool<'a>>,
+    ) -> TaskResult<'a> {
         if self.effects.len() > mark.0 {
             let effects = self.effects.split_off(mark.0);
-            self.carry_out(&effects, crew);
+            self.apply_effects(&effects, pool);
         }
         let ports = &self.signatures[symbol].synthesized;
         for (_, value) in ports.iter().zip(&mut synthesized).filter(|(port, _)| port.lazy) {
@@ -128,22 +135,22 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn carry_out(&mut self, effects: &[Effect<'a>], crew: Option<&mut Crew<'a>>) {
+    fn apply_effects(&mut self, effects: &[Effect<'a>], pool: Option<&mut WorkerPool<'a>>) {
         let mut jobs: Vec<Job<'a>> =
             effects.iter().filter_map(|effect| if let &Effect::Job(job) = effect { Some(job) } else { None }).collect();
         self.statistics.deferred += jobs.len();
-        self.work_out_arguments(&mut jobs);
-        match crew {
-            Some(crew) => crew.work(self, jobs.iter().skip(1).map(|job| job.tokens().len()).sum(), |cx, mut seat| {
-                cx.hand_out(&jobs, &mut seat);
-                (seat, ())
+        self.force_all_arguments(&mut jobs);
+        match pool {
+            Some(pool) => pool.run(self, jobs.iter().skip(1).map(|job| job.tokens().len()).sum(), |cx, mut worker| {
+                cx.submit_jobs(&jobs, &mut worker);
+                (worker, ())
             }),
             None => jobs.iter().for_each(|job| self.run_here(job)),
         }
         for &effect in effects {
             match effect {
-                Effect::Job(_) | Effect::Visited(_) => {}
-                Effect::Claim(claim) => self.check_claim(claim),
+                Effect::Job(_) | Effect::HoleVisit(_) => {}
+                Effect::InvariantCheck(check) => self.check_invariant(check),
                 Effect::Failed(&(failure, at)) => self.report(failure, at),
                 Effect::Fault(why, at) => self.errors.push(Diagnostic::error(self.span(at), why)),
                 Effect::Keep { node, attribute, inherited, lazy, value } => {
@@ -162,7 +169,7 @@ impl<'a> Context<'a> {
 
     /// Forces what each job inherits. A job whose results another one needs for that is run here
     /// and taken off the list.
-    fn work_out_arguments(&mut self, jobs: &mut Vec<Job<'a>>) {
+    fn force_all_arguments(&mut self, jobs: &mut Vec<Job<'a>>) {
         if jobs.iter().all(|job| job.lazy == 0) {
             return;
         }
@@ -218,7 +225,7 @@ impl<'a> Context<'a> {
         self.deliver(job, finished);
     }
 
-    pub(super) fn deliver(&mut self, job: &Job<'a>, (address, values): Finished<'a>) {
+    pub(super) fn deliver(&mut self, job: &Job<'a>, (address, values): TaskResult<'a>) {
         self.tree[job.link.offset() + 1..][..2].copy_from_slice(&[address.segment, address.node.0]);
         values.into_iter().enumerate().for_each(|(index, value)| self.cells.deliver(job.results + index, value));
     }

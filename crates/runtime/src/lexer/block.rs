@@ -9,7 +9,7 @@ use super::{Columns, Extra};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ids::{NameId, TerminalId};
 use crate::language::{Features, Lexicon, Role};
-use crate::threads::{Apart, lock};
+use crate::threads::{CachePadded, lock};
 use std::sync::{Mutex, PoisonError};
 
 /// How far before the middle of a block to look for the start of a line.
@@ -31,7 +31,7 @@ pub(super) struct Setting<'a> {
     endings: Vec<Ending>,
     /// For each of the lexicon's words, its keyword or `END`; then one more `END` for other names.
     keywords: Vec<TerminalId>,
-    names: Apart<Mutex<Names>>,
+    names: CachePadded<Mutex<Names>>,
 }
 
 impl<'a> Setting<'a> {
@@ -51,7 +51,7 @@ impl<'a> Setting<'a> {
             text,
             endings: lexicon.matches.iter().map(|matches| ending(matches)).collect(),
             keywords: keywords.chain([TerminalId::END]).collect(),
-            names: Apart(Mutex::new(Names::new(&lexicon.words, text.len()))),
+            names: CachePadded(Mutex::new(Names::new(&lexicon.words, text.len()))),
         }
     }
 

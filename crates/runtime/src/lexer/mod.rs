@@ -11,8 +11,8 @@ mod names;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ids::{NameId, TerminalId, TokenId};
 use crate::language::{Features, Lexicon};
-use crate::pages::{Frontier, Pages};
-use crate::threads::{Apart, lock, most_helpers, together};
+use crate::pages::{Pages, Prefaulted};
+use crate::threads::{CachePadded, lock, max_helpers, run_with_helpers};
 use block::{Block, Scanner, Setting};
 pub use names::Names;
 use std::collections::HashMap;
@@ -177,7 +177,7 @@ struct Progress {
     /// Where its first lexeme really begins.
     resume: usize,
     early: Vec<(usize, Block)>,
-    mapped: [Frontier; 3],
+    mapped: [Prefaulted; 3],
 }
 
 impl Progress {
@@ -203,11 +203,16 @@ pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
     columns.starts.reserve(expected);
     columns.values.reserve(expected);
     columns.push(TerminalId::END, 0, 0);
-    let progress =
-        Apart(Mutex::new(Progress { columns, turn: 0, resume: 0, early: Vec::new(), mapped: Default::default() }));
-    let next = Apart(AtomicUsize::new(0));
+    let progress = CachePadded(Mutex::new(Progress {
+        columns,
+        turn: 0,
+        resume: 0,
+        early: Vec::new(),
+        mapped: Default::default(),
+    }));
+    let next = CachePadded(AtomicUsize::new(0));
     let work = || take_blocks(&setting, text, &next.0, &progress.0);
-    together(0..most_helpers(text), |_| work(), work);
+    run_with_helpers(0..max_helpers(text), |_| work(), work);
     let mut columns = std::mem::take(&mut lock(&progress.0).columns);
     columns.push(TerminalId::END, text.len(), 0);
     columns.kinds.shrink_to_fit();
@@ -250,6 +255,6 @@ fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress:
         let done = progress.resume;
         let pages = if done > 0 { progress.next_pages(done, text.len()) } else { Default::default() };
         drop(progress);
-        pages.into_iter().for_each(Pages::map);
+        pages.into_iter().for_each(Pages::prefault);
     }
 }

@@ -3,6 +3,13 @@
 //! At each token, heads are taken shortest first, and among equals by the rank of their symbol, as
 //! in Elkhound. With no empty reductions and no symbol that derives itself, every reading of a
 //! symbol is then known before anything is built on it, so nodes never change once they are made.
+//!
+//! Invariants, at each token:
+//! - A reduction only adds heads that come later in the agenda's order than the head that it reduces. So when
+//!   a head is taken, all heads with its state and its entry below are in the agenda, next to it.
+//! - A head gets an entry only when it shifts, and each state gets at most one. Reductions walk only entries of
+//!   earlier tokens, whose links are complete, so no reduction has to be done again for a new link.
+//! - A head that has taken a deferred child is ahead of the others. It waits in `shifted` for its token.
 
 use super::{Head, Run, Stop, nodes};
 use crate::forest::Ref;
@@ -92,7 +99,7 @@ struct Level {
 
 impl Run<'_, '_> {
     /// Runs every stack from `head` on, until one is left.
-    pub(super) fn general(&mut self, head: Head, buffers: &mut Buffers) -> Stop {
+    pub(super) fn run_glr(&mut self, head: Head, buffers: &mut Buffers) -> Stop {
         let mut level = Level { at: head.at, entries: 0..head.below + 1, accepted: None, stuck: None };
         buffers.pending.few.clear();
         buffers.pending.many.clear();
@@ -119,22 +126,22 @@ impl Run<'_, '_> {
                     at: level.at,
                 };
                 self.act(head, pending.action(), &mut level, buffers);
-                if self.overgrown() {
-                    return Stop::Overgrown(level.at);
+                if self.is_too_large() {
+                    return Stop::TooLarge(level.at);
                 }
             }
             match (level.accepted, &buffers.shifted[..]) {
                 (Some(root), _) => return Stop::Accepted(root),
                 (None, []) => return Stop::Stuck(level.stuck.unwrap_or(head)),
-                (None, &[only]) if self.tactics.hybrid => {
-                    return Stop::Switch(Head { below: self.stack.straighten(only.below, false), ..only });
+                (None, &[only]) if self.options.lr_fast_path => {
+                    return Stop::Switch(Head { below: self.stack.linearize(only.below, false), ..only });
                 }
                 (None, heads) => level.at = heads.iter().map(|head| head.at).min().unwrap_or(level.at),
             }
         }
     }
 
-    fn overgrown(&self) -> bool {
+    fn is_too_large(&self) -> bool {
         self.forest.words.len() + self.stack.link_count() > self.limit
     }
 
@@ -228,7 +235,7 @@ impl Run<'_, '_> {
             return self.schedule(Head { below: entry, row, value, at: level.at }, level, buffers);
         }
         let mut links = self.stack.links(entry);
-        while let Some((below, value)) = self.stack.follow(&mut links).filter(|_| !self.overgrown()) {
+        while let Some((below, value)) = self.stack.follow(&mut links).filter(|_| !self.is_too_large()) {
             buffers.popped[missing - 1] = value;
             self.reduce(reduction, below, missing - 1, level, buffers);
         }

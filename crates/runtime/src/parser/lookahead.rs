@@ -20,24 +20,24 @@ struct Trial {
 
 impl Run<'_, '_> {
     /// The only one of a conflict's `actions` that can go on from `state` on the entry `top`, if that
-    /// shows soon. `favourite` is the one that did last time: if the others fail, it needs no try.
+    /// shows soon. `last` is the one that did last time: if the others fail, it needs no try.
     #[inline(never)]
-    pub(super) fn only_way(
+    pub(super) fn only_viable_action(
         &self,
         actions: &[u16],
-        favourite: &mut u8,
+        last: &mut u8,
         state: StateId,
         top: usize,
         at: usize,
     ) -> Option<u16> {
         let trial = Trial { own: Default::default(), count: 0, entry: top, at };
         let survives = |index: usize| self.survives(trial, state, actions[index], &mut { STEPS });
-        let usual = usize::from(*favourite);
+        let usual = usize::from(*last);
         let mut others = (0..actions.len()).filter(|&index| index != usual && survives(index));
         match others.next() {
             None => Some(actions[usual]),
             Some(only) if only <= u8::MAX.into() && !survives(usual) && others.next().is_none() => {
-                *favourite = only as u8;
+                *last = only as u8;
                 Some(actions[only])
             }
             Some(_) => None,

@@ -6,21 +6,21 @@
 //! right-nulled trick of Scott and Johnstone applied at every position, and it leaves nothing special
 //! about hidden left recursion.
 
+mod chunks;
 mod forks;
 mod lookahead;
 mod nodes;
 mod recovery;
 mod stack;
-mod stretches;
 
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, RowId, StateId, SymbolId, TerminalId, TokenId};
 use crate::language::{Action, Language, Special};
 use crate::lexer::Tokens;
+pub(crate) use chunks::{Chunk, ChunkLinks, ChunkParser};
 use stack::Stack;
 use std::ops::Range;
-pub(crate) use stretches::{Frame, Stretch, Stretches};
 
 /// A text with its tokens and its language.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +49,7 @@ impl<'a> Input<'a> {
     }
 }
 
-/// A symbol that is about to be put on the stack.
+/// The top of one stack: a symbol that has been shifted or reduced, and has no entry yet.
 #[derive(Clone, Copy, Debug)]
 struct Head {
     /// The stack entry under it.
@@ -66,28 +66,28 @@ enum Stop {
     Accepted(Ref),
     /// There is one stack, and the other loop should go on with it.
     Switch(Head),
-    /// A stretch ends with this head.
+    /// A chunk ends with this head.
     Paused(Head),
     /// No stack can take the token at the head.
     Stuck(Head),
     /// The forest has passed its limit at this token.
-    Overgrown(usize),
+    TooLarge(usize),
 }
 
 /// The ways in which the parser saves time. Each can be turned off, to see what it buys.
 #[derive(Clone, Copy, Debug)]
-pub struct Tactics {
+pub struct ParserOptions {
     /// Plain LR while there is one stack.
-    pub hybrid: bool,
+    pub lr_fast_path: bool,
     /// Trying the actions of a conflict before forking.
-    pub lookahead: bool,
-    /// How many tokens make a stretch, where the input is one list.
-    pub stretch_tokens: usize,
+    pub conflict_lookahead: bool,
+    /// How many tokens make a chunk, where the input is one list.
+    pub chunk_tokens: usize,
 }
 
-impl Default for Tactics {
+impl Default for ParserOptions {
     fn default() -> Self {
-        Self { hybrid: true, lookahead: true, stretch_tokens: 2048 }
+        Self { lr_fast_path: true, conflict_lookahead: true, chunk_tokens: 2048 }
     }
 }
 
@@ -97,8 +97,8 @@ pub struct Parser {
     stack: Stack,
     forks: forks::Buffers,
     /// For each conflict, the action that was last found to be the only way on.
-    favourites: Vec<u8>,
-    pub(crate) tactics: Tactics,
+    last_viable: Vec<u8>,
+    pub(crate) options: ParserOptions,
 }
 
 /// One parse of a range of tokens.
@@ -107,28 +107,28 @@ struct Run<'r, 'f> {
     /// The kinds of all tokens up to the end of the range.
     kinds: &'r [TerminalId],
     stack: &'r mut Stack,
-    /// Those of the two loops, which hold them while they run.
+    /// The buffers of the GLR loop and of the LR loop. Absent while [`Run::resume`] has lent them out.
     buffers: Option<(&'r mut forks::Buffers, &'r mut [u8])>,
     forest: &'r mut Forest<'f>,
     /// The most words that the forest may take.
     limit: usize,
-    tactics: Tactics,
+    options: ParserOptions,
     /// Whether looking ahead has settled a conflict.
-    has_looked: bool,
+    used_lookahead: bool,
     /// From this token on, the run stops where `list` alone is on the stack.
     pause: usize,
     list: Option<SymbolId>,
 }
 
 /// How many words the forest of `tokens` tokens may take.
-fn most_words(tokens: usize) -> usize {
+fn max_words(tokens: usize) -> usize {
     ((1 << 25) + 16 * tokens).min(1 << 30)
 }
 
 impl Parser {
-    /// A parser with these tactics.
-    pub fn new(tactics: Tactics) -> Self {
-        Self { tactics, ..Self::default() }
+    /// A parser with these options.
+    pub fn new(options: ParserOptions) -> Self {
+        Self { options, ..Self::default() }
     }
 
     /// Parses `range` as `symbol`, the start symbol or a deferred one. Text with a syntax error
@@ -146,30 +146,30 @@ impl Parser {
         }
         let (start, end) = (range.start as usize, range.end as usize);
         let (first, words) = (self.begin(input, symbol, start), forest.words.len());
-        let mut run = self.run(input, end, forest, most_words(range.len()));
+        let mut run = self.run(input, end, forest, max_words(range.len()));
         if range.is_empty() && !input.language.syntax.symbols[symbol].empty.is_empty() {
             return run.empty(symbol, start);
         }
         let (mut head, mut last_recovery) = (first, None);
         loop {
-            head = match run.go_on(head) {
+            head = match run.resume(head) {
                 Stop::Accepted(root) => return root,
                 Stop::Switch(head) | Stop::Paused(head) => head,
                 // An error is where the last stack ends, and that may be one that was only tried.
-                Stop::Stuck(_) if run.has_looked => {
-                    (run.tactics.lookahead, run.has_looked) = (false, false);
+                Stop::Stuck(_) if run.used_lookahead => {
+                    (run.options.conflict_lookahead, run.used_lookahead) = (false, false);
                     run.stack.reset(StateId(first.row.0));
                     run.forest.words.truncate(words);
                     first
                 }
                 Stop::Stuck(head) => match run.recover(head, &mut last_recovery, errors) {
                     Some(head) => {
-                        run.tactics.lookahead = false;
+                        run.options.conflict_lookahead = false;
                         head
                     }
                     None => return run.error_node(start, end),
                 },
-                Stop::Overgrown(at) => {
+                Stop::TooLarge(at) => {
                     let span = input.tokens.span(TokenId::new(at));
                     errors
                         .push(Diagnostic::error(span, "this text has too many readings: its forest passes the limit"));
@@ -184,7 +184,7 @@ impl Parser {
         let entry = input.language.tables.entries.iter().find(|entry| entry.symbol == symbol);
         let state = entry.expect("the symbol is the start symbol or a deferred one").state;
         self.stack.reset(state);
-        self.favourites.resize(input.language.tables.specials.len(), 0);
+        self.last_viable.resize(input.language.tables.specials.len(), 0);
         // The entry state is its own first head, so it stands twice at the bottom of the stack.
         Head { below: 0, row: RowId(state.0), value: Ref::ABSENT, at }
     }
@@ -196,8 +196,8 @@ impl Parser {
         forest: &'r mut Forest<'f>,
         limit: usize,
     ) -> Run<'r, 'f> {
-        let Self { stack, forks, favourites, tactics } = self;
-        let (kinds, buffers) = (&input.tokens.kinds()[..end], Some((forks, &mut favourites[..])));
+        let Self { stack, forks, last_viable, options } = self;
+        let (kinds, buffers) = (&input.tokens.kinds()[..end], Some((forks, &mut last_viable[..])));
         Run {
             input,
             kinds,
@@ -205,8 +205,8 @@ impl Parser {
             buffers,
             forest,
             limit,
-            tactics: *tactics,
-            has_looked: false,
+            options: *options,
+            used_lookahead: false,
             pause: usize::MAX,
             list: None,
         }
@@ -215,18 +215,18 @@ impl Parser {
 
 impl Run<'_, '_> {
     /// Runs the two loops in turn, until one of them stops for good.
-    fn go_on(&mut self, mut head: Head) -> Stop {
-        let (forks, favourites) = self.buffers.take().expect("no loop is running");
+    fn resume(&mut self, mut head: Head) -> Stop {
+        let (forks, last_viable) = self.buffers.take().expect("no loop is running");
         let stop = loop {
-            head = match self.deterministic(head, favourites) {
-                Stop::Switch(head) => match self.general(head, forks) {
+            head = match self.run_lr(head, last_viable) {
+                Stop::Switch(head) => match self.run_glr(head, forks) {
                     Stop::Switch(head) => head,
                     stop => break stop,
                 },
                 stop => break stop,
             }
         };
-        self.buffers = Some((forks, favourites));
+        self.buffers = Some((forks, last_viable));
         stop
     }
 
@@ -236,8 +236,8 @@ impl Run<'_, '_> {
     }
 
     /// Plain LR, until a conflict, or a reduction that reaches into the graph under the array.
-    fn deterministic(&mut self, head: Head, favourites: &mut [u8]) -> Stop {
-        if !self.tactics.hybrid {
+    fn run_lr(&mut self, head: Head, last_viable: &mut [u8]) -> Stop {
+        if !self.options.lr_fast_path {
             return Stop::Switch(head);
         }
         let (language, kinds, floor) = (self.input.language, self.kinds, self.stack.floor());
@@ -264,7 +264,7 @@ impl Run<'_, '_> {
                     top = top + 1 - length;
                     row = tables.goto(self.stack.states[top], reduction.column);
                     value = nodes::build(language, self.forest, reduction, &self.stack.values[top + 1..], at);
-                    if at >= self.pause && top == 1 && self.ends_stretch(reduction.production, at) {
+                    if at >= self.pause && top == 1 && self.ends_chunk(reduction.production, at) {
                         return Stop::Paused(Head { below: top, row, value, at });
                     }
                 }
@@ -276,10 +276,10 @@ impl Run<'_, '_> {
                     next = lookahead(at);
                 }
                 Action::Special(Special::Conflict(actions)) => {
-                    let favourite =
-                        Some(&mut favourites[tables.special_index(action)]).filter(|_| self.tactics.lookahead);
-                    match favourite.and_then(|favourite| self.only_way(actions, favourite, state, top, at)) {
-                        Some(only) => (action, self.has_looked) = (only, true),
+                    let last = Some(&mut last_viable[tables.special_index(action)])
+                        .filter(|_| self.options.conflict_lookahead);
+                    match last.and_then(|last| self.only_viable_action(actions, last, state, top, at)) {
+                        Some(only) => (action, self.used_lookahead) = (only, true),
                         None => return Stop::Switch(Head { below: top, row, value, at }),
                     }
                     continue;
@@ -292,14 +292,14 @@ impl Run<'_, '_> {
     }
 
     #[cold]
-    fn ends_stretch(&self, production: ProductionId, at: usize) -> bool {
+    fn ends_chunk(&self, production: ProductionId, at: usize) -> bool {
         at < self.kinds.len() && Some(self.input.language.syntax.productions[production].symbol) == self.list
     }
 
     /// The node for the deferred child that opens at `at`, and the token after it. A child that is
     /// never closed takes the rest of the range, and its own parse reports that.
     fn defer(&mut self, at: usize, close: TerminalId) -> (Ref, usize) {
-        let last = partner(self.kinds, at, close).unwrap_or(self.kinds.len() - 1);
+        let last = matching_bracket(self.kinds, at, close).unwrap_or(self.kinds.len() - 1);
         let brackets = [at, last].map(|token| Ref::token(TokenId::new(token)));
         (self.forest.push(ProductionId::DEFERRED, &brackets), last + 1)
     }
@@ -317,14 +317,14 @@ impl Run<'_, '_> {
     }
 }
 
-/// The token that closes the bracket at `at`. Stretches with too few closing brackets to hold it
+/// The token that closes the bracket at `at`. Blocks with too few closing brackets to hold it
 /// are only counted, which the compiler does with vector instructions.
-fn partner(kinds: &[TerminalId], at: usize, close: TerminalId) -> Option<usize> {
-    const STRETCH: usize = 32;
+fn matching_bracket(kinds: &[TerminalId], at: usize, close: TerminalId) -> Option<usize> {
+    const BLOCK: usize = 32;
     let open = kinds[at];
     let mut depth = 1;
-    for (index, stretch) in kinds[at + 1..].chunks(STRETCH).enumerate() {
-        if let Ok(whole) = <&[TerminalId; STRETCH]>::try_from(stretch) {
+    for (index, block) in kinds[at + 1..].chunks(BLOCK).enumerate() {
+        if let Ok(whole) = <&[TerminalId; BLOCK]>::try_from(block) {
             let count = |bracket| usize::from(whole.iter().map(|&kind| u16::from(kind == bracket)).sum::<u16>());
             let closed = count(close);
             if closed < depth {
@@ -332,10 +332,10 @@ fn partner(kinds: &[TerminalId], at: usize, close: TerminalId) -> Option<usize> 
                 continue;
             }
         }
-        for (offset, &kind) in stretch.iter().enumerate() {
+        for (offset, &kind) in block.iter().enumerate() {
             depth = depth + usize::from(kind == open) - usize::from(kind == close);
             if depth == 0 {
-                return Some(at + 1 + index * STRETCH + offset);
+                return Some(at + 1 + index * BLOCK + offset);
             }
         }
     }

@@ -9,7 +9,7 @@ mod message;
 mod recognizer;
 mod repair;
 
-use super::{Head, Run, nodes, partner};
+use super::{Head, Run, matching_bracket, nodes};
 use crate::diagnostic::{Cause, Diagnostic};
 use crate::ids::{RowId, TerminalId, TokenId};
 use crate::language::{Action, Recovery};
@@ -17,20 +17,20 @@ use recognizer::Recognizer;
 
 /// What one parse remembers of its errors.
 #[derive(Clone, Copy)]
-pub(super) struct Resumed {
+pub(super) struct LastError {
     /// Where the parser went on after the last one.
     at: usize,
     below: usize,
     /// Up to this token, the last repair has shown that there is no other error.
-    sound: usize,
+    checked_to: usize,
     count: usize,
 }
 
 /// How many tokens before an error are read again.
 const REPLAY_TOKENS: usize = 50_000;
 /// After this many errors a parse tries no more repairs, and after that many it gives up.
-const MOST_REPAIRS: usize = 500;
-const MOST_ERRORS: usize = 20_000;
+const MAX_REPAIRS: usize = 500;
+const MAX_ERRORS: usize = 20_000;
 
 impl<'r> Run<'r, '_> {
     /// Reports the error at `head`, and replaces the innermost construct that can be recovered at
@@ -39,21 +39,21 @@ impl<'r> Run<'r, '_> {
     pub(super) fn recover(
         &mut self,
         head: Head,
-        last: &mut Option<Resumed>,
+        last: &mut Option<LastError>,
         errors: &mut Vec<Diagnostic>,
     ) -> Option<Head> {
-        let mut top = self.stack.straighten(head.below, true) + 1;
+        let mut top = self.stack.linearize(head.below, true) + 1;
         self.stack.put(top, self.state(head), head.value);
         let again = last.filter(|last| last.at == head.at);
-        let (mut sound, count) = last.map_or((0, 0), |last| (last.sound, last.count));
+        let (mut checked_to, count) = last.map_or((0, 0), |last| (last.checked_to, last.count));
         let mut repair = None;
         if again.is_none() {
             let mut recognizer = self.replay(top, head.at, *last);
-            if head.at >= sound && self.lookahead(head.at) != TerminalId::INVALID {
-                repair = (count < MOST_REPAIRS).then(|| self.find_repair(&mut recognizer, head.at, top)).flatten();
+            if head.at >= checked_to && self.lookahead(head.at) != TerminalId::INVALID {
+                repair = (count < MAX_REPAIRS).then(|| self.find_repair(&mut recognizer, head.at, top)).flatten();
                 let cause = repair.map_or(Cause::Syntax, |repair| Cause::Missing(TokenId::new(repair.at), repair.kind));
                 errors.push(Diagnostic { cause, ..self.explain(head, &mut recognizer, repair) });
-                sound = repair.map_or(0, |repair| repair.reach);
+                checked_to = repair.map_or(0, |repair| repair.reach);
             }
             let follower = self.follower(&mut recognizer, head.at);
             top = follower.map_or(top, |kind| self.finish_construct(Head { below: top - 1, ..head }, kind));
@@ -70,11 +70,11 @@ impl<'r> Run<'r, '_> {
         if again.is_some() && at == head.at && at < self.kinds.len() {
             at += 1;
         }
-        if count == MOST_ERRORS {
+        if count == MAX_ERRORS {
             errors.push(Diagnostic::error(self.input.tokens.span(TokenId::new(head.at)), "there are too many errors"));
             return None;
         }
-        *last = Some(Resumed { at, below, sound, count: count + usize::from(head.at < self.kinds.len()) });
+        *last = Some(LastError { at, below, checked_to, count: count + usize::from(head.at < self.kinds.len()) });
         Some(Head { below, row, value: self.error_node(start, at), at })
     }
 
@@ -123,7 +123,7 @@ impl<'r> Run<'r, '_> {
 
     /// Reads the text before `error` again, from as far back as there is no other error. That also
     /// brings back the stacks that the parser has dropped at the error.
-    fn replay(&self, top: usize, error: usize, last: Option<Resumed>) -> Recognizer<'_> {
+    fn replay(&self, top: usize, error: usize, last: Option<LastError>) -> Recognizer<'_> {
         let earliest = error.saturating_sub(REPLAY_TOKENS).max(last.map_or(0, |last| last.at));
         let after = |entry: usize| match entry {
             _ if entry == top => error,
@@ -145,7 +145,7 @@ impl<'r> Run<'r, '_> {
         while let Some(&kind) = self.kinds.get(at) {
             if let Some(close) = self.closer_of(kind) {
                 let reach = if ends(close) { self.kinds.len() } else { self.kinds.len().min(at + NEAR) };
-                match partner(&self.kinds[..reach], at, close) {
+                match matching_bracket(&self.kinds[..reach], at, close) {
                     Some(last) => at = last,
                     None if ends(close) => return self.kinds.len(),
                     None => {}

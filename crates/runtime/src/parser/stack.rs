@@ -1,8 +1,14 @@
 //! The parse stack: an array that is a graph in places.
 //!
-//! An entry with no links sits on the entry before it. The general parser adds entries with links,
-//! always to lower entries. When one stack is left, its path is copied down over the garbage, as far
-//! as the first entry with several links. That entry is the floor: plain LR never pops it.
+//! An entry with no links sits on the entry before it. The GLR loop adds entries with links. When one
+//! stack is left, its path is copied down over the entries of the dead ones, as far as the first entry
+//! with several links. That entry is a floor.
+//!
+//! Invariants:
+//! - Links lead to lower entries, so copying a path downwards overwrites nothing that it still needs.
+//! - While the LR loop runs, no entry above the highest floor has links, and the loop never pops that floor:
+//!   it hands such a reduction to the GLR loop.
+//! - `floors` ascends. With no floor, no link is in use, and their storage is reused.
 
 use crate::forest::Ref;
 use crate::ids::StateId;
@@ -94,7 +100,7 @@ impl Stack {
 
     /// Makes the stack that ends in `top` the only one, and gives its new top. With `whole`, it
     /// takes the first of several links too, and leaves no floor.
-    pub(super) fn straighten(&mut self, top: usize, whole: bool) -> usize {
+    pub(super) fn linearize(&mut self, top: usize, whole: bool) -> usize {
         let lowest_floor = self.floors.first().copied().unwrap_or(usize::MAX);
         let mut entry = top;
         self.path.clear();

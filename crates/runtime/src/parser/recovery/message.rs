@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Span, enumerate};
 use crate::ids::{StateId, SymbolId, TerminalId, TokenId};
 
 /// The most tokens that a message offers.
-const MOST_EXPECTED: usize = 4;
+const MAX_EXPECTED: usize = 4;
 /// How many symbols must end in a word for it to stand for them.
 const FAMILY: usize = 4;
 
@@ -73,7 +73,7 @@ impl Run<'_, '_> {
         let language = self.input.language;
         let kinds = TerminalId::all(language.lexicon.terminals.len());
         let mut possible: Vec<TerminalId> = kinds.filter(|&kind| recognizer.can_take(kind)).collect();
-        if possible.len() > MOST_EXPECTED {
+        if possible.len() > MAX_EXPECTED {
             // After a token that is a symbol by itself, such as an operator, that is reduced first.
             let can_end = possible.iter().any(|&kind| self.ends(kind) || self.closes(kind) || kind == TerminalId::END);
             let name = possible.iter().find(|&&kind| !can_end && !language.lexicon.terminals[kind].literal);

@@ -3,14 +3,14 @@
 //! The entries of its graph-structured stack never change once their token is passed, so the state
 //! at a token is only a list of heads.
 
-use super::partner;
+use super::matching_bracket;
 use crate::ids::{RowId, StateId, TerminalId};
 use crate::language::{Action, ParseTables, Special};
 use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 /// The most steps that are spent on one error.
-const MOST_STEPS: usize = 1_000_000;
+const MAX_STEPS: usize = 1_000_000;
 
 /// A symbol on top of the entry `below`, waiting for the token `at`.
 #[derive(Clone, Copy)]
@@ -72,7 +72,7 @@ impl<'r> Recognizer<'r> {
     /// Whether a token of this kind could stand at the error.
     pub(super) fn can_take(&mut self, kind: TerminalId) -> bool {
         let Some((at, heads)) = self.history.last().cloned() else { return false };
-        self.steps = self.steps.min(MOST_STEPS - 1000);
+        self.steps = self.steps.min(MAX_STEPS - 1000);
         let after = self.feed(&heads, at, kind, at + 1);
         after.accepted || !after.all.is_empty()
     }
@@ -110,13 +110,15 @@ impl<'r> Recognizer<'r> {
         let mut work: Vec<_> = now.map(|head| cell(head.below, head.row)).collect();
         let mut after = Heads { all: heads.all.iter().copied().filter(|head| head.at > at).collect(), accepted: false };
         self.seen.clear();
-        while let Some((below, state, action)) = work.pop().filter(|_| self.steps < MOST_STEPS) {
+        while let Some((below, state, action)) = work.pop().filter(|_| self.steps < MAX_STEPS) {
             self.steps += 1;
             let (row, at) = match tables.action(action) {
                 Action::Special(Special::Error) => continue,
                 _ if !self.seen.insert((below, state, action)) => continue,
                 Action::Shift(row) => (row, next),
-                Action::Special(&Special::Defer { row, close }) => (row, self.after_partner(kind, close, next)),
+                Action::Special(&Special::Defer { row, close }) => {
+                    (row, self.after_matching_bracket(kind, close, next))
+                }
                 Action::Special(Special::Accept) => {
                     after.accepted = true;
                     continue;
@@ -140,10 +142,10 @@ impl<'r> Recognizer<'r> {
     }
 
     /// The token after the bracket that closes `open`, which stands before the token `next`.
-    fn after_partner(&mut self, open: TerminalId, close: TerminalId, mut next: usize) -> usize {
+    fn after_matching_bracket(&mut self, open: TerminalId, close: TerminalId, mut next: usize) -> usize {
         let from = next;
         while let Some(&kind) = self.kinds.get(next) {
-            let end = if kind == open { partner(self.kinds, next, close) } else { Some(next) };
+            let end = if kind == open { matching_bracket(self.kinds, next, close) } else { Some(next) };
             next = end.map_or(self.kinds.len(), |end| end + 1);
             if kind == close {
                 break;

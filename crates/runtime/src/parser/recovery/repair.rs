@@ -1,7 +1,7 @@
-//! The search for one piece of punctuation that mends a syntax error.
+//! The search for one piece of punctuation that corrects a syntax error.
 
 use super::recognizer::Recognizer;
-use super::{Run, partner};
+use super::{Run, matching_bracket};
 use crate::ids::{TerminalId, TokenId};
 use crate::language::{Brackets, Form};
 
@@ -44,7 +44,7 @@ impl Run<'_, '_> {
             for &kind in kinds.into_iter().flatten().filter(|&&kind| is_due || !opens_block(kind)) {
                 let reach = recognizer.reach(place, kind, horizon);
                 let repair = Repair { at, kind, reach };
-                if reach > best.map_or(error, |best| best.reach) && self.convinces(start, error, repair) {
+                if reach > best.map_or(error, |best| best.reach) && self.is_convincing(start, error, repair) {
                     best = Some(repair);
                 }
             }
@@ -84,18 +84,18 @@ impl Run<'_, '_> {
         let marks = TerminalId::all(terminals.len()).filter(|&kind| terminals[kind].literal && !terminals[kind].named);
         let (place, horizon) = (recognizer.history.len() - 1, error + AHEAD_TOKENS);
         let repairs = marks.map(|kind| Repair { at: error, kind, reach: recognizer.reach(place, kind, horizon) });
-        let mut repairs = repairs.filter(|&repair| repair.reach > error && self.convinces(start, error, repair));
+        let mut repairs = repairs.filter(|&repair| repair.reach > error && self.is_convincing(start, error, repair));
         repairs.next().filter(|_| repairs.next().is_none())
     }
 
     /// `start` is the first token of the parse.
-    fn convinces(&self, start: usize, error: usize, Repair { at, kind, reach }: Repair) -> bool {
+    fn is_convincing(&self, start: usize, error: usize, Repair { at, kind, reach }: Repair) -> bool {
         let is_far = reach > self.kinds.len() || reach == error + AHEAD_TOKENS;
         let passes_end = || (error..reach).any(|at| self.ends(self.kinds[at]) || self.begins_line(at + 1));
         // What follows a block that begins at the error may well belong to the same construct.
         let stops_after_block = || {
             self.closer_of(self.kinds[error])
-                .is_some_and(|close| self.ends(close) && partner(self.kinds, error, close) == Some(reach - 1))
+                .is_some_and(|close| self.ends(close) && matching_bracket(self.kinds, error, close) == Some(reach - 1))
         };
         let ends_line = self.only_ends(kind) && self.begins_line(at) && reach >= error + 3;
         if !is_far && (!(ends_line || passes_end()) || stops_after_block()) {

@@ -37,12 +37,12 @@ impl<'a> Context<'a> {
         for mut group in petgraph::algo::kosaraju_scc(&graph) {
             group.sort_by_key(|node| ranks[node.index()]);
             let members: Vec<_> = group.iter().map(|&node| (graph[node], self.cells.get(graph[node]))).collect();
-            self.settle(&members);
+            self.iterate(&members);
         }
         Ok(())
     }
 
-    fn settle(&mut self, members: &[(usize, Cell<'a>)]) {
+    fn iterate(&mut self, members: &[(usize, Cell<'a>)]) {
         let mut circular = None;
         for &(index, cell) in members {
             if let Cell::Circular { attribute, at, .. } = cell {
