@@ -226,6 +226,123 @@ s = number { out.a = if a < parse_int(number.text(), 10) then a + 1 else a }"#;
     assert!(eval(grammar, "5000").rejection().contains("the circular attribute `a` does not settle"));
 }
 
+/// The value of an expression, with some declarations in scope.
+fn computed(declarations: &str, ty: &str, expression: &str) -> Run {
+    eval(&format!("{declarations}\nattribute a: {ty}, bottom-up\ns = name number {{ out.a = {expression} }}"), " x 7")
+}
+
+#[test]
+fn constants_come_in_any_order_and_can_be_cases() {
+    let constants = r#"
+const AREA = SIDE * SIDE
+const SIDE: Int = 3
+const HALF: Float = 1
+const X = 'x'
+const SIDES = [SIDE, twice(SIDE), setting("absent", 1)]
+fn twice(n: Int) -> Int = 2 * n"#;
+    let expression = r#""{AREA} {HALF / 2} {SIDES[1] + SIDES[2]} {match 9 { SIDE => 1, AREA => 2, _ => 3 }} {match name { X => 1, _ => 0 }}""#;
+    assert_eq!(computed(constants, "String", expression).output(), "9 0.5 7 2 1\n");
+}
+
+#[test]
+fn sets_of_flags_have_the_operations_of_sets() {
+    let flags = "flags F = A | B\nflags F |= C\nconst AB = A | B\nfn toggled<S: flags>(a: S, b: S) -> S = (a | b) - (a & b)\n\
+                 fn is_empty<S: flags>(set: S) -> Bool = set == {}";
+    let sets =
+        "[AB | C, AB & (B | C), AB - A - C, C | AB & A, AB.toggled(B | C), A.only_if(false), if true then {} else A]";
+    assert_eq!(computed(flags, "[F]", sets).output(), "[[A, B, C], [B], [B], [A, C], [A, C], [], []]\n");
+    let tests = "[AB.meets(B | C), AB.includes(B | C), AB.includes(A), C.meets(AB), is_empty(A - AB), {} == A, {AB: true}.has(B | A)]";
+    assert_eq!(computed(flags, "[Bool]", tests).output(), "[true, false, true, false, true, false, true]\n");
+    assert_eq!(computed(flags, "String", r#""{AB}, {A & B}, {AB.flag_count()}""#).output(), "A | B, {}, 2\n");
+}
+
+#[test]
+fn a_set_of_flags_is_combined_and_shown_by_name() {
+    let grammar = r#"
+flags Seen = WORD | DIGITS | OTHER
+attribute a: Seen, bottom-up with |, from {}
+s = items:item+
+item = name { out.a = WORD } | number { out.a = DIGITS }"#;
+    assert_eq!(value(grammar, "1 x y"), "[WORD, DIGITS]");
+    let page = with_grammar(&(TOKENS.to_owned() + grammar), "view --grammar G -", "1 x").output();
+    assert!(page.contains("WORD | DIGITS"));
+}
+
+#[test]
+fn folds_and_searches_go_through_a_list_in_order() {
+    let list = "const L = ([1] ++ [2, 3]).push(4) ++ ([5] ++ [6])\nconst NONE: [Int] = []";
+    for (expression, expected) in [
+        (
+            "[L.fold(0, (n, x) => 10 * n + x), L.fold(0, (n, x, i) => 10 * n + i), NONE.fold(9, (n, x) => 0)]",
+            "[123456, 12345, 9]",
+        ),
+        ("L.filter(x => x % 2 == 0).map((x, i) => x * 10 + i)", "[20, 41, 62]"),
+        (
+            "[L.position(x => x > 3), L.position(x => x > 6), L.find(2, x => x > 1), L.find(0, x => x > 6)]",
+            "[3, -1, 2, 0]",
+        ),
+        (
+            "[L.any(x => x == 6), L.all(x => x < 6), NONE.any(x => true), NONE.all(x => false)].map(b => if b then 1 else 0)",
+            "[1, 0, 0, 1]",
+        ),
+        ("range(2, 4) ++ range(4, 2) ++ range(7, 9).map((x, i) => x + 10 * i)", "[2, 3, 7, 18]"),
+        (
+            "let k = 100 in range(1, 3).map(x => let y = x * k in range(0, x).fold(y, (n, z) => n + z + k + parse_int(number.text(), 10)))",
+            "[207, 415]",
+        ),
+        ("[[1, 0].position(x => 1 / x == 1), range(0, 200000).map(x => 1).fold(0, (n, x) => n + x)]", "[0, 200000]"),
+        ("L.fold([], (back, x) => [x] ++ back)", "[6, 5, 4, 3, 2, 1]"),
+    ] {
+        assert_eq!(computed(list, "[Int]", expression).output().trim(), expected, "{expression}");
+    }
+}
+
+/// Were the child taken to be in the forward, it would have no attributes when the list is empty.
+#[test]
+fn a_fold_holds_only_the_children_of_its_first_state() {
+    let grammar = r#"
+attribute a: Int, bottom-up with +, from 0
+s = "times" count:number x:atom { forward range(0, parse_int(count.text(), 10)).fold(atom`0`, (all, _) => `($all $x)`) }
+atom = number { out.a = parse_int(number.text(), 10) } | "(" atom+ ")""#;
+    assert_eq!([value(grammar, "times 3 5"), value(grammar, "times 0 5")], ["15", "0"]);
+    assert!(eval(&grammar.replace("$x", "@x"), "").rejection().contains("only a child that the forward always holds"));
+}
+
+#[test]
+fn the_newer_words_are_still_names() {
+    let grammar = r#"
+attribute a: Int, bottom-up
+fn map(range: Int, const: Int) -> Int = range + const
+fn meets(flags: Int) -> Int = flags
+s = flags const { let setting = 1; let fold = 2; out.a = [setting].fold(fold, (n, x) => n.map(x)).meets() }
+flags = name
+const = number"#;
+    assert_eq!(value(grammar, "x 1"), "3");
+}
+
+#[test]
+fn an_overflow_is_an_error_at_its_node() {
+    let declarations = "const MAX = 4611686018427387903\nconst MIN = -MAX - 1\n\
+                        fn doubled(list: [Int], times: Int) -> [Int] = range(0, times).fold(list, (all, _) => all ++ all)";
+    let digits = format!("parse_int(\"{}\", 10)", "9".repeat(50));
+    for expression in [
+        "MAX + 1",
+        "MIN - 1",
+        "-MIN",
+        "MIN / -1",
+        "MAX * MAX",
+        "shift_left(1, 62)",
+        "doubled([1], 70).length()",
+        &digits,
+    ] {
+        let errors = computed(declarations, "Int", expression).rejection();
+        assert_eq!(errors, "<stdin>:1:2: error: the number is too large\n", "{expression}");
+    }
+    for expression in ["doubled([1], 70).position(x => false)", "range(MIN, MAX).position(x => false)"] {
+        assert!(computed(declarations, "Int", expression).rejection().contains("the list is too long"), "{expression}");
+    }
+}
+
 /// Each tree has one of the two edges in `t`, and only both together would close a cycle.
 #[test]
 fn a_cycle_that_no_tree_has_is_no_error() {

@@ -89,7 +89,7 @@ impl<'g> Types<'g> {
         self.table.push(language::Type::Int);
         self.table[id] = match ty {
             Type::Bool => language::Type::Bool,
-            Type::Int | Type::Parameter(_) | Type::Unknown => language::Type::Int,
+            Type::Int | Type::Parameter(_) | Type::Unknown | Type::Empty => language::Type::Int,
             Type::Float => language::Type::Float,
             Type::String => language::Type::String,
             Type::Name => language::Type::Name,
@@ -98,6 +98,9 @@ impl<'g> Types<'g> {
             Type::Production(..) => language::Type::Production,
             Type::List(item) => language::Type::List(self.id(item)),
             Type::Map(key, value) => language::Type::Map(self.id(key), self.id(value)),
+            &Type::Flags(data) => {
+                language::Type::Flags(self.grammar.data[data].names().map(|name| name.to_owned().into()).collect())
+            }
             &Type::Data(data) => match &self.grammar.data[data] {
                 record if record.record => language::Type::Record(self.variant(&record.variants[0])),
                 other => language::Type::Enum(other.variants.iter().map(|variant| self.variant(variant)).collect()),

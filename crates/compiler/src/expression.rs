@@ -6,6 +6,13 @@ use secateur_runtime::value::natives::Native;
 use secateur_runtime::value::{Object, Store, Value};
 use smallvec::SmallVec;
 
+/// The runtime's functions that take words and give one, and need nothing else.
+#[rustfmt::skip]
+const ON_WORDS: &[&str] = &[
+    "not", "same", "less", "add", "subtract", "multiply", "divide", "remainder", "bit_and", "bit_or", "bit_xor",
+    "shift_left", "shift_right", "difference", "meets", "includes", "only_if", "flag_count",
+];
+
 /// An expression.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
@@ -50,6 +57,8 @@ pub struct Function {
     pub variables: usize,
     /// Its value.
     pub body: Expression,
+    /// Set if the body is one step of a loop.
+    pub repeat: Option<Loop>,
     /// Whether it can call itself.
     pub recursive: bool,
     /// Whether it can have no result.
@@ -58,10 +67,31 @@ pub struct Function {
     pub dialectal: bool,
 }
 
+/// How a function repeats its body.
+///
+/// Its first argument is the first state. For each item, the variables [`Loop::STATE`], [`Loop::ITEM`] and
+/// [`Loop::INDEX`] are set, and the body gives the next state. The last state is the function's value.
+#[derive(Clone, Copy, Debug)]
+pub struct Loop {
+    /// Whether the items are the numbers from the second argument up to the third. Otherwise the second is a list.
+    pub range: bool,
+    /// Whether it ends as soon as the state differs from the first. Such states are words.
+    pub search: bool,
+}
+
+impl Loop {
+    /// The variable for the state so far.
+    pub const STATE: usize = 0;
+    /// The variable for the item.
+    pub const ITEM: usize = 1;
+    /// The variable for the number of items before it.
+    pub const INDEX: usize = 2;
+}
+
 impl Function {
     /// A function whose properties are not worked out yet.
     pub fn new(arity: usize, variables: usize, body: Expression) -> Self {
-        Self { arity, variables, body, recursive: false, fallible: false, dialectal: false }
+        Self { arity, variables, body, repeat: None, recursive: false, fallible: false, dialectal: false }
     }
 }
 
@@ -82,6 +112,41 @@ impl Expression {
         };
         parts.iter().for_each(|part| part.walk(see));
     }
+
+    /// If it is only arithmetic, logic and operations on sets: its value, or why it has none.
+    pub fn folded(&self) -> Option<Result<i64, &'static str>> {
+        let mut is_plain = true;
+        self.walk(&mut |part| {
+            is_plain &= match part {
+                Self::Word(_) | Self::If(_) => true,
+                Self::Native(native, _) => ON_WORDS.iter().any(|name| native.is_builtin(name)),
+                _ => false,
+            }
+        });
+        is_plain.then(|| {
+            let arena = bumpalo::Bump::new();
+            let mut store = Store::new(&arena, None, 0);
+            let value = Frame { functions: &[], arguments: &[], base: 0 }.evaluate(&mut store, self);
+            store.take_fault().map_or(Ok(value.as_int()), Err)
+        })
+    }
+
+    /// Calls `change` on this expression, and then on all the parts that it has after that.
+    pub fn rewrite(&mut self, change: &mut impl FnMut(&mut Self)) {
+        change(self);
+        let parts = match self {
+            Self::Let(_, parts) => &mut parts[..],
+            Self::If(parts) => &mut parts[..],
+            Self::Is(part, _) | Self::Field(part, _) => std::slice::from_mut(&mut **part),
+            Self::Construct(_, parts)
+            | Self::List(parts)
+            | Self::Map(parts)
+            | Self::Call(_, parts)
+            | Self::Native(_, parts) => parts,
+            _ => &mut [],
+        };
+        parts.iter_mut().for_each(|part| part.rewrite(change));
+    }
 }
 
 /// Calls a function.
@@ -93,8 +158,8 @@ pub fn call<'a>(functions: &[Function], store: &mut Store<'a>, id: FunctionId, a
         store.frames.resize(frame.base + function.variables, Value::ZERO);
     }
     let value = match function.recursive {
-        true => store.recurse(|store| frame.evaluate(store, &function.body)),
-        false => frame.evaluate(store, &function.body),
+        true => store.recurse(|store| frame.run(store, function)),
+        false => frame.run(store, function),
     };
     store.frames.truncate(frame.base);
     value
@@ -108,6 +173,40 @@ struct Frame<'f, 'a> {
 }
 
 impl<'a> Frame<'_, 'a> {
+    #[inline(always)]
+    fn run(&self, store: &mut Store<'a>, function: &Function) -> Value<'a> {
+        match function.repeat {
+            None => self.evaluate(store, &function.body),
+            Some(Loop { range: true, search }) => {
+                let items = store.loop_range(self.arguments[1], self.arguments[2]);
+                self.repeat(store, &function.body, items, search)
+            }
+            Some(Loop { range: false, search }) => {
+                let items = store.loop_items(self.arguments[1]);
+                self.repeat(store, &function.body, items, search)
+            }
+        }
+    }
+
+    fn repeat(
+        &self,
+        store: &mut Store<'a>,
+        step: &Expression,
+        items: impl Iterator<Item = Value<'a>>,
+        search: bool,
+    ) -> Value<'a> {
+        let mut state = self.arguments[0];
+        for (item, index) in items.zip(0..) {
+            let variables = &mut store.frames[self.base..];
+            (variables[Loop::STATE], variables[Loop::ITEM], variables[Loop::INDEX]) = (state, item, Value::int(index));
+            state = self.evaluate(store, step);
+            if search && !state.is(self.arguments[0]) {
+                break;
+            }
+        }
+        state
+    }
+
     #[inline(always)]
     fn evaluate(&self, store: &mut Store<'a>, expression: &Expression) -> Value<'a> {
         match *expression {

@@ -74,6 +74,8 @@ impl<'a> Trace<'a> {
             (Type::List(_) | Type::Map(..), _) if detail.limit < LEAST && value.is_true() => "…".to_owned(),
             (Type::Bool, _) => value.is_true().to_string(),
             (Type::Int, _) => value.as_int().to_string(),
+            (&Type::Flags(data), _) => value.flags_text(self.grammar.data[data].names()),
+            (Type::Empty, _) => "{}".to_owned(),
             (Type::Float, _) => format!("{:?}", value.as_float()),
             (Type::String, _) => shortened(format!("{:?}", value.as_text()), detail.limit.max(2 * LEAST)),
             (Type::Name, _) => format!("'{}'", harmless(self.subject.tokens.names().text(value.as_name()))),
@@ -250,6 +252,9 @@ impl<'a> Trace<'a> {
         let mut of = |ty, value| deeper(|| self.fingerprint(ty, value, known));
         let print = match (ty, self.variant(ty, value)) {
             (Type::Float, _) => hashed((value.as_float() + 0.0).to_bits()),
+            (&Type::Flags(data), _) => {
+                value.flags(self.grammar.data[data].names()).map(hashed).fold(0, u64::wrapping_add)
+            }
             (Type::String, _) => hashed(value.as_text()),
             (Type::Name, _) => hashed(self.subject.tokens.names().text(value.as_name())),
             (Type::Token, _) => {

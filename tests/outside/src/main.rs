@@ -27,6 +27,8 @@ fn main() {
         &["while (a) { a = b; b = 3; c = b; }", "a ="],
     );
     agree(include_grammar!(file env!("PLOTTER")), &[&example("plotter")], "picture", &["PEN DOWN DRAW 3 NEP", "NEP"]);
+    let texts = ["2 3 12", "11", "4 9999999999 9999999999"];
+    agree(include_grammar!("folds"), &[concat!(env!("CARGO_MANIFEST_DIR"), "/folds.ag")], "summary", &texts);
     let texts = [
         include_str!("../../extensions/loops.c"),
         include_str!("../../extensions/defer.c"),

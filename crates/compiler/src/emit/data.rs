@@ -169,6 +169,7 @@ impl Constant for Type {
             Self::Map(key, value) => call(quote!(Type::Map), &[key, value]),
             Self::Record(variant) => call(quote!(Type::Record), &[variant]),
             Self::Enum(variants) => call(quote!(Type::Enum), &[variants]),
+            Self::Flags(names) => call(quote!(Type::Flags), &[names]),
             simple => {
                 let name = format_ident!("{simple:?}");
                 quote!(Type::#name)

@@ -1,6 +1,6 @@
 //! The functions of the rule language, as Rust functions from values to a value.
 
-use crate::expression::{Expression, Function};
+use crate::expression::{Expression, Function, Loop};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use secateur_runtime::ids::FunctionId;
@@ -19,6 +19,9 @@ pub(super) fn functions(functions: &[Function]) -> TokenStream {
     for (id, function) in FunctionId::all(functions.len()).zip(functions) {
         let (name, id, mut body) = (name(id), number(id.0), expression(&function.body));
         let arguments: Vec<Ident> = (0..function.arity).map(|index| format_ident!("a{index}")).collect();
+        if let Some(repeat) = function.repeat {
+            body = repeated(repeat, &body);
+        }
         if function.recursive {
             body = quote!(store.recurse(|store| #body));
         }
@@ -33,6 +36,21 @@ pub(super) fn functions(functions: &[Function]) -> TokenStream {
         }
         #(#items)*
     }
+}
+
+fn repeated(Loop { range, search }: Loop, step: &TokenStream) -> TokenStream {
+    let [state, item, index] = [Loop::STATE, Loop::ITEM, Loop::INDEX].map(|index| format_ident!("v{index}"));
+    let items = if range { quote!(store.loop_range(a1, a2)) } else { quote!(store.loop_items(a1)) };
+    let stop = search.then(|| quote!(if !#state.is(a0) { break; }));
+    quote!({
+        let mut #state = a0;
+        for (index, #item) in #items.enumerate() {
+            let #index = Value::int(index as i64);
+            #state = #step;
+            #stop
+        }
+        #state
+    })
 }
 
 /// Works out `parts` in turn, since each may need the store, and then `finish` with their names.

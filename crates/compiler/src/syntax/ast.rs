@@ -39,6 +39,8 @@ pub enum Item {
     Prefer { winners: Vec<Selector>, losers: Vec<Selector> },
     Style(Style),
     Data { name: Word, record: bool, variants: Vec<Variant> },
+    Flags { name: Word, adds: bool, flags: Vec<Word> },
+    Constant(Constant),
     Alias { name: Word, ty: Type },
     ExternType(Word),
     Function(Function),
@@ -106,10 +108,25 @@ pub enum Type {
 }
 
 #[derive(Debug)]
+pub struct Constant {
+    pub name: Word,
+    pub ty: Option<Type>,
+    pub value: Expression,
+}
+
+/// A type parameter.
+#[derive(Debug)]
+pub struct Generic {
+    pub name: Word,
+    /// Whether it stands only for sets of flags.
+    pub flags: bool,
+}
+
+#[derive(Debug)]
 pub struct Function {
     pub name: Word,
     pub external: bool,
-    pub generics: Vec<Word>,
+    pub generics: Vec<Generic>,
     pub parameters: Vec<(Word, Type)>,
     pub result: Type,
     pub body: Option<Expression>,
@@ -221,6 +238,8 @@ pub enum Term {
     List(Vec<Expression>),
     Map(Vec<[Expression; 2]>),
     Call(Word, Vec<Expression>),
+    /// `(a, b) => value`, as an argument.
+    Lambda(Vec<Word>, Box<Expression>),
     Member(Box<Expression>, Word),
     Index(Box<[Expression; 2]>),
     Is(Box<Expression>, Word),

@@ -47,6 +47,8 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
         Rule::enumeration => {
             Item::Data { name: parts.word(), record: false, variants: parts.map(variant).collect::<Parsed<_>>()? }
         }
+        Rule::flags => Item::Flags { name: parts.word(), adds: parts.has(Rule::adds), flags: parts.words(Rule::name) },
+        Rule::constant => Item::Constant(constant(parts)?),
         Rule::alias => Item::Alias { name: parts.word(), ty: ty(parts.one())? },
         Rule::extern_type => Item::ExternType(second(parts)),
         Rule::function => Item::Function(function(modified, parts)?),
@@ -147,11 +149,24 @@ fn variant(node: Node<'_>) -> Parsed<ast::Variant> {
     Ok(ast::Variant { name: parts.word(), fields: parameters(parts)? })
 }
 
+fn constant(parts: &mut Children<'_>) -> Parsed<ast::Constant> {
+    let (name, first) = (parts.word(), parts.one());
+    Ok(match parts.next() {
+        Some(value) => ast::Constant { name, ty: Some(ty(first)?), value: expression(value)? },
+        None => ast::Constant { name, ty: None, value: expression(first)? },
+    })
+}
+
+fn generic(node: Node<'_>) -> ast::Generic {
+    let mut parts = node.children();
+    ast::Generic { name: parts.word(), flags: parts.has(Rule::FLAGS) }
+}
+
 fn function(external: bool, parts: &mut Children<'_>) -> Parsed<ast::Function> {
     Ok(ast::Function {
         name: parts.word(),
         external,
-        generics: parts.take_if(Rule::generics).map_or(Vec::new(), |node| node.children().words(Rule::name)),
+        generics: parts.take_if(Rule::generics).map_or(Vec::new(), |node| node.children().map(generic).collect()),
         parameters: parameters(parts)?,
         result: ty(parts.one())?,
         body: parts.next().map(expression).transpose()?,

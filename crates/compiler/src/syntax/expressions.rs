@@ -55,7 +55,7 @@ fn several<const N: usize>(parts: &mut Children<'_>) -> Parsed<Box<[Expression; 
 }
 
 fn all(node: Node<'_>) -> Parsed<Vec<Expression>> {
-    node.children().map(expression).collect()
+    node.children().map(primary).collect()
 }
 
 fn strength(operator: &str) -> u8 {
@@ -63,7 +63,7 @@ fn strength(operator: &str) -> u8 {
         "or" => 1,
         "and" => 2,
         "==" | "!=" | "<" | "<=" | ">" | ">=" => 3,
-        "+" | "-" | "++" => 4,
+        "+" | "-" | "++" | "|" => 4,
         _ => 5,
     }
 }
@@ -111,10 +111,12 @@ fn operand(node: Node<'_>) -> Parsed<Expression> {
 }
 
 fn primary(node: Node<'_>) -> Parsed<Expression> {
+    if node.rule() == Rule::expression {
+        return expression(node);
+    }
     let span = node.span();
     let too_large = || Diagnostic::error(span, "this number is too large");
     let term = match node.rule() {
-        Rule::expression => return expression(node),
         Rule::integer => {
             Term::Int(node.text().parse().ok().filter(|&number| number <= Value::MAX_INT).ok_or_else(too_large)?)
         }
@@ -141,6 +143,10 @@ fn primary(node: Node<'_>) -> Parsed<Expression> {
         Rule::binding => {
             let mut parts = node.children().after_word();
             Term::Let(parts.word(), several(&mut parts)?)
+        }
+        Rule::lambda => {
+            let mut parts = node.children();
+            Term::Lambda(parts.words(Rule::name), next(&mut parts)?.into())
         }
         Rule::matching => {
             let mut parts = node.children();

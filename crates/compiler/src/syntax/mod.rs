@@ -86,10 +86,12 @@ fn explain(file: FileId, text: &str, error: &Error<Rule>) -> Diagnostic {
 
 fn describe(rule: Rule) -> Option<String> {
     let words = match rule {
-        Rule::name | Rule::path | Rule::dialect | Rule::selector | Rule::variant | Rule::parameter => "a name",
+        Rule::name | Rule::path | Rule::dialect | Rule::selector | Rule::variant | Rule::parameter | Rule::generic => {
+            "a name"
+        }
         Rule::literal => "a quoted token",
         Rule::regex => "a regular expression",
-        Rule::operand | Rule::expression | Rule::prefix => "an expression",
+        Rule::operand | Rule::expression | Rule::prefix | Rule::lambda => "an expression",
         Rule::part | Rule::sequence => "a symbol",
         Rule::list_type | Rule::map_type | Rule::type_name => "a type",
         Rule::parameters => "`(`",

@@ -1,5 +1,6 @@
 //! Types, functions and attributes: first their names and types, then their expressions.
 
+use super::constants::Constant;
 use super::expressions::Scope;
 use super::rules::Rank;
 use super::{Callable, Callee, Checked, Checker, Data, DataId, Type, Variant};
@@ -15,6 +16,8 @@ use secateur_runtime::value::natives::NATIVES;
 
 /// The most attributes, so that a visit's arguments fit a mask.
 const MAX_ATTRIBUTES: usize = 63;
+/// The most flags of one type, so that a set is a whole number that is not negative.
+const MAX_FLAGS: usize = 62;
 const PRELUDE: FileId = FileId(0);
 const SIMPLE: [(&str, Type); 6] = [
     ("Bool", Type::Bool),
@@ -29,10 +32,14 @@ impl<'m> Checker<'m> {
     pub(super) fn declare(&mut self, modules: &'m Modules) -> Result<(), Errors> {
         let mut errors = Errors::new();
         for item in modules.items() {
-            let (Item::Data { name, .. } | Item::ExternType(name)) = item else { continue };
+            let (Item::Data { name, .. } | Item::ExternType(name) | Item::Flags { name, adds: false, .. }) = item
+            else {
+                continue;
+            };
             let record = matches!(item, Item::Data { record: true, .. });
             self.grammar.data.push(Data { name: name.text.clone(), record, variants: Vec::new() });
-            errors.extend(self.name_type(name, Type::Data(DataId::new(self.grammar.data.len() - 1))).err());
+            let ty = if matches!(item, Item::Flags { .. }) { Type::Flags } else { Type::Data };
+            errors.extend(self.name_type(name, ty(DataId::new(self.grammar.data.len() - 1))).err());
         }
         errors.extend(self.declare_aliases(modules));
         errors.extend(modules.items().filter_map(|item| self.declare_name(item).err()));
@@ -40,6 +47,8 @@ impl<'m> Checker<'m> {
         for declaration in &modules.declarations {
             let result = match &declaration.item {
                 Item::Data { name, variants, .. } => self.declare_variants(name, variants),
+                Item::Flags { name, flags, .. } => self.declare_flags(name, flags),
+                Item::Constant(constant) => self.declare_constant(constant),
                 Item::Function(function) => self.declare_function(function),
                 Item::Attribute(attribute) => self.declare_attribute(attribute, &declaration.doc),
                 Item::SymbolRules { symbols, rules } => self.declare_symbol_rules(symbols, rules),
@@ -108,7 +117,7 @@ impl<'m> Checker<'m> {
         errors
     }
 
-    fn resolve(&self, ty: &ast::Type, generics: &[Word]) -> Checked<Type> {
+    pub(super) fn resolve(&self, ty: &ast::Type, generics: &[ast::Generic]) -> Checked<Type> {
         match ty {
             ast::Type::List(item) => Ok(Type::List(self.resolve(item, generics)?.into())),
             ast::Type::Map(key, value) => {
@@ -120,7 +129,7 @@ impl<'m> Checker<'m> {
             }
             ast::Type::Named(name) => (generics
                 .iter()
-                .position(|generic| generic.text == name.text)
+                .position(|generic| generic.name.text == name.text)
                 .map(Type::Parameter))
             .or_else(|| SIMPLE.into_iter().find(|(simple, _)| *simple == name.text).map(|(_, ty)| ty))
             .or_else(|| self.types.get(&*name.text).map(|(ty, _)| ty.clone()))
@@ -130,7 +139,11 @@ impl<'m> Checker<'m> {
     }
 
     fn name_callable(&mut self, name: &'m Word, callee: Callee, parameters: Vec<Type>, result: Type) -> Checked<()> {
-        match self.callables.insert(&name.text, Callable { callee, parameters, result, span: name.span }) {
+        self.add_callable(name, Callable { callee, parameters, result, sets: Vec::new(), span: name.span })
+    }
+
+    fn add_callable(&mut self, name: &'m Word, callable: Callable) -> Checked<()> {
+        match self.callables.insert(&name.text, callable) {
             Some(known) if known.span.file != PRELUDE => Err(twice("name", name, known.span)),
             _ => Ok(()),
         }
@@ -150,6 +163,27 @@ impl<'m> Checker<'m> {
             self.grammar.data[id].variants.push(Variant { name: variant.name.text.clone(), fields });
         }
         Ok(())
+    }
+
+    fn declare_flags(&mut self, name: &Word, flags: &'m [Word]) -> Checked<()> {
+        let Some(&(Type::Flags(id), _)) = self.types.get(&*name.text) else {
+            let known = self.types.iter().filter(|(_, (ty, _))| matches!(ty, Type::Flags(_)));
+            return Err(unknown("type of flags", name, known.map(|(&name, _)| name)));
+        };
+        for flag in flags {
+            let bit = self.grammar.data[id].variants.len();
+            if bit == MAX_FLAGS {
+                return Err(Diagnostic::error(flag.span, format!("a type can have at most {MAX_FLAGS} flags")));
+            }
+            self.name_callable(flag, Callee::Flag(bit), Vec::new(), Type::Flags(id))?;
+            self.grammar.data[id].variants.push(Variant { name: flag.text.clone(), fields: Vec::new() });
+        }
+        Ok(())
+    }
+
+    fn declare_constant(&mut self, constant: &'m ast::Constant) -> Checked<()> {
+        self.constants.push(Constant::Unchecked(constant));
+        self.name_callable(&constant.name, Callee::Constant(self.constants.len() - 1), Vec::new(), Type::Unknown)
     }
 
     fn declare_function(&mut self, function: &'m ast::Function) -> Checked<()> {
@@ -180,7 +214,8 @@ impl<'m> Checker<'m> {
                 Callee::Native(native.ok_or_else(|| Diagnostic::error(name.span, missing))?)
             }
         };
-        self.name_callable(name, callee, parameters, result)
+        let sets = (0..generics.len()).filter(|&index| generics[index].flags).collect();
+        self.add_callable(name, Callable { callee, parameters, result, sets, span: name.span })
     }
 
     fn declare_attribute(&mut self, written: &'m ast::Attribute, doc: &str) -> Checked<()> {
@@ -226,26 +261,30 @@ impl<'m> Checker<'m> {
     }
 
     pub(super) fn define(&mut self, modules: &'m Modules) -> Errors {
+        let mut errors: Errors =
+            (0..self.constants.len()).filter_map(|index| self.constant_value(index).err()).collect();
         let define = |item: &Item| match item {
             Item::Function(function) => self.define_function(function),
             Item::Attribute(attribute) => self.define_attribute(attribute),
             _ => Ok(()),
         };
-        modules.items().map(define).filter_map(Result::err).collect()
+        errors.extend(modules.items().map(define).filter_map(Result::err));
+        errors
     }
 
     fn define_function(&mut self, function: &ast::Function) -> Checked<()> {
-        let Callable { callee, parameters, result, .. } = self.callables[&*function.name.text].clone();
+        let Callable { callee, parameters, result, sets, .. } = self.callables[&*function.name.text].clone();
         let (Callee::Function(id), Some(body)) = (callee, &function.body) else { return Ok(()) };
         let names = function.parameters.iter().map(|(name, _)| name.text.clone());
-        self.grammar.functions[id] = Scope::function(self, names.zip(parameters), body, &result)?;
+        self.grammar.functions[id] =
+            Scope { sets, ..Scope::new(self, None) }.function(names.zip(parameters), body, &result)?;
         Ok(())
     }
 
     fn define_attribute(&mut self, written: &ast::Attribute) -> Checked<()> {
         let id = self.attributes[&*written.name.text];
         let ty = &self.grammar.attributes[id].ty.clone();
-        let initial = written.initial.as_ref().map(|initial| self.constant(initial, ty)).transpose()?;
+        let initial = written.initial.as_ref().map(|initial| self.initial_value(initial, ty)).transpose()?;
         let combine = written.combine.as_ref().map(|combine| self.combination(combine, ty)).transpose()?;
         let invariant =
             written.invariant.as_ref().map(|holds| self.function_of(&[&written.name.text], ty, holds, &Type::Bool));
@@ -254,7 +293,7 @@ impl<'m> Checker<'m> {
         Ok(())
     }
 
-    pub(super) fn constant(&mut self, value: &ast::Expression, ty: &Type) -> Checked<FunctionId> {
+    pub(super) fn initial_value(&mut self, value: &ast::Expression, ty: &Type) -> Checked<FunctionId> {
         self.function_of(&[], ty, value, ty)
     }
 
@@ -263,7 +302,8 @@ impl<'m> Checker<'m> {
     }
 
     fn function_of(&mut self, names: &[&str], ty: &Type, body: &ast::Expression, result: &Type) -> Checked<FunctionId> {
-        let function = Scope::function(self, names.iter().map(|&name| (name.to_owned(), ty.clone())), body, result)?;
+        let function =
+            Scope::new(self, None).function(names.iter().map(|&name| (name.to_owned(), ty.clone())), body, result)?;
         Ok(self.add_function(function))
     }
 }

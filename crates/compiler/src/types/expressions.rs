@@ -2,7 +2,7 @@
 //! need no annotation, and a token can stand for its name.
 
 use super::site::Site;
-use super::{Callable, Callee, Checked, Checker, Type, native};
+use super::{Callable, Callee, Checked, Checker, Type, lists, native};
 use crate::expression::{Expression, Function};
 use crate::syntax::ast::{self, Term, Word};
 use crate::unknown;
@@ -20,27 +20,37 @@ pub(super) struct Scope<'s, 'm> {
     /// Parameters and variables, the innermost last.
     pub(super) names: Vec<(String, Typed)>,
     pub(super) variables: usize,
+    /// The type parameters of the function that stand only for sets of flags.
+    pub(super) sets: Vec<usize>,
 }
 
 impl<'s, 'm> Scope<'s, 'm> {
     pub(super) fn new(checker: &'s mut Checker<'m>, site: Option<&'s mut Site>) -> Self {
-        Self { checker, site, names: Vec::new(), variables: 0 }
+        Self { checker, site, names: Vec::new(), variables: 0, sets: Vec::new() }
     }
 
     pub(super) fn function(
-        checker: &'s mut Checker<'m>,
+        mut self,
         parameters: impl Iterator<Item = (String, Type)>,
         body: &ast::Expression,
         result: &Type,
     ) -> Checked<Function> {
-        let mut scope = Self::new(checker, None);
-        scope.names.extend(parameters.enumerate().map(|(index, (name, ty))| (name, (Expression::Argument(index), ty))));
-        let body = scope.check(body, result)?.0;
-        Ok(Function::new(scope.names.len(), scope.variables, body))
+        self.names.extend(parameters.enumerate().map(|(index, (name, ty))| (name, (Expression::Argument(index), ty))));
+        let body = self.check(body, result)?.0;
+        Ok(Function::new(self.names.len(), self.variables, body))
     }
 
     pub(super) fn show(&self, ty: &Type) -> String {
         format!("`{}`", ty.show(&self.checker.grammar.data))
+    }
+
+    /// Whether its values are sets of flags.
+    pub(super) fn is_set(&self, ty: &Type) -> bool {
+        match ty {
+            Type::Flags(_) | Type::Empty => true,
+            Type::Parameter(index) => self.sets.contains(index),
+            _ => false,
+        }
     }
 
     pub(super) fn new_variable(&mut self) -> usize {
@@ -58,6 +68,7 @@ impl<'s, 'm> Scope<'s, 'm> {
         match (found, expected) {
             ((token, Type::Token), Type::Name) => Ok((native("name", [token]), Type::Name)),
             ((Expression::Word(number), Type::Int), Type::Float) => Ok((Expression::Float(number as f64), Type::Float)),
+            ((empty, Type::Empty), _) if self.is_set(expected) => Ok((empty, expected.clone())),
             ((value, ty), _) => match ty.join(expected) {
                 Some(ty) => Ok((value, ty)),
                 None => {
@@ -101,6 +112,7 @@ impl<'s, 'm> Scope<'s, 'm> {
                 let items = self.check_each(items, &mut item)?;
                 (if items.is_empty() { Expression::Word(0) } else { Expression::List(items) }, Type::List(item.into()))
             }
+            Term::Map(entries) if entries.is_empty() => (Expression::Word(0), Type::Empty),
             Term::Map(entries) => {
                 let (mut key, mut value) = if let Type::Map(key, value) = hint {
                     ((**key).clone(), (**value).clone())
@@ -115,6 +127,9 @@ impl<'s, 'm> Scope<'s, 'm> {
                 )
             }
             Term::Call(name, arguments) => self.call(name, arguments, hint, expression.span)?,
+            Term::Lambda(..) => {
+                return Err(Diagnostic::error(expression.span, "a function with `=>` must be the last argument"));
+            }
             Term::Member(owner, name) => self.member(owner, name)?,
             Term::Index(parts) => {
                 let (list, ty) = self.check(&parts[0], &Type::List(Type::Unknown.into()))?;
@@ -161,7 +176,7 @@ impl<'s, 'm> Scope<'s, 'm> {
         self.names.iter().rfind(|(known, _)| known == name).map(|(_, value)| value.clone())
     }
 
-    fn name(&mut self, name: &Word) -> Checked<Typed> {
+    pub(super) fn name(&mut self, name: &Word) -> Checked<Typed> {
         if let Some(value) = self.variable(&name.text) {
             return Ok(value);
         }
@@ -174,6 +189,10 @@ impl<'s, 'm> Scope<'s, 'm> {
             ("true" | "false", _) => Ok((Expression::Word((name.text == "true").into()), Type::Bool)),
             ("nowhere", _) => Ok((Expression::Word(0), Type::Token)),
             (_, Some(Callable { callee: Callee::Variant(_), .. })) => self.call(name, &[], &Type::Unknown, name.span),
+            (_, Some(&Callable { callee: Callee::Flag(bit), ref result, .. })) => {
+                Ok((Expression::Word(1 << bit), result.clone()))
+            }
+            (_, Some(&Callable { callee: Callee::Constant(index), .. })) => self.checker.constant_value(index),
             (_, Some(_)) => Err(Diagnostic::error(name.span, format!("`{}` is a function: call it", name.text))),
             _ if self.checker.attributes.contains_key(&*name.text) => {
                 Err(Diagnostic::error(name.span, "only a rule can read an attribute: pass it as an argument"))
@@ -216,6 +235,9 @@ impl<'s, 'm> Scope<'s, 'm> {
     }
 
     fn call(&mut self, name: &Word, arguments: &[ast::Expression], hint: &Type, span: Span) -> Checked<Typed> {
+        if matches!(arguments.last(), Some(ast::Expression { term: Term::Lambda(..), .. })) {
+            return self.list_operation(name, arguments, hint, span);
+        }
         let is_value = match (self.variable(&name.text), &self.site) {
             (Some((_, ty)), _) => matches!(ty, Type::Production(..)),
             (None, Some(site)) => {
@@ -228,6 +250,9 @@ impl<'s, 'm> Scope<'s, 'm> {
             return self.apply(production, arguments, span);
         }
         let callables = &self.checker.callables;
+        if lists::is_operation(&name.text) && !callables.contains_key(&*name.text) {
+            return self.list_operation(name, arguments, hint, span);
+        }
         let callable =
             callables.get(&*name.text).ok_or_else(|| unknown("function", name, callables.keys().copied()))?.clone();
         if arguments.len() != callable.parameters.len() {
@@ -246,13 +271,27 @@ impl<'s, 'm> Scope<'s, 'm> {
             bind(parameter, &ty, &mut generics);
             values.push(value);
         }
+        callable.sets.iter().filter_map(|&index| generics.get(index)).try_for_each(|ty| self.expect_set(ty, span))?;
         let value = match callable.callee {
+            Callee::Flag(_) | Callee::Constant(_) => {
+                return Err(Diagnostic::error(
+                    span,
+                    format!("`{}` is a constant: write it with no parentheses", name.text),
+                ));
+            }
             Callee::Function(id) => Expression::Call(id, values),
             Callee::Native(native) => Expression::Native(native, values),
             Callee::Variant(tag) if values.is_empty() => Expression::Word(tag.into()),
             Callee::Variant(tag) => Expression::Construct(tag, values),
         };
         Ok((value, substitute(&callable.result, &generics)))
+    }
+
+    fn expect_set(&self, ty: &Type, span: Span) -> Checked<()> {
+        match self.is_set(ty) || *ty == Type::Unknown {
+            true => Ok(()),
+            false => Err(Diagnostic::error(span, format!("expected a set of flags, found {}", self.show(ty)))),
+        }
     }
 }
 

@@ -35,6 +35,11 @@ impl Scope<'_, '_> {
             return Err(Diagnostic::error(span, format!("a `match` can have at most {MAX_CASES} cases")));
         }
         let (value, ty) = self.infer(subject, &Type::Unknown)?;
+        if self.is_set(&ty) {
+            // Between cases `|` means either, so it could be mistaken for a union.
+            let message = "`match` does not apply to a set of flags: test it with `meets`, `includes` or `==`";
+            return Err(Diagnostic::error(subject.span, message));
+        }
         let variable = self.new_variable();
         let subject = (Expression::Variable(variable), ty);
         let (mut result, mut branches, mut covered) = (hint.clone(), Vec::new(), Vec::new());
@@ -63,6 +68,11 @@ impl Scope<'_, '_> {
     fn case(&mut self, case: &Case, subject: &Typed, covered: &mut Vec<u32>) -> Checked<Expression> {
         match case {
             Case::Variant(name, _) if name.text == "_" => Ok(Expression::Word(1)),
+            Case::Variant(name, names) if names.is_empty() && self.checker.is_constant(name) => {
+                // The constant is meant even where a variable has its name.
+                let value = Scope::new(self.checker, None).name(name)?;
+                self.equals_constant(subject, name.span, |scope, expected| scope.coerce(value, expected, name.span))
+            }
             Case::Variant(name, names) => {
                 let (tag, fields) = self.variant(name, &subject.1)?;
                 if !names.is_empty() && names.len() != fields.len() {
@@ -76,12 +86,20 @@ impl Scope<'_, '_> {
                 Ok(Expression::Is(subject.0.clone().into(), vec![tag]))
             }
             Case::Constant(constant) => {
-                let expected = if subject.1 == Type::Token { &Type::Name } else { &subject.1 };
-                let operands =
-                    [self.coerce(subject.clone(), expected, constant.span)?.0, self.check(constant, expected)?.0];
-                Ok(self.equality(expected, operands))
+                self.equals_constant(subject, constant.span, |scope, expected| scope.check(constant, expected))
             }
         }
+    }
+
+    fn equals_constant(
+        &mut self,
+        subject: &Typed,
+        span: Span,
+        constant: impl FnOnce(&mut Self, &Type) -> Checked<Typed>,
+    ) -> Checked<Expression> {
+        let expected = if subject.1 == Type::Token { &Type::Name } else { &subject.1 };
+        let operands = [self.coerce(subject.clone(), expected, span)?.0, constant(self, expected)?.0];
+        Ok(self.equality(expected, operands))
     }
 
     fn check_covered(&self, ty: &Type, covered: &[u32], span: Span) -> Checked<()> {

@@ -1,8 +1,10 @@
 //! The rule language's types. This stage checks every expression, and gives the grammar its
 //! attributes, its functions and its written rules.
 
+mod constants;
 mod declarations;
 mod expressions;
+mod lists;
 mod matching;
 mod operators;
 mod remote;
@@ -24,7 +26,7 @@ use secateur_runtime::ids::{AttributeId, FunctionId, SymbolId};
 use secateur_runtime::value::natives::{NATIVES, Native};
 
 secateur_runtime::index_types! {
-    /// A record, an enum or an `extern` type.
+    /// A record, an enum, a type of flags or an `extern` type.
     DataId(u32);
 }
 
@@ -49,6 +51,10 @@ pub enum Type {
     Map(Box<Type>, Box<Type>),
     /// A record, an enum or an `extern` type.
     Data(DataId),
+    /// A set of flags, with a bit for each variant of the data.
+    Flags(DataId),
+    /// `{}`, which fits any map and any set of flags.
+    Empty,
     /// A tree of a symbol. With none, it is what a place expects that takes any tree.
     Tree(Option<Root>),
     /// A production, with the types of its children.
@@ -68,7 +74,7 @@ pub struct Root {
     pub name: String,
 }
 
-/// A record, an enum, or with no variants an `extern` type.
+/// A record, an enum, a type of flags, or with no variants an `extern` type.
 #[derive(Debug)]
 pub struct Data {
     /// Its name.
@@ -79,7 +85,14 @@ pub struct Data {
     pub variants: Vec<Variant>,
 }
 
-/// A variant of an enum, or the only one of a record.
+impl Data {
+    /// The names of its variants or flags.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.variants.iter().map(|variant| variant.name.as_str())
+    }
+}
+
+/// A variant of an enum, the only one of a record, or a flag.
 #[derive(Debug)]
 pub struct Variant {
     /// Its name.
@@ -93,11 +106,23 @@ impl Type {
     fn join(&self, other: &Self) -> Option<Self> {
         Some(match (self, other) {
             (Self::Unknown, known) | (known, Self::Unknown) => known.clone(),
+            (Self::Empty, full @ (Self::Map(..) | Self::Flags(_)))
+            | (full @ (Self::Map(..) | Self::Flags(_)), Self::Empty) => full.clone(),
             (Self::Tree(None), tree @ Self::Tree(_)) | (tree @ Self::Tree(_), Self::Tree(None)) => tree.clone(),
             (Self::List(a), Self::List(b)) => Self::List(a.join(b)?.into()),
             (Self::Map(a, x), Self::Map(b, y)) => Self::Map(a.join(b)?.into(), x.join(y)?.into()),
             _ => (self == other).then(|| self.clone())?,
         })
+    }
+
+    /// Whether no part of it is left open by an empty list, map or set.
+    fn is_known(&self) -> bool {
+        match self {
+            Self::Unknown | Self::Empty => false,
+            Self::List(item) => item.is_known(),
+            Self::Map(key, value) => key.is_known() && value.is_known(),
+            _ => true,
+        }
     }
 
     /// Whether it has only a few values, each of them a word.
@@ -116,7 +141,8 @@ impl Type {
         match self {
             Self::List(item) => format!("[{}]", item.show(data)),
             Self::Map(key, value) => format!("{{{}: {}}}", key.show(data), value.show(data)),
-            &Self::Data(id) => data[id].name.clone(),
+            &Self::Data(id) | &Self::Flags(id) => data[id].name.clone(),
+            Self::Empty => "{}".to_owned(),
             Self::Tree(root) => root.as_ref().map_or("tree", |root| &root.name).to_owned(),
             Self::Production(children, root) => {
                 let children: Vec<String> = children.iter().map(|child| child.show(data)).collect();
@@ -128,12 +154,16 @@ impl Type {
     }
 }
 
-/// What can be called.
+/// What a declared name stands for.
 #[derive(Clone, Copy)]
 enum Callee {
     Function(FunctionId),
     Native(&'static Native),
     Variant(u32),
+    /// A flag, by its bit.
+    Flag(usize),
+    /// One of [`Checker::constants`].
+    Constant(usize),
 }
 
 #[derive(Clone)]
@@ -141,6 +171,8 @@ struct Callable {
     callee: Callee,
     parameters: Vec<Type>,
     result: Type,
+    /// The type parameters that stand only for sets of flags.
+    sets: Vec<usize>,
     span: Span,
 }
 
@@ -151,6 +183,7 @@ struct Checker<'m> {
     externs: &'m [&'static [Native]],
     types: HashMap<&'m str, (Type, Span)>,
     callables: HashMap<&'m str, Callable>,
+    constants: Vec<constants::Constant<'m>>,
     attributes: HashMap<&'m str, AttributeId>,
     schemes: HashMap<&'m str, (Scheme, Span)>,
     /// The declared symbols, with `None` for those that the grammar has no use for.
@@ -198,14 +231,15 @@ fn native<const N: usize>(name: &str, arguments: [Expression; N]) -> Expression 
 fn analyse(functions: &mut [Function]) {
     let mut calls = DiGraph::<(), ()>::new();
     functions.iter().for_each(|_| _ = calls.add_node(()));
-    for (caller, Function { body, fallible, dialectal, .. }) in functions.iter_mut().enumerate() {
+    for (caller, Function { body, repeat, fallible, dialectal, .. }) in functions.iter_mut().enumerate() {
+        *fallible = repeat.is_some();
         body.walk(&mut |part| match part {
             Expression::Call(callee, _) => {
                 _ = calls.update_edge(NodeIndex::new(caller), NodeIndex::new(callee.index()), ())
             }
             Expression::Native(native, _) => {
                 *fallible |= native.fallible;
-                *dialectal |= native.name() == "setting";
+                *dialectal |= native.is_builtin("setting");
             }
             Expression::Feature(_) => *dialectal = true,
             _ => {}

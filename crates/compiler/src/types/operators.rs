@@ -5,9 +5,17 @@ use super::{Checked, Type, native};
 use crate::expression::Expression;
 use crate::syntax::ast::{self, Word};
 use secateur_runtime::diagnostic::Diagnostic;
+use secateur_runtime::value::Value;
 
 pub(super) fn choice(condition: Expression, first: Expression, second: Expression) -> Expression {
     Expression::If(Box::new([condition, first, second]))
+}
+
+/// An operation on two sets, which is done now if both are known.
+fn set_operation(name: &str, sets: [Expression; 2]) -> Expression {
+    let is_known = matches!(sets, [Expression::Word(_), Expression::Word(_)]);
+    let call = native(name, sets);
+    is_known.then(|| call.folded()?.ok()).flatten().map_or(call, Expression::Word)
 }
 
 impl Scope<'_, '_> {
@@ -16,7 +24,9 @@ impl Scope<'_, '_> {
             return Ok((native("not", [self.check(operand, &Type::Bool)?.0]), Type::Bool));
         }
         match self.infer(operand, hint)? {
-            (Expression::Word(number), Type::Int) => Ok((Expression::Word(-number), Type::Int)),
+            (Expression::Word(number), Type::Int) if -number <= Value::MAX_INT => {
+                Ok((Expression::Word(-number), Type::Int))
+            }
             (value, Type::Int) => Ok((native("subtract", [Expression::Word(0), value]), Type::Int)),
             (value, Type::Float) => Ok((native("float_multiply", [Expression::Float(-1.0), value]), Type::Float)),
             (_, ty) => Err(self.inapplicable(operator, &ty)),
@@ -28,7 +38,8 @@ impl Scope<'_, '_> {
     }
 
     pub(super) fn equality(&self, ty: &Type, operands: [Expression; 2]) -> Expression {
-        let is_word = matches!(ty, Type::Int | Type::Name | Type::Token) || ty.is_finite(&self.checker.grammar.data);
+        let is_word = matches!(ty, Type::Int | Type::Name | Type::Token | Type::Flags(_))
+            || ty.is_finite(&self.checker.grammar.data);
         native(if is_word { "same" } else { "equal" }, operands)
     }
 
@@ -64,6 +75,9 @@ impl Scope<'_, '_> {
                     if comparison.ends_with('=') { vec![unequal, EQUAL] } else { vec![unequal] },
                 ));
             }
+            ("|", _) if self.is_set(&ty) => return Ok((set_operation("bit_or", [a, b]), ty)),
+            ("&", _) if self.is_set(&ty) => return Ok((set_operation("bit_and", [a, b]), ty)),
+            ("-", _) if self.is_set(&ty) => return Ok((set_operation("difference", [a, b]), ty)),
             ("+", Type::Int) => "add",
             ("-", Type::Int) => "subtract",
             ("*", Type::Int) => "multiply",
@@ -95,6 +109,10 @@ impl Scope<'_, '_> {
             Type::Name => native("name_text", [value]),
             Type::Token => native("text", [value]),
             Type::Bool => choice(value, text("true"), text("false")),
+            Type::Flags(id) => native(
+                "flags_text",
+                [value, text(&self.checker.grammar.data[id].names().collect::<Vec<_>>().join(" "))],
+            ),
             Type::Data(id) if ty.is_finite(&self.checker.grammar.data) => {
                 let names = self.checker.grammar.data[id].variants.iter().map(|variant| text(&variant.name));
                 native("item", [Expression::List(names.collect()), value])

@@ -69,7 +69,7 @@ impl<'m> Checker<'m> {
         let mut attribute = Attribute { remote: Some(remote), ..Attribute::new(name, span, ty, scheme) };
         if let Some((combine, start)) = &written.combine {
             attribute.combine = Some(self.combination(combine, &attribute.ty)?);
-            (attribute.initial, attribute.initial_span) = (Some(self.constant(start, &attribute.ty)?), start.span);
+            (attribute.initial, attribute.initial_span) = (Some(self.initial_value(start, &attribute.ty)?), start.span);
         } else if !upward {
             let join = native("concat", [Expression::Argument(0), Expression::Argument(1)]);
             attribute.combine = Some(self.add_function(Function::new(2, 0, join)));

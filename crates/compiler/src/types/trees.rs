@@ -3,7 +3,7 @@
 use super::expressions::{Scope, Typed};
 use super::site::{Site, add_local};
 use super::{Checked, Checker, Root, Type};
-use crate::expression::{Expression, Function};
+use crate::expression::{Expression, Function, Loop};
 use crate::grammar::{Body, Child, Item, MAX_CHILDREN, Operand, Place, Production, Role, Shape, Side, Target};
 use crate::syntax::ast::{self, Term, Word};
 use crate::template::{Fragment, Hole, Template};
@@ -137,10 +137,18 @@ impl Holding<'_> {
         if let Some(&known) = self.known.get(&key).or((held == 0).then_some(&0)) {
             return known;
         }
+        if function.repeat.is_some() {
+            // A loop may take no step, so it holds what its first state holds and a step keeps.
+            held = key.1[0];
+        }
         loop {
             let before = self.known.clone();
             self.known.insert(key.clone(), held);
-            let found = held & self.of(&function.body, &key.1, &mut vec![0; function.variables]);
+            let mut variables = vec![0; function.variables];
+            if function.repeat.is_some() {
+                variables[Loop::STATE] = held;
+            }
+            let found = held & self.of(&function.body, &key.1, &mut variables);
             if found == std::mem::replace(&mut held, found) {
                 return held;
             }

@@ -44,6 +44,8 @@ pub enum Type {
     Record(Variant),
     /// An enum.
     Enum(Table<Variant>),
+    /// A set of flags, with their names by bit.
+    Flags(Table<Text>),
     /// A tree.
     Tree,
     /// A production.

@@ -23,7 +23,7 @@ pub enum Datum {
     Token(Span, String),
     /// The token that is not there.
     Nowhere,
-    /// A list.
+    /// A list; or a set of flags, each of them a [`Datum::Record`] with no fields.
     List(Vec<Datum>),
     /// A map, in the order in which its keys were last bound.
     Map(Vec<(Datum, Datum)>),
@@ -66,6 +66,9 @@ impl Datum {
             &Type::Map(keys, values) => Self::Map(
                 value.entries().into_iter().map(|(key, value)| (part(keys, key), part(values, value))).collect(),
             ),
+            Type::Flags(names) => {
+                Self::List(value.flags(names.iter()).map(|name| Self::Record(name.to_string(), Vec::new())).collect())
+            }
             Type::Tree => Self::Text(value.tree_text(input)),
             Type::Production => Self::Text(value.production_text(&input.language.syntax.templates)),
             Type::Record(variant) => record(variant),

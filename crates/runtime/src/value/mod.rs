@@ -1,6 +1,6 @@
 //! The values of attributes: one word each, the same in generated code and in the interpreter.
 //!
-//! The word zero is a value of every type: false, 0, the empty string, list or map, no token, the
+//! The word zero is a value of every type: false, 0, the empty string, list, map or set, no token, the
 //! first variant, a record of zeros. So no accessor can fail.
 
 mod datum;
@@ -104,6 +104,17 @@ impl<'a> Value<'a> {
     /// The string.
     pub fn as_text(self) -> &'a str {
         if let Some(&Object::Text(text)) = self.as_object() { text } else { "" }
+    }
+
+    /// The flags of a set, out of all flags of its type in their order.
+    pub fn flags<T>(self, all: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        let bits = self.as_int();
+        all.into_iter().zip(0..i64::BITS).filter(move |(_, bit)| bits >> bit & 1 == 1).map(|(flag, _)| flag)
+    }
+
+    /// A set of flags as a rule writes it.
+    pub fn flags_text<'n>(self, names: impl IntoIterator<Item = &'n str>) -> String {
+        if self.is_true() { self.flags(names).collect::<Vec<_>>().join(" | ") } else { "{}".to_owned() }
     }
 
     /// Which variant of an enum it is.

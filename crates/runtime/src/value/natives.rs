@@ -1,9 +1,11 @@
 //! The operators of the rule language and the `extern` functions of its prelude.
 
+use super::lists::Items;
 use super::{Object, Store, Value};
 use crate::diagnostic::Span;
 use crate::ids::TokenId;
 use std::cmp::Ordering;
+use std::num::IntErrorKind;
 
 /// A function in Rust that rules can call.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +30,11 @@ impl Native {
     /// The name in its `extern fn` declaration.
     pub fn name(&self) -> &'static str {
         self.path.rsplit(':').next().unwrap_or(self.path)
+    }
+
+    /// Whether it is this module's function `name`, and not one that a grammar brings.
+    pub fn is_builtin(&self, name: &str) -> bool {
+        self.path.strip_prefix(concat!(module_path!(), "::")) == Some(name)
     }
 }
 
@@ -126,6 +133,19 @@ natives! {
     /// `a` divided by two to the power of `b`, rounded down.
     partial fn shift_right(store, a, b) { checked(store, shift(b).map(|b| a.as_int() >> b.min(63))) }
 
+    /// `a - b`, for sets of flags.
+    total fn difference(_, a, b) { Value::int(a.as_int() & !b.as_int()) }
+    /// Whether a set has any of `flags`.
+    total fn meets(_, set, flags) { Value::bool(set.as_int() & flags.as_int() != 0) }
+    /// Whether a set has all of `flags`.
+    total fn includes(_, set, flags) { Value::bool(flags.as_int() & !set.as_int() == 0) }
+    /// `flags` if the condition holds, and else the empty set.
+    total fn only_if(_, flags, condition) { if condition.is_true() { flags } else { Value::ZERO } }
+    /// The number of flags in a set.
+    total fn flag_count(_, set) { Value::int(set.as_int().count_ones().into()) }
+    /// A set as a rule writes it. `names` is the names of all flags of its type, with spaces between them.
+    total fn flags_text(store, set, names) { store.text(&set.flags_text(names.as_text().split(' '))) }
+
     /// `a + b`
     total fn float_add(store, a, b) { real(store, a.as_float() + b.as_float()) }
     /// `a - b`
@@ -145,6 +165,7 @@ natives! {
         let base = u32::try_from(base.as_int()).ok().filter(|base| (2..=36).contains(base));
         match base.map(|base| i128::from_str_radix(text.as_text(), base)) {
             Some(Ok(number)) => checked(store, number.try_into().ok()),
+            Some(Err(error)) if matches!(error.kind(), IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => checked(store, None),
             _ => store.fault("this is not a whole number"),
         }
     }
@@ -217,7 +238,9 @@ natives! {
     /// A list with one more item at its end.
     total fn push(store, list, item) { store.push(list, item) }
     /// The number of items in a list.
-    total fn length(_, list) { Value::int(list.length().min(Value::MAX_INT as usize) as i64) }
+    partial fn length(store, list) { checked(store, list.length().try_into().ok()) }
+    /// The whole numbers from `first` up to `end`, which is not among them.
+    partial fn range(store, first, end) { store.loop_range(first, end).fold(Value::ZERO, |list, number| store.push(list, number)) }
     /// `list[index]`
     partial fn item(store, list, index) {
         let found = usize::try_from(index.as_int()).ok().and_then(|index| list.item(index));
@@ -226,7 +249,7 @@ natives! {
     /// The item of a list that has one, unless there is an error in the text that it comes from.
     total fn only(_, list) { list.item(0).unwrap_or_default() }
     /// Whether a list has an item equal to `wanted`.
-    total fn contains(_, list, wanted) { Value::bool(list.items().iter().any(|item| item.equals(wanted))) }
+    total fn contains(_, list, wanted) { Value::bool(Items::new(list).any(|item| item.equals(wanted))) }
 
     /// A map with `key` bound to `value`.
     total fn insert(store, map, key, value) { store.insert(map, key, value) }
