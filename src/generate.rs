@@ -29,8 +29,26 @@ pub fn build_grammar(name: &str, modules: &[impl AsRef<Path>]) {
 
 /// The [`Grammar`](crate::Grammar) that [`build_grammar`] compiled under a name; or with `file`, the one
 /// that `secateur grammar build` wrote to a path.
+///
+/// `include_grammar!(pub mod plotter = "plotter")` is instead a module, with a function `grammar()`
+/// and the constants `kinds::*` and `labels::*`.
 #[macro_export]
 macro_rules! include_grammar {
+    ($visibility:vis mod $module:ident = $name:literal) => {
+        $crate::include_grammar!($visibility mod $module = file concat!(env!("OUT_DIR"), "/", $name, ".rs"));
+    };
+    ($visibility:vis mod $module:ident = file $path:expr) => {
+        /// A generated grammar.
+        $visibility mod $module {
+            use $crate::__runtime as secateur_runtime;
+            include!($path);
+
+            /// The grammar.
+            pub fn grammar() -> $crate::Grammar {
+                $crate::Grammar::__generated(&LANGUAGE, &Generated)
+            }
+        }
+    };
     ($name:literal) => {
         $crate::include_grammar!(file concat!(env!("OUT_DIR"), "/", $name, ".rs"))
     };

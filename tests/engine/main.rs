@@ -4,6 +4,7 @@
 mod support;
 
 mod agreement;
+mod constants;
 mod evaluation;
 mod lexer;
 mod parser;

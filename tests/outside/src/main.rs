@@ -2,6 +2,8 @@
 
 use secateur::{Grammar, Options, Source, include_grammar};
 
+include_grammar!(mod folds = "folds");
+
 fn agree(generated: Grammar, modules: &[&str], attribute: &str, texts: &[&str]) {
     let interpreted = Grammar::load(modules).unwrap();
     for (index, text) in texts.iter().enumerate() {
@@ -27,8 +29,12 @@ fn main() {
         &["while (a) { a = b; b = 3; c = b; }", "a ="],
     );
     agree(include_grammar!(file env!("PLOTTER")), &[&example("plotter")], "picture", &["PEN DOWN DRAW 3 NEP", "NEP"]);
+    let grammar = folds::grammar();
+    let unit = grammar.resolve(Source::new("test", "1").unwrap(), &Options::new()).unwrap();
+    let nodes = unit.root().child(folds::labels::ITEMS).unwrap().descendants();
+    assert!(nodes.map(|node| node.kind()).eq([folds::kinds::ITEM_LIST, folds::kinds::ITEM, folds::kinds::NUMBER]));
     let texts = ["2 3 12", "11", "4 9999999999 9999999999"];
-    agree(include_grammar!("folds"), &[concat!(env!("CARGO_MANIFEST_DIR"), "/folds.ag")], "summary", &texts);
+    agree(folds::grammar(), &[concat!(env!("CARGO_MANIFEST_DIR"), "/folds.ag")], "summary", &texts);
     let texts = [
         include_str!("../../extensions/loops.c"),
         include_str!("../../extensions/defer.c"),

@@ -1,10 +1,11 @@
 //! Rust for a grammar: its tables as static data, and its plan as functions.
 //!
-//! The code uses one type for all values and no name from the grammar, so nothing in a grammar that
-//! passed the checks can make it fail to compile.
+//! The code uses one type for all values and takes no identifier from the grammar but those of its constants,
+//! so nothing in a grammar that passed the checks can make it fail to compile.
 
 mod data;
 mod functions;
+mod names;
 mod visits;
 
 use crate::modules::{File, Shipped};
@@ -14,8 +15,8 @@ use secateur_runtime::language::Goal;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Writes the file `output`, and the large tables beside it. The file defines `LANGUAGE` and
-/// the evaluator `Generated`, and needs the crate `secateur_runtime`.
+/// Writes the file `output`, and the large tables beside it. The file defines `LANGUAGE`, the evaluator
+/// `Generated` and the modules `kinds` and `labels`, and needs the crate `secateur_runtime`.
 pub fn write(compiled: &Compiled, output: &Path) -> io::Result<()> {
     let mut tables = data::Binaries::new(&output.file_stem().unwrap_or_default().to_string_lossy());
     let language = data::language(&compiled.language, &mut tables);
@@ -52,10 +53,12 @@ pub fn write(compiled: &Compiled, output: &Path) -> io::Result<()> {
         mod pruning { use super::*; #pruning }
         mod complete { use super::*; #complete }
     };
+    let names = names::modules(&compiled.language);
     let file = syn::parse2(quote! {
         #[allow(unused, clippy::all)]
         mod generated { use super::*; #file }
         pub use generated::{Generated, LANGUAGE};
+        #names
     });
     let (text, folder) = (prettyplease::unparse(&file.map_err(io::Error::other)?), output.parent().unwrap_or(output));
     let files = tables.into_files().map(|(name, bytes)| (folder.join(name), bytes));
