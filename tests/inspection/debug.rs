@@ -1,6 +1,6 @@
 //! `debug`
 
-use crate::Desk;
+use crate::Folder;
 use crate::support::{Run, run, secateur};
 use serde_json::Value;
 use std::collections::HashSet;
@@ -37,7 +37,7 @@ fn dialogue(arguments: &[&str], mut answer: impl FnMut(&Value) -> &'static str) 
 }
 
 fn fraction(digits: &str, answer: impl FnMut(&Value) -> &'static str) -> (Vec<Value>, Value) {
-    dialogue(&["--grammar", BUGGY, "--attribute", "value", &Desk::new().file("input", digits)], answer)
+    dialogue(&["--grammar", BUGGY, "--attribute", "value", &Folder::new().file("input", digits)], answer)
 }
 
 fn pos(question: &Value) -> i32 {
@@ -96,9 +96,9 @@ fn an_answer_can_be_taken_back() {
 
 #[test]
 fn the_text_dialogue_asks_again_after_nonsense_and_ends_with_its_input() {
-    let desk = Desk::new();
+    let folder = Folder::new();
     let run =
-        secateur(&["debug", "--grammar", BUGGY, "--attribute", "value", &desk.file("input", ".011")], "what\nw\n");
+        secateur(&["debug", "--grammar", BUGGY, "--attribute", "value", &folder.file("input", ".011")], "what\nw\n");
     assert!(run.out.contains("  text   11\n  as     digits\n  given  pos = 2\n  gives  value = 0.25\n"), "{run:?}");
     assert!(
         run.errors.contains("Type r")
@@ -130,8 +130,8 @@ fn a_reference_finds_the_fault_in_two_hundred_digits() {
 
 #[test]
 fn copies_are_not_asked_about_and_a_large_value_is_shown_as_a_change() {
-    let desk = Desk::new();
-    let source = desk.file("a.i", "int a; int b; int c; int d; int e = ((((1)))); int f;");
+    let folder = Folder::new();
+    let source = folder.file("a.i", "int a; int b; int c; int d; int e = ((((1)))); int f;");
     let (questions, _) = dialogue(&["--attribute", "scope", &source], |_| "d");
     let about_scope: Vec<_> = questions.iter().filter(|question| question["attribute"] == "scope").collect();
     assert!(
@@ -144,8 +144,8 @@ fn copies_are_not_asked_about_and_a_large_value_is_shown_as_a_change() {
 
 #[test]
 fn the_search_can_start_at_an_inner_node() {
-    let desk = Desk::new();
-    let input = desk.file("input", ".0\n1\n0\n1");
+    let folder = Folder::new();
+    let input = folder.file("input", ".0\n1\n0\n1");
     let start = |flags: &[&str]| dialogue(&[&["--grammar", BUGGY, &input], flags].concat(), judge);
     let (questions, result) = start(&["--attribute", "value", "--at", "2", "--symbol", "digits"]);
     assert!(
@@ -158,10 +158,10 @@ fn the_search_can_start_at_an_inner_node() {
 /// The desk calculator with one change, and the suspects for an input: with the answer "right" to
 /// all, and with the sound grammar as the reference.
 fn calculator(old: &str, new: &str, input: &str, flags: &[&str]) -> [Value; 2] {
-    let (desk, good) = (Desk::new(), "grammars/examples/desk-calculator.ag");
+    let (folder, good) = (Folder::new(), "grammars/examples/desk-calculator.ag");
     let text = std::fs::read_to_string(good).unwrap();
     assert!(text.contains(old));
-    let files = ["--grammar", &desk.file("bad.ag", &text.replace(old, new)), &desk.file("input", input)];
+    let files = ["--grammar", &folder.file("bad.ag", &text.replace(old, new)), &folder.file("input", input)];
     [&[][..], &["--reference", good]].map(|more| dialogue(&[&files[..], flags, more].concat(), |_| "right").1)
 }
 
@@ -197,9 +197,9 @@ fn the_search_can_start_from_a_cycle() {
 
 /// `debug` on the C grammar with one change in a module, and the shipped grammar as the reference.
 fn regression(module: &str, old: &str, new: &str, source: &str, flags: &[&str]) -> Value {
-    let (desk, text) = (Desk::new(), secateur_c::MODULES.iter().find(|each| each.0 == module).unwrap().2);
+    let (folder, text) = (Folder::new(), secateur_c::MODULES.iter().find(|each| each.0 == module).unwrap().2);
     assert!(text.contains(old));
-    let bad = desk.file("bad.ag", &text.replace(old, new));
+    let bad = folder.file("bad.ag", &text.replace(old, new));
     let call = ["debug", "--grammar", "c", "--grammar", &bad, "--reference", "c", "--format", "json", "--no-cpp", "-"];
     last_object(secateur(&[&call[..], flags].concat(), source))
 }
@@ -233,8 +233,8 @@ fn a_changed_function_or_preference_is_named() {
 
 #[test]
 fn a_call_with_nothing_to_start_from_is_wrong() {
-    let desk = Desk::new();
-    let [sound, broken] = [("sound", ".01"), ("broken", ".2")].map(|(name, text)| desk.file(name, text));
+    let folder = Folder::new();
+    let [sound, broken] = [("sound", ".01"), ("broken", ".2")].map(|(name, text)| folder.file(name, text));
     for (flags, message) in [
         (&[&*sound][..], "no error to start from"),
         (&[&sound, "--attribute", "pos"], "--at names an inner node"),

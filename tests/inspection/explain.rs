@@ -1,6 +1,6 @@
 //! `explain`
 
-use crate::Desk;
+use crate::Folder;
 use crate::support::{run, secateur};
 
 #[track_caller]
@@ -43,7 +43,7 @@ fn a_column_picks_the_ambiguities_around_one_token() {
 
 #[test]
 fn columns_are_those_of_the_users_own_line() {
-    let source = Desk::new();
+    let source = Folder::new();
     let source = source
         .file("a.c", "#define ONE (1 + 0)\ntypedef int T;\nint a = ONE,   /* gap */   b = (T)-1, c = sizeof(T);\n");
     let text = secateur(&["explain", &format!("{source}:3:33")], "").output();
@@ -91,21 +91,21 @@ fn a_require_with_no_note_is_traced_to_the_text_that_made_the_entry() {
 
 #[test]
 fn an_entry_is_traced_from_inside_a_body_to_outside() {
-    let desk = Desk::new();
+    let folder = Folder::new();
     let grammar =
         "skip /\\s+/\ntoken word = /[a-z]+/\nbrackets \"{\" \"}\"\nattribute seen: {Name: Bool}, left-to-right, from {}
 text = item*
 item = word { require not seen.has(word) else \"again\"; out.seen = seen.insert(word, true) }
   | body:deferred block { out.seen = seen }
 block = \"{\" item* \"}\"";
-    let run = secateur(&["explain", "--grammar", &desk.file("once.ag", grammar), "-:3"], "a b\n{ c\nb }");
+    let run = secateur(&["explain", "--grammar", &folder.file("once.ag", grammar), "-:3"], "a b\n{ c\nb }");
     assert_in_order(&run.out, &["3:1", "again", "<stdin>:1:3: in `seen`, `b` is true"]);
 }
 
 #[test]
 fn readings_that_remain_are_open() {
-    let desk = Desk::new();
-    let grammar = desk.file("sums.ag", "sum = [plus] left:sum \"+\" right:sum | [one] \"x\"");
+    let folder = Folder::new();
+    let grammar = folder.file("sums.ag", "sum = [plus] left:sum \"+\" right:sum | [one] \"x\"");
     let run = secateur(&["explain", "--grammar", &grammar, "-:1"], "x+x+x");
     assert_in_order(
         &run.out,
@@ -116,11 +116,11 @@ fn readings_that_remain_are_open() {
 
 #[test]
 fn lines_are_those_of_the_file_that_is_named() {
-    let desk = Desk::new();
-    desk.file("own.h", "\n\ntypedef int T;\n");
-    let source = desk.file("a:1.c", "#include \"own.h\"\nvoid f(void) {\n  T * p;\n}\n");
+    let folder = Folder::new();
+    folder.file("own.h", "\n\ntypedef int T;\n");
+    let source = folder.file("a:1.c", "#include \"own.h\"\nvoid f(void) {\n  T * p;\n}\n");
     assert_in_order(&secateur(&["explain", &format!("{source}:3")], "").output(), &["`T * p;` has 2", "own.h:3:13"]);
-    let saved = desk.file("saved.i", "# 40 \"gone.c\"\ntypedef int T;\nvoid f(void) { T * p; }\n");
+    let saved = folder.file("saved.i", "# 40 \"gone.c\"\ntypedef int T;\nvoid f(void) { T * p; }\n");
     assert_in_order(&secateur(&["explain", &format!("{saved}:3")], "").output(), &["gone.c:41:16: `T * p;` has 2"]);
 }
 

@@ -2,7 +2,7 @@
 
 use crate::agreement::assert_agreement;
 use crate::support::{run, secateur};
-use crate::{Desk, c_with};
+use crate::{Folder, c_with};
 use secateur_compiler::modules::File;
 use secateur_compiler::{Optimizations, Options};
 use secateur_inspect::Interpreter;
@@ -65,9 +65,9 @@ fn faults_in_and_around_these_rules_are_found() {
         ("liveness", LOOPS, "body.live = out.live", "body.live = live"),
         ("plotter", PENS, "out.mark = \" \"", "out.mark = \"_\""),
     ] {
-        let (desk, good) = (Desk::new(), example(name));
+        let (folder, good) = (Folder::new(), example(name));
         let text = std::fs::read_to_string(&good).unwrap();
-        let (bad, input) = (desk.file("bad.ag", &text.replacen(old, new, 1)), desk.file("input", input));
+        let (bad, input) = (folder.file("bad.ag", &text.replacen(old, new, 1)), folder.file("input", input));
         assert!(secateur(&["view", "--grammar", &bad, &input], "").output().contains("\"makers\""));
         let attribute = if name == "liveness" {
             "dead"
@@ -92,8 +92,8 @@ fn faults_in_and_around_these_rules_are_found() {
 
 #[test]
 fn a_forward_without_end_is_an_error() {
-    let desk = Desk::new();
-    let grammar = desk.file(
+    let folder = Folder::new();
+    let grammar = folder.file(
         "endless.ag",
         "skip / /\nrecover item after \";\"\ns = item+\nitem = \"x\" \";\" { forward `( x; x; )` } | \"(\" item+ \")\"",
     );

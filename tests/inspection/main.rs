@@ -23,9 +23,9 @@ use secateur_runtime::value::Datum;
 use std::path::{Path, PathBuf};
 
 /// A folder for the files of one test.
-struct Desk(tempfile::TempDir);
+struct Folder(tempfile::TempDir);
 
-impl Desk {
+impl Folder {
     fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }

@@ -1,6 +1,6 @@
 //! `view`, as far as it can be judged with no browser.
 
-use crate::Desk;
+use crate::Folder;
 use crate::support::{run, secateur};
 use serde_json::Value;
 
@@ -20,9 +20,9 @@ const FUNCTIONS: &str =
 
 #[test]
 fn the_page_has_the_users_own_code_and_can_be_narrowed() {
-    let desk = Desk::new();
-    desk.file("own.h", "typedef int T;\nstatic int h(void) { return 0; }\n");
-    let source = desk.file("a.c", FUNCTIONS);
+    let folder = Folder::new();
+    folder.file("own.h", "typedef int T;\nstatic int h(void) { return 0; }\n");
+    let source = folder.file("a.c", FUNCTIONS);
     let shown = |flags: &[&str]| lines(&secateur(&[&["view", &source], flags].concat(), "").output());
     let numbers = |flags: &[&str]| shown(flags).into_iter().map(|line| line.0).collect::<Vec<_>>();
     assert_eq!(numbers(&[]), [2, 3, 4, 5, 6]);
@@ -57,8 +57,8 @@ fn the_graph_tells_kept_cut_and_failed_apart_by_shape() {
 
 #[test]
 fn a_file_with_errors_still_gets_its_page() {
-    let desk = Desk::new();
-    let page = desk.file("page.html", "old");
+    let folder = Folder::new();
+    let page = folder.file("page.html", "old");
     assert!(
         secateur(&["view", "--no-cpp", "-", "-o", &page], "int n;\nn x;\nint = ;")
             .rejection()

@@ -1,8 +1,6 @@
 //! Pointing into a grammar.
 
-use crate::Rules;
-use crate::subject::harmless;
-use crate::trace::{Fate, Key, Kind, NodeId, Origin, Slot, Trace};
+use crate::subject::{Rules, escape_controls};
 use secateur_compiler::grammar::{Body, Operand, Production, Rule, Shape, Target};
 use secateur_compiler::syntax::{self, ast};
 use secateur_runtime::diagnostic::Span;
@@ -26,13 +24,13 @@ pub struct Citation {
 /// `FILE:LINE`
 impl fmt::Display for Citation {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}", harmless(&self.file), self.line)
+        write!(out, "{}:{}", escape_controls(&self.file), self.line)
     }
 }
 
 fn one_line(text: &str) -> String {
     let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//"));
-    harmless(&lines.collect::<Vec<_>>().join(" ").replace('\t', " "))
+    escape_controls(&lines.collect::<Vec<_>>().join(" ").replace('\t', " "))
 }
 
 impl Rules<'_> {
@@ -113,7 +111,7 @@ impl Rules<'_> {
     }
 
     /// A symbol, and those that unit productions let stand for it.
-    pub(crate) fn stand_ins(&self, symbol: SymbolId) -> Vec<SymbolId> {
+    pub(crate) fn substitutes(&self, symbol: SymbolId) -> Vec<SymbolId> {
         let (mut symbols, mut next) = (vec![symbol], 0);
         while let Some(&symbol) = symbols.get(next) {
             let productions = self.grammar.symbols[symbol].productions.iter().map(|&id| &self.grammar.productions[id]);
@@ -129,7 +127,7 @@ impl Rules<'_> {
 
     fn stands_for(&self, name: &str, id: ProductionId) -> bool {
         let symbol = self.grammar.symbols.iter().position(|symbol| symbol.name == name).map(SymbolId::new);
-        symbol.is_some_and(|symbol| self.stand_ins(symbol).contains(&self.grammar.productions[id].symbol))
+        symbol.is_some_and(|symbol| self.substitutes(symbol).contains(&self.grammar.productions[id].symbol))
     }
 
     /// The functions that some pieces of the grammar name, directly or not, each with its name; and
@@ -153,37 +151,5 @@ impl Rules<'_> {
             }
         }
         named
-    }
-}
-
-impl Trace<'_> {
-    /// The piece of the grammar that gives a slot its value. For `ok` that is the production, and at
-    /// an ambiguity the `prefer` that decided, if one did.
-    pub(crate) fn cite(&mut self, slot: Slot) -> Option<Citation> {
-        let rules = self.subject.rules;
-        match (self.origin(slot), self.node(slot.node).kind) {
-            (Origin::Rule(node, rule), _) => Some(rules.cite_rule(self.production(node)?, rule)),
-            (Origin::Initial(attribute), _) => {
-                let attribute = &self.grammar.attributes[attribute];
-                let value = attribute.initial.map(|_| rules.cite(attribute.initial_span))?;
-                Some(Citation { text: format!("attribute {} from {}", attribute.name, value.text), ..value })
-            }
-            (Origin::Checks, Kind::Ambiguity) if slot.key == Key::Ok => {
-                self.children(slot.node).find_map(|reading| self.cite_defeat(reading))
-            }
-            (Origin::Checks, _) => Some(rules.cite_production(self.production(slot.node)?)),
-            (Origin::Passed(_), _) => None,
-        }
-    }
-
-    /// The `prefer` by which a reading lost.
-    pub(crate) fn cite_defeat(&mut self, reading: NodeId) -> Option<Citation> {
-        let Fate::Beaten(winner) = self.fate(reading) else { return None };
-        let (winners, loser) = (self.kinds(winner), *self.kinds(reading).first()?);
-        let winner = winners.into_iter().find(|&id| self.grammar.productions[id].beats.contains(&loser))?;
-        self.preferences
-            .entry((winner, loser))
-            .or_insert_with(|| self.subject.rules.cite_preference(winner, loser))
-            .clone()
     }
 }

@@ -1,15 +1,15 @@
 //! `explain`: the readings at a place, and why each was kept or cut.
 
-use crate::Subject;
 use crate::readings::in_words;
 use crate::reasons::Reason;
+use crate::subject::Subject;
 use crate::trace::{Arena, Failure, Fate, Kind, NodeId, ROOT, Trace};
 use secateur_runtime::diagnostic::Span;
 use secateur_runtime::evaluation::Evaluator;
 use std::ops::Range;
 
-const MOST_AMBIGUITIES: usize = 12;
-const MOST_READINGS: usize = 8;
+const MAX_AMBIGUITIES: usize = 12;
+const MAX_READINGS: usize = 8;
 const QUOTE_CHARACTERS: usize = 60;
 /// Text under a reading is indented this far, and broken to end at `WIDTH`.
 const INDENT: usize = 8;
@@ -44,10 +44,10 @@ fn write(trace: &mut Trace<'_>, place: &Range<u32>, is_one_token: bool, colour: 
         // They lie one inside the other, and the innermost is the one that is meant.
         ambiguities.reverse();
     }
-    let mut writer = Writer { trace, text: String::new(), colour, told: Vec::new() };
-    ambiguities.iter().take(MOST_AMBIGUITIES).for_each(|&node| writer.ambiguity(node));
-    if ambiguities.len() > MOST_AMBIGUITIES {
-        let more = ambiguities.len() - MOST_AMBIGUITIES;
+    let mut writer = Writer { trace, text: String::new(), colour, explained: Vec::new() };
+    ambiguities.iter().take(MAX_AMBIGUITIES).for_each(|&node| writer.ambiguity(node));
+    if ambiguities.len() > MAX_AMBIGUITIES {
+        let more = ambiguities.len() - MAX_AMBIGUITIES;
         writer.text +=
             &format!("There are {more} more ambiguities here. Give a column to see those around one token.\n\n");
     }
@@ -80,20 +80,20 @@ fn look_at(trace: &mut Trace<'_>, place: &Range<u32>) -> Findings {
                 let is_same = |&known: &NodeId| {
                     trace.node(known).tokens() == tokens && trace.node(known).symbol == trace.node(node).symbol
                 };
-                let is_news = if trace.node(node).made {
+                let is_new = if trace.node(node).made {
                     trace.check(node).is_err()
                 } else {
                     !found.ambiguities.iter().any(is_same)
                 };
-                found.ambiguities.extend(is_news.then_some(node));
+                found.ambiguities.extend(is_new.then_some(node));
             }
             Kind::Error if !trace.node(node).made => found.broken.push(node),
-            Kind::Guard { deferred } => {
+            Kind::Boundary { deferred } => {
                 // How the text around a body is read has no bearing on a place inside it.
                 if deferred && !trace.node(node).made && tokens.start < place.start && place.end <= tokens.end {
                     found.ambiguities.clear();
                 }
-                found.failures.extend(trace.stopped(node));
+                found.failures.extend(trace.caught_failure(node));
             }
             _ => {}
         }
@@ -131,7 +131,7 @@ struct Writer<'w, 'a> {
     text: String,
     colour: bool,
     /// Where the failures are that have been explained.
-    told: Vec<Span>,
+    explained: Vec<Span>,
 }
 
 impl Writer<'_, '_> {
@@ -183,7 +183,7 @@ impl Writer<'_, '_> {
         let mut all: Vec<_> =
             readings.iter().zip(phrases).map(|(&each, phrase)| (self.trace.final_fate(each).0, each, phrase)).collect();
         all.sort_by_key(|each| (!matches!(each.0, Fate::Kept | Fate::Undecided), matches!(each.0, Fate::Cut(_))));
-        for (fate, reading, phrase) in all.iter().take(MOST_READINGS) {
+        for (fate, reading, phrase) in all.iter().take(MAX_READINGS) {
             let label = match fate {
                 Fate::Kept => (Style::Green, "kept"),
                 Fate::Undecided => (Style::Yellow, "open"),
@@ -193,18 +193,18 @@ impl Writer<'_, '_> {
             if let Some(reason) = self.trace.why_lost(*reading) {
                 self.reason("because ", reason);
             }
-            self.told.extend(if let &Fate::Cut(failure) = fate { Some(self.trace.blamed(failure)) } else { None });
+            self.explained.extend(if let &Fate::Cut(failure) = fate { Some(self.trace.blamed(failure)) } else { None });
             self.text.push('\n');
         }
-        if all.len() > MOST_READINGS {
-            self.text += &format!("  and {} more, which `view` shows\n\n", all.len() - MOST_READINGS);
+        if all.len() > MAX_READINGS {
+            self.text += &format!("  and {} more, which `view` shows\n\n", all.len() - MAX_READINGS);
         }
         match all.first().map(|best| best.0) {
             Some(Fate::Undecided) => self.text += "  No rule chooses between the readings that are open.\n\n",
             Some(Fate::Cut(_)) => self.text += "  No reading is left, so this is an error.\n\n",
             _ => {}
         }
-        self.told.push(self.trace.span(node));
+        self.explained.push(self.trace.span(node));
     }
 
     fn reason(&mut self, lead: &str, reason: Reason) {
@@ -247,11 +247,11 @@ impl Writer<'_, '_> {
     }
 
     fn failure(&mut self, failure: Failure) {
-        if self.told.contains(&self.trace.blamed(failure)) {
+        if self.explained.contains(&self.trace.blamed(failure)) {
             return;
         }
-        self.told.push(self.trace.blamed(failure));
-        let (reason, home) = (self.trace.why_failed(failure), self.trace.home(failure.slot()));
+        self.explained.push(self.trace.blamed(failure));
+        let (reason, home) = (self.trace.why_failed(failure), self.trace.defining_node(failure.slot()));
         let what = format!(
             "`{}` has an error as {}",
             self.trace.quote(home, QUOTE_CHARACTERS),

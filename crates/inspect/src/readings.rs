@@ -9,8 +9,8 @@ use secateur_runtime::language::Form;
 use std::collections::VecDeque;
 
 /// How many nodes of a reading are looked at, and how many are named.
-const MOST_SEEN: usize = 2000;
-const MOST_NAMED: usize = 3;
+const MAX_SEEN: usize = 2000;
+const MAX_NAMED: usize = 3;
 const QUOTE_CHARACTERS: usize = 40;
 
 /// `pointer-declarator` is "a pointer declarator".
@@ -30,8 +30,8 @@ type Extent = (ProductionId, u32, u32);
 
 impl Trace<'_> {
     /// Whether a node only stands for its one child.
-    pub(crate) fn is_passage(&self, node: NodeId) -> bool {
-        matches!(self.node(node).kind, Kind::Guard { .. } | Kind::Graft | Kind::Shortcut(_))
+    pub(crate) fn is_wrapper(&self, node: NodeId) -> bool {
+        matches!(self.node(node).kind, Kind::Boundary { .. } | Kind::Graft | Kind::UnitChain(_))
             || self.form(node) == Some(Form::Unit)
     }
 
@@ -41,9 +41,9 @@ impl Trace<'_> {
         let mut symbol = self.node(node).symbol;
         loop {
             let inner = match self.node(node).kind {
-                Kind::Ambiguity => self.standing(node).first().copied(),
-                Kind::Guard { deferred: true } if node != crate::trace::ROOT => None,
-                _ if self.is_passage(node) => self.children(node).next(),
+                Kind::Ambiguity => self.surviving_readings(node).first().copied(),
+                Kind::Boundary { deferred: true } if node != crate::trace::ROOT => None,
+                _ if self.is_wrapper(node) => self.children(node).next(),
                 Kind::Production(id) => return self.grammar.productions[id].kind.clone(),
                 _ => None,
             };
@@ -59,12 +59,14 @@ impl Trace<'_> {
     /// The named nodes of a reading, the highest first.
     fn named_nodes(&mut self, reading: NodeId) -> Vec<(Extent, NodeId)> {
         let (mut found, mut work) = (Vec::new(), VecDeque::from([reading]));
-        while let Some(node) = work.pop_front().filter(|_| found.len() < MOST_SEEN) {
+        while let Some(node) = work.pop_front().filter(|_| found.len() < MAX_SEEN) {
             let tokens = self.node(node).tokens();
             match self.node(node).kind {
-                Kind::Guard { deferred: true } | Kind::Graft if node != reading => {}
-                Kind::Ambiguity => self.standing(node).first().into_iter().for_each(|&inner| work.push_front(inner)),
-                _ if self.is_passage(node) => self.children(node).for_each(|inner| work.push_front(inner)),
+                Kind::Boundary { deferred: true } | Kind::Graft if node != reading => {}
+                Kind::Ambiguity => {
+                    self.surviving_readings(node).first().into_iter().for_each(|&inner| work.push_front(inner))
+                }
+                _ if self.is_wrapper(node) => self.children(node).for_each(|inner| work.push_front(inner)),
                 Kind::Production(id) if !tokens.is_empty() => {
                     let production = &self.grammar.productions[id];
                     if self.grammar.symbols[production.symbol].shape == Shape::Named {
@@ -82,18 +84,18 @@ impl Trace<'_> {
     pub(crate) fn phrases(&mut self, readings: &[NodeId]) -> Vec<String> {
         let nodes: Vec<_> = readings.iter().map(|&reading| self.named_nodes(reading)).collect();
         let sets: Vec<HashSet<Extent>> = nodes.iter().map(|each| each.iter().map(|node| node.0).collect()).collect();
-        let is_telling = |extent: &Extent| sets.len() == 1 || !sets.iter().all(|set| set.contains(extent));
+        let is_distinctive = |extent: &Extent| sets.len() == 1 || !sets.iter().all(|set| set.contains(extent));
         let mut phrase = |reading: NodeId, nodes: &[(Extent, NodeId)], with_places: bool| {
             let (title, whole) = (self.title(reading), self.node(reading).tokens());
             let mut parts: Vec<(Extent, NodeId)> = Vec::new();
-            for &(extent, node) in nodes.iter().filter(|each| is_telling(&each.0)) {
+            for &(extent, node) in nodes.iter().filter(|each| is_distinctive(&each.0)) {
                 let is_title = (extent.1..extent.2) == whole && self.grammar.productions[extent.0].kind == title;
                 let is_sign = extent.2 - extent.1 == 1
                     && !self.quote(node, 8).starts_with(|each: char| each.is_alphanumeric() || each == '_');
                 // Of several nodes with one text, the lowest says most.
                 match parts.iter().position(|known| (known.0.1, known.0.2) == (extent.1, extent.2)) {
                     Some(index) => parts[index] = (extent, node),
-                    None if parts.len() < MOST_NAMED && !is_title && !is_sign => parts.push((extent, node)),
+                    None if parts.len() < MAX_NAMED && !is_title && !is_sign => parts.push((extent, node)),
                     None => {}
                 }
             }

@@ -1,8 +1,8 @@
 //! Why a reading was cut or a node has failed, with the places in the text that bear on it.
 
-use crate::Citation;
+use crate::citation::Citation;
 use crate::readings::in_words;
-use crate::subject::harmless;
+use crate::subject::escape_controls;
 use crate::trace::{Failure, Fate, Kind, NodeId, Origin, ROOT, Slot, Trace};
 use crate::values::Detail;
 use secateur_compiler::grammar::Target;
@@ -10,7 +10,7 @@ use secateur_compiler::types::Type;
 use secateur_runtime::diagnostic::Span;
 use secateur_runtime::ids::TokenId;
 
-const MOST_LOOKUPS: usize = 4;
+const MAX_LOOKUPS: usize = 4;
 
 /// A remark, and the text that it is about.
 type Note = (String, Option<Span>);
@@ -53,7 +53,7 @@ impl Trace<'_> {
     pub(crate) fn why_failed(&mut self, failure: Failure) -> Reason {
         let slot = failure.slot();
         let (message, mut notes) = match failure {
-            Failure::Cut(..) => self.complaint(slot).unwrap_or_default(),
+            Failure::Cut(..) => self.require_message(slot).unwrap_or_default(),
             Failure::Fault(_, why) => (format!("a rule has no result: {why}"), Vec::new()),
             Failure::Cycle(_) => (format!("`{}` depends on itself", self.name_of(slot)), Vec::new()),
             Failure::Undecided(_) => {
@@ -61,7 +61,7 @@ impl Trace<'_> {
             }
         };
         if notes.is_empty() && matches!(failure, Failure::Cut(..)) {
-            notes = self.findings(slot);
+            notes = self.lookup_notes(slot);
         }
         let rule = if let Failure::Undecided(_) = failure { None } else { self.cite(slot) };
         Reason { message, rule, notes }
@@ -71,11 +71,13 @@ impl Trace<'_> {
     pub(crate) fn syntax_error(&self, node: NodeId) -> (String, Span) {
         let (span, next) = (self.span(node), self.subject.tokens.start(TokenId(self.node(node).tokens().end)));
         let errors = self.syntax_errors.iter().filter(|error| (span.start..=next).contains(&error.span.start));
-        errors.min().map_or(("it has a syntax error".to_owned(), span), |error| (harmless(&error.message), error.span))
+        errors
+            .min()
+            .map_or(("it has a syntax error".to_owned(), span), |error| (escape_controls(&error.message), error.span))
     }
 
     /// The message of a `require`, and its note.
-    pub(crate) fn complaint(&mut self, slot: Slot) -> Option<(String, Vec<Note>)> {
+    pub(crate) fn require_message(&mut self, slot: Slot) -> Option<(String, Vec<Note>)> {
         let Origin::Rule(node, rule) = self.origin(slot) else { return None };
         let Target::Require { message, .. } = rule.target else { return None };
         let arguments = self.arguments(node, rule).ok()?;
@@ -83,17 +85,17 @@ impl Trace<'_> {
         let place = Some(parts.field(2))
             .filter(|place| place.is_true())
             .map(|place| self.subject.tokens.span(place.as_token()));
-        let note = place.map(|place| (harmless(parts.field(1).as_text()), Some(place)));
-        Some((harmless(parts.field(0).as_text()), note.into_iter().collect()))
+        let note = place.map(|place| (escape_controls(parts.field(1).as_text()), Some(place)));
+        Some((escape_controls(parts.field(0).as_text()), note.into_iter().collect()))
     }
 
     /// For a `require` with no note: what it found in maps, and the text that put it there.
-    pub(crate) fn findings(&mut self, slot: Slot) -> Vec<Note> {
+    pub(crate) fn lookup_notes(&mut self, slot: Slot) -> Vec<Note> {
         let mut lookups = self.lookups(slot);
         // A key that is a mere number says nothing, unless it leads somewhere.
         lookups.retain(|lookup| lookup.found.is_some() || *lookup.key.0 != Type::Int);
         let mut notes = Vec::new();
-        for lookup in lookups.into_iter().take(MOST_LOOKUPS) {
+        for lookup in lookups.into_iter().take(MAX_LOOKUPS) {
             let (within, detail) = (self.name_of(lookup.within), Detail::new(80, None));
             let key = self.show(lookup.key.0, lookup.key.1, detail).replace('\'', "`");
             let Some((ty, found)) = lookup.found else {
@@ -102,7 +104,8 @@ impl Trace<'_> {
             };
             let entry = format!("in `{within}`, {key} is {}", self.show(ty, found, detail));
             notes.push(
-                match self.binder(lookup).filter(|binder| binder.node != ROOT).map(|binder| self.home(binder)) {
+                match self.binder(lookup).filter(|binder| binder.node != ROOT).map(|binder| self.defining_node(binder))
+                {
                     Some(node) => (format!("{entry}, from this text"), Some(self.span(node))),
                     None => (format!("{entry}, from the start"), None),
                 },

@@ -41,17 +41,17 @@ pub struct Original {
 }
 
 /// Something of one's own, or lent.
-pub(crate) enum Held<'h, T> {
-    Own(T),
-    Lent(&'h T),
+pub(crate) enum MaybeOwned<'h, T> {
+    Owned(T),
+    Borrowed(&'h T),
 }
 
-impl<T> Deref for Held<'_, T> {
+impl<T> Deref for MaybeOwned<'_, T> {
     type Target = T;
     fn deref(&self) -> &T {
         match self {
-            Self::Own(own) => own,
-            Self::Lent(lent) => lent,
+            Self::Owned(own) => own,
+            Self::Borrowed(lent) => lent,
         }
     }
 }
@@ -61,8 +61,8 @@ pub struct Subject<'s> {
     pub(crate) rules: Rules<'s>,
     pub(crate) name: &'s str,
     pub(crate) text: &'s [u8],
-    pub(crate) tokens: Held<'s, Tokens>,
-    lines: Held<'s, LineMap>,
+    pub(crate) tokens: MaybeOwned<'s, Tokens>,
+    lines: MaybeOwned<'s, LineMap>,
     locate: Option<&'s (dyn Fn(Span) -> Original + Sync)>,
 }
 
@@ -72,8 +72,8 @@ pub(crate) type Excerpt = [String; 3];
 impl<'s> Subject<'s> {
     /// Lexes a text.
     pub fn new(rules: Rules<'s>, name: &'s str, text: &'s [u8]) -> Self {
-        let tokens = Held::Own(lexer::lex(&rules.language.lexicon, rules.features, text));
-        let lines = Held::Own(LineMap::new(name, text, tokens.markers()));
+        let tokens = MaybeOwned::Owned(lexer::lex(&rules.language.lexicon, rules.features, text));
+        let lines = MaybeOwned::Owned(LineMap::new(name, text, tokens.markers()));
         Self { rules, name, text, tokens, lines, locate: None }
     }
 
@@ -89,8 +89,8 @@ impl<'s> Subject<'s> {
             rules,
             name,
             text: input.text,
-            tokens: Held::Lent(input.tokens),
-            lines: Held::Lent(lines),
+            tokens: MaybeOwned::Borrowed(input.tokens),
+            lines: MaybeOwned::Borrowed(lines),
             locate: Some(locate),
         }
     }
@@ -150,7 +150,7 @@ impl<'s> Subject<'s> {
     /// `FILE:LINE:COLUMN`
     pub(crate) fn place(&self, span: Span) -> String {
         let Original { line, column, .. } = self.original(span);
-        format!("{}:{line}:{column}", harmless(self.lines().position(span.start).file))
+        format!("{}:{line}:{column}", escape_controls(self.lines().position(span.start).file))
     }
 
     /// The bytes of some tokens.
@@ -206,7 +206,7 @@ impl<'s> Subject<'s> {
     }
 
     pub(crate) fn spelling(&self, token: TokenId) -> String {
-        harmless(&String::from_utf8_lossy(self.input().bytes(token)))
+        escape_controls(&String::from_utf8_lossy(self.input().bytes(token)))
     }
 
     /// Some tokens on one line, with the middle left out if they are more than `limit` characters.
@@ -217,7 +217,7 @@ impl<'s> Subject<'s> {
         let (mut text, mut last) = (String::new(), None);
         for span in front.chain(back).map(|token| self.tokens.span(TokenId(token))) {
             text.extend(last.is_some_and(|end| end != span.start).then_some(' '));
-            text += &harmless(&String::from_utf8_lossy(&self.text[span.range()]));
+            text += &escape_controls(&String::from_utf8_lossy(&self.text[span.range()]));
             last = Some(span.end);
         }
         shortened(text, limit)
@@ -231,7 +231,7 @@ impl<'s> Subject<'s> {
         (
             line,
             [text[..start].trim_start(), &text[start..end], &text[end..]]
-                .map(|piece| harmless(&piece.replace('\t', " "))),
+                .map(|piece| escape_controls(&piece.replace('\t', " "))),
         )
     }
 }
@@ -251,7 +251,7 @@ fn same_file(a: &str, b: &str) -> bool {
 }
 
 /// Text with no character that a terminal would act on.
-pub(crate) fn harmless(text: &str) -> String {
+pub(crate) fn escape_controls(text: &str) -> String {
     text.chars().fold(String::new(), |mut shown, each| {
         if each.is_control() {
             shown.extend(each.escape_default())

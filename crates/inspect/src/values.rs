@@ -1,8 +1,8 @@
 //! Values for people: abridged, or as what changed from another. And fingerprints, by which values
 //! of two versions of a grammar can be compared.
 
-use crate::subject::{harmless, shortened};
-use crate::trace::{Failure, Trace, deeper};
+use crate::subject::{escape_controls, shortened};
+use crate::trace::{Failure, Trace, with_stack};
 use hashbrown::HashMap;
 use secateur_compiler::types::{Type, Variant};
 use secateur_runtime::ids::TokenId;
@@ -78,7 +78,7 @@ impl<'a> Trace<'a> {
             (Type::Empty, _) => "{}".to_owned(),
             (Type::Float, _) => format!("{:?}", value.as_float()),
             (Type::String, _) => shortened(format!("{:?}", value.as_text()), detail.limit.max(2 * LEAST)),
-            (Type::Name, _) => format!("'{}'", harmless(self.subject.tokens.names().text(value.as_name()))),
+            (Type::Name, _) => format!("'{}'", escape_controls(self.subject.tokens.names().text(value.as_name()))),
             (Type::Token, _) => self.show_token(value.as_token().0),
             (Type::Tree(_), _) => format!("`{}`", shortened(self.spell_tree(value), detail.limit)),
             (Type::Production(..), _) => format!("production `{}`", self.production_text(value)),
@@ -100,7 +100,7 @@ impl<'a> Trace<'a> {
     }
 
     fn production_text(&self, production: Value<'a>) -> String {
-        harmless(&production.production_text(&self.subject.rules.language.syntax.templates))
+        escape_controls(&production.production_text(&self.subject.rules.language.syntax.templates))
     }
 
     fn show_token(&self, token: u32) -> String {
@@ -109,7 +109,7 @@ impl<'a> Trace<'a> {
         }
         let position = self.subject.position(token);
         let file = Path::new(position.file).file_name().filter(|_| position.file != self.subject.own_file());
-        let file = file.map_or(String::new(), |file| harmless(&file.to_string_lossy()) + ":");
+        let file = file.map_or(String::new(), |file| escape_controls(&file.to_string_lossy()) + ":");
         format!("{}@{file}{}", shortened(self.subject.spelling(TokenId(token)), 40), position.line)
     }
 
@@ -249,7 +249,7 @@ impl<'a> Trace<'a> {
         if let Some(&print) = value.as_object().and_then(|_| known.get(&value.bits())) {
             return print;
         }
-        let mut of = |ty, value| deeper(|| self.fingerprint(ty, value, known));
+        let mut of = |ty, value| with_stack(|| self.fingerprint(ty, value, known));
         let print = match (ty, self.variant(ty, value)) {
             (Type::Float, _) => hashed((value.as_float() + 0.0).to_bits()),
             (&Type::Flags(data), _) => {

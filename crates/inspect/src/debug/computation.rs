@@ -1,6 +1,6 @@
 //! The computation tree. Calls are shared, so it is in truth a graph with no cycles.
 
-use crate::trace::{Key, Kind, NodeId, Origin, ROOT, Slot, Trace, deeper};
+use crate::trace::{Key, Kind, NodeId, Origin, ROOT, Slot, Trace, with_stack};
 use hashbrown::{HashMap, HashSet};
 use secateur_compiler::grammar::Body;
 use secateur_runtime::ids::AttributeId;
@@ -29,7 +29,7 @@ pub(super) struct Call {
     /// Whether a rule of its own does more than copy.
     computes: bool,
     /// Whether any rule in or under it may be wrong.
-    busy: bool,
+    has_rules: bool,
     /// Whether it is more than a copy of an input, or of one call under it.
     pub(super) askable: bool,
 }
@@ -44,7 +44,7 @@ impl Call {
             calls,
             inputs,
             computes: false,
-            busy: false,
+            has_rules: false,
             askable: false,
         }
     }
@@ -56,7 +56,7 @@ impl Call {
 
 /// The trace has grown too large to go on.
 #[derive(Debug)]
-pub(super) struct Overgrown;
+pub(super) struct TooLarge;
 
 #[derive(Default)]
 pub(super) struct Calls {
@@ -71,7 +71,7 @@ impl Calls {
     }
 
     /// All that went into some values of one node, up to the root.
-    pub(super) fn history(&mut self, trace: &mut Trace<'_>, slots: &[Slot]) -> Result<CallId, Overgrown> {
+    pub(super) fn history(&mut self, trace: &mut Trace<'_>, slots: &[Slot]) -> Result<CallId, TooLarge> {
         let (mut whole, mut node, mut wanted) = (Call::new(slots[0]), slots[0].node, slots.to_vec());
         if let [only @ Slot { key: Key::Ok | Key::Synthesized(_), .. }] = *slots {
             let own = self.call(trace, only)?;
@@ -90,7 +90,7 @@ impl Calls {
         Ok(self.add(whole))
     }
 
-    fn call(&mut self, trace: &mut Trace<'_>, slot: Slot) -> Result<CallId, Overgrown> {
+    fn call(&mut self, trace: &mut Trace<'_>, slot: Slot) -> Result<CallId, TooLarge> {
         if let Some(&known) = self.known.get(&slot) {
             return Ok(known);
         }
@@ -98,14 +98,14 @@ impl Calls {
             return self.call(trace, target.slot(slot.key));
         }
         if trace.size() > MAX_NODES {
-            return Err(Overgrown);
+            return Err(TooLarge);
         }
         let mut call = Call::new(slot);
-        deeper(|| self.explore(trace, slot.node, vec![slot], &mut call))?;
-        let busy = call.calls.iter().filter(|&&inner| self.all[inner].busy).count();
-        call.busy = busy > 0 || !call.rules.is_empty();
+        with_stack(|| self.explore(trace, slot.node, vec![slot], &mut call))?;
+        let has_rules = call.calls.iter().filter(|&&inner| self.all[inner].has_rules).count();
+        call.has_rules = has_rules > 0 || !call.rules.is_empty();
         call.askable = match trace.node(slot.node).kind {
-            Kind::Production(_) => call.computes || busy > 1,
+            Kind::Production(_) => call.computes || has_rules > 1,
             kind => (kind, slot.key) == (Kind::Ambiguity, Key::Ok),
         };
         let id = match call.calls[..] {
@@ -130,7 +130,7 @@ impl Calls {
         node: NodeId,
         mut slots: Vec<Slot>,
         call: &mut Call,
-    ) -> Result<(), Overgrown> {
+    ) -> Result<(), TooLarge> {
         let (mut next, mut seen) = (0, HashSet::<Slot>::new());
         while let Some(&slot) = slots.get(next) {
             next += 1;

@@ -13,32 +13,20 @@ mod question;
 mod reference;
 mod search;
 mod shrink;
+mod suspect;
 mod symptom;
 
-pub use question::Question;
+pub use question::{Answer, Question};
 pub use shrink::{Shrunk, shrink};
+pub use suspect::Suspect;
 pub use symptom::Start;
 
-use crate::Citation;
-use crate::trace::{Key, Origin, Slot, Trace};
-use crate::values::Detail;
+use crate::citation::Citation;
+use crate::trace::{Slot, Trace};
 use hashbrown::HashMap;
 use reference::Reference;
 use search::Search;
-use secateur_compiler::grammar::Body;
-
-/// What can be said of a question.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Answer {
-    /// For these inputs, the result is right.
-    Right,
-    /// For these inputs, the result is wrong.
-    Wrong,
-    /// The input with this index is wrong already; with none, some input is.
-    WrongInput(Option<usize>),
-    /// No answer.
-    Unknown,
-}
+use suspect::suspects;
 
 /// What a person can do at a question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,17 +39,6 @@ pub enum Reply {
     More,
     /// End with the rules that are suspect so far.
     Stop,
-}
-
-/// A rule that may be wrong.
-#[derive(Clone, Debug)]
-pub struct Suspect {
-    /// The rule.
-    pub rule: Citation,
-    /// What it gave at one place.
-    pub example: Option<String>,
-    /// What the reference has in its place.
-    pub reference: Option<Citation>,
 }
 
 /// The end of a search.
@@ -174,51 +151,8 @@ impl<'d, 'a> Debugger<'d, 'a> {
         }
         Diagnosis {
             questions: self.search.answers(),
-            suspects: reference.culprits(self.trace, wrong),
+            suspects: reference.suspects(self.trace, wrong),
             ..Diagnosis::default()
         }
     }
-}
-
-/// One suspect for each rule, in the order of the grammar.
-fn suspects(trace: &mut Trace<'_>, slots: &[Slot]) -> Vec<Suspect> {
-    let mut suspects: Vec<_> = slots.iter().filter_map(|&slot| suspect(trace, slot)).collect();
-    suspects.sort_by(|a, b| a.rule.cmp(&b.rule));
-    suspects.dedup_by(|a, b| a.rule == b.rule);
-    suspects
-}
-
-fn suspect(trace: &mut Trace<'_>, slot: Slot) -> Option<Suspect> {
-    Some(Suspect { rule: trace.cite(slot)?, example: example(trace, slot), reference: None })
-}
-
-/// What a rule gave and read.
-fn example(trace: &mut Trace<'_>, slot: Slot) -> Option<String> {
-    let Origin::Rule(node, rule) = trace.origin(slot) else { return None };
-    let (production, keys) = (trace.production(node)?, question::keys_of(trace, [slot]));
-    let (detail, mut inputs) = (Detail::new(60, Some(&keys[..]).filter(|keys| !keys.is_empty())), Vec::new());
-    if rule.body == Body::Copy {
-        let given = trace.grammar.symbols[production.symbol].inherited.iter().map(|&id| node.slot(Key::Inherited(id)));
-        let given: Vec<_> = given.map(|input| (trace.name_of(input).to_owned(), input)).collect();
-        return Some(format!(
-            "on `{}` it gives {}",
-            trace.quote(node, 50),
-            question::result(trace, slot, &given, detail)
-        ));
-    }
-    for &operand in &rule.operands {
-        let name = trace.grammar.operand_name(production, operand);
-        inputs.extend(trace.operand_slot(node, operand).map(|input| (name, input)));
-    }
-    let result = match (slot.key, trace.value(slot)) {
-        (Key::Require(_), Ok(_)) => "holds".to_owned(),
-        (Key::Require(_), Err(crate::trace::Failure::Cut(..))) => "fails".to_owned(),
-        _ => format!("gives {}", question::result(trace, slot, &inputs, detail)),
-    };
-    let inputs: Vec<_> = inputs
-        .iter()
-        .map(|(name, input)| format!("{name} = {}", question::result(trace, *input, &[], detail)))
-        .collect();
-    let from = if inputs.is_empty() { String::new() } else { format!(", from {}", inputs.join(", ")) };
-    Some(format!("on `{}` it {result}{from}", trace.quote(node, 50)))
 }

@@ -13,6 +13,19 @@ const WHOLE: usize = 1 << 20;
 /// A value that takes more characters than this is shown as a change, if it is one.
 const LARGE: usize = 40;
 
+/// What can be said of a question.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// For these inputs, the result is right.
+    Right,
+    /// For these inputs, the result is wrong.
+    Wrong,
+    /// The input with this index is wrong already; with none, some input is.
+    WrongInput(Option<usize>),
+    /// No answer.
+    Unknown,
+}
+
 /// Whether one attribute of one piece of text is right.
 #[derive(Clone, Debug)]
 pub struct Question {

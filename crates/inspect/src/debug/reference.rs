@@ -4,8 +4,9 @@
 //! values are compared by the names in them, so the versions may differ in more than one rule.
 
 use super::computation::Call;
-use super::{Answer, Suspect};
-use crate::Citation;
+use super::question::Answer;
+use super::suspect::{Suspect, suspect};
+use crate::citation::Citation;
 use crate::trace::{Failure, Key, Kind, NodeId, ROOT, Slot, Trace};
 use hashbrown::{HashMap, HashSet};
 use secateur_compiler::grammar::Target;
@@ -18,7 +19,7 @@ pub(super) struct Reference<'r, 'b> {
     trace: &'r mut Trace<'b>,
     pairs: HashMap<NodeId, Option<NodeId>>,
     /// The fingerprints of objects, in the other trace and in this one.
-    prints: [HashMap<usize, u64>; 2],
+    fingerprints: [HashMap<usize, u64>; 2],
 }
 
 fn symbol<'a>(trace: &Trace<'a>, node: NodeId) -> &'a str {
@@ -56,11 +57,11 @@ fn peers(trace: &Trace<'_>, slot: Slot) -> Vec<(Key, String)> {
 }
 
 /// A slot's value, or how it fails, in terms that do not depend on the version.
-fn essence(trace: &mut Trace<'_>, slot: Slot, prints: &mut HashMap<usize, u64>) -> Result<u64, (String, u32)> {
+fn comparable(trace: &mut Trace<'_>, slot: Slot, fingerprints: &mut HashMap<usize, u64>) -> Result<u64, (String, u32)> {
     match trace.value(slot) {
-        Ok(value) => Ok(trace.fingerprint(trace.type_of(slot), value, prints)),
+        Ok(value) => Ok(trace.fingerprint(trace.type_of(slot), value, fingerprints)),
         Err(failure @ Failure::Cut(rule, _)) if matches!(slot.key, Key::Ok | Key::Require(_)) => {
-            Err((format!("{:?}", trace.complaint(rule)), trace.blamed(failure).start))
+            Err((format!("{:?}", trace.require_message(rule)), trace.blamed(failure).start))
         }
         Err(failure) => Err((trace.show_failure(failure), 0)),
     }
@@ -73,7 +74,7 @@ fn causes(trace: &mut Trace<'_>, slot: Slot) -> Vec<Slot> {
         for reading in trace.children(slot.node) {
             trace.walk(reading, |trace, node| {
                 causes.extend((trace.node(node).kind == Kind::Ambiguity).then_some(node.slot(Key::Ok)));
-                !matches!(trace.node(node).kind, Kind::Guard { .. }) && trace.check(node).is_ok()
+                !matches!(trace.node(node).kind, Kind::Boundary { .. }) && trace.check(node).is_ok()
             });
         }
     }
@@ -82,23 +83,23 @@ fn causes(trace: &mut Trace<'_>, slot: Slot) -> Vec<Slot> {
 
 impl<'r, 'b> Reference<'r, 'b> {
     pub(super) fn new(trace: &'r mut Trace<'b>) -> Self {
-        Self { trace, pairs: HashMap::from([(ROOT, Some(ROOT))]), prints: Default::default() }
+        Self { trace, pairs: HashMap::from([(ROOT, Some(ROOT))]), fingerprints: Default::default() }
     }
 
     /// The reference's node for one of the other trace.
-    fn twin(&mut self, other: &mut Trace<'_>, node: NodeId) -> Option<NodeId> {
+    fn paired_node(&mut self, other: &mut Trace<'_>, node: NodeId) -> Option<NodeId> {
         let path = std::iter::once(node).chain(other.ancestors(node));
         let unpaired: Vec<NodeId> = path.take_while(|each| !self.pairs.contains_key(each)).collect();
         for &each in unpaired.iter().rev() {
             let above = other.ancestors(each).find_map(|above| self.pairs[&above]).unwrap_or(ROOT);
-            let twin = self.seek(other, each, above);
-            self.pairs.insert(each, twin);
+            let paired = self.find_alike(other, each, above);
+            self.pairs.insert(each, paired);
         }
         self.pairs[&node]
     }
 
     /// The highest node under `above` that is like `node`. Among equals, the one at the same place.
-    fn seek(&mut self, other: &mut Trace<'_>, node: NodeId, above: NodeId) -> Option<NodeId> {
+    fn find_alike(&mut self, other: &mut Trace<'_>, node: NodeId, above: NodeId) -> Option<NodeId> {
         let (span, own) = (other.span(node), other.node(node).clone());
         let wanted = other.production(node).map(|_| outline(other, node));
         let mut work = VecDeque::from([above]);
@@ -122,8 +123,8 @@ impl<'r, 'b> Reference<'r, 'b> {
         None
     }
 
-    fn twin_slot(&mut self, other: &mut Trace<'_>, slot: Slot) -> Option<Slot> {
-        let node = self.twin(other, slot.node)?;
+    fn paired_slot(&mut self, other: &mut Trace<'_>, slot: Slot) -> Option<Slot> {
+        let node = self.paired_node(other, slot.node)?;
         let attribute = || {
             self.trace.grammar.attributes.iter().position(|each| each.name == other.name_of(slot)).map(AttributeId::new)
         };
@@ -149,17 +150,17 @@ impl<'r, 'b> Reference<'r, 'b> {
 
     /// Whether the reference has the same value, if it has that slot.
     pub(super) fn agrees(&mut self, other: &mut Trace<'_>, slot: Slot) -> Option<bool> {
-        let twin = self.twin_slot(other, slot)?;
-        let [theirs, own] = &mut self.prints;
-        if essence(other, slot, theirs) != essence(self.trace, twin, own) {
+        let paired = self.paired_slot(other, slot)?;
+        let [theirs, own] = &mut self.fingerprints;
+        if comparable(other, slot, theirs) != comparable(self.trace, paired, own) {
             return Some(false);
         }
         if (slot.key, other.node(slot.node).kind) != (Key::Ok, Kind::Ambiguity) {
             return Some(true);
         }
         let kept: Option<Vec<NodeId>> =
-            other.standing(slot.node).into_iter().map(|each| self.twin(other, each)).collect();
-        let own = self.trace.standing(twin.node);
+            other.surviving_readings(slot.node).into_iter().map(|each| self.paired_node(other, each)).collect();
+        let own = self.trace.surviving_readings(paired.node);
         Some(kept.is_some_and(|kept| kept.len() == own.len() && kept.iter().all(|each| own.contains(each))))
     }
 
@@ -204,7 +205,7 @@ impl<'r, 'b> Reference<'r, 'b> {
 
     /// The rules among which the questions have left the cause of a wrong value, less those whose
     /// values are right or come from a wrong input; and what they name that has changed.
-    pub(super) fn culprits(&mut self, other: &mut Trace<'_>, wrong: Slot) -> Vec<Suspect> {
+    pub(super) fn suspects(&mut self, other: &mut Trace<'_>, wrong: Slot) -> Vec<Suspect> {
         let mut slots = self.first_wrong(other, wrong);
         // In a computed tree that is wrong itself, no node can be judged.
         let grafts: Vec<NodeId> =
@@ -216,10 +217,12 @@ impl<'r, 'b> Reference<'r, 'b> {
         let (mut suspects, mut seen) = (Vec::new(), HashSet::new());
         for slot in slots
             .into_iter()
-            .filter(|&slot| seen.insert((other.node(other.home(slot)).kind, other.node(slot.node).place, slot.key)))
+            .filter(|&slot| {
+                seen.insert((other.node(other.defining_node(slot)).kind, other.node(slot.node).place, slot.key))
+            })
             .collect::<Vec<_>>()
         {
-            let Some(suspect) = super::suspect(other, slot) else { continue };
+            let Some(suspect) = suspect(other, slot) else { continue };
             let reference = self.counterpart(other, slot);
             let is_old =
                 reference.as_ref().map_or_else(|| self.has_text(&suspect.rule), |own| own.text == suspect.rule.text);
@@ -242,10 +245,10 @@ impl<'r, 'b> Reference<'r, 'b> {
 
     /// The reference's rule for a slot. For `ok`, the `require` that fails there.
     fn counterpart(&mut self, other: &mut Trace<'_>, slot: Slot) -> Option<Citation> {
-        let twin = self.twin_slot(other, slot)?;
-        match self.trace.value(twin) {
-            Err(Failure::Cut(rule, _)) if twin.key == Key::Ok && rule.node == twin.node => self.trace.cite(rule),
-            _ => self.trace.cite(twin),
+        let paired = self.paired_slot(other, slot)?;
+        match self.trace.value(paired) {
+            Err(Failure::Cut(rule, _)) if paired.key == Key::Ok && rule.node == paired.node => self.trace.cite(rule),
+            _ => self.trace.cite(paired),
         }
     }
 

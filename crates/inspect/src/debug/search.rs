@@ -5,8 +5,8 @@
 //! - if an input of a call that is left is wrong, only the rules that went into it are suspect;
 //! - a call with no answer stays in the tree and is not asked about again.
 
-use super::Answer;
 use super::computation::{CallId, Calls};
+use super::question::Answer;
 use crate::trace::{Origin, Slot, Trace};
 use hashbrown::{HashMap, HashSet};
 

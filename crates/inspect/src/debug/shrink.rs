@@ -5,9 +5,10 @@
 //! steps are tried first. Tokens are blanked, so what is left keeps its lines and columns.
 
 use super::reference::Reference;
-use super::{Start, symptom};
+use super::symptom::{self, Start};
+use crate::citation::Citation;
+use crate::subject::{Rules, Subject};
 use crate::trace::{Arena, Failure, Kind, NodeId, ROOT, Trace};
-use crate::{Citation, Rules, Subject};
 use hashbrown::HashMap;
 use secateur_compiler::grammar::Shape;
 use secateur_runtime::ids::TokenId;
@@ -33,7 +34,7 @@ struct Fault {
 }
 
 #[derive(Clone, Copy)]
-struct Judge<'j> {
+struct FaultTest<'j> {
     rules: Rules<'j>,
     reference: Option<Rules<'j>>,
     name: &'j str,
@@ -51,7 +52,7 @@ pub struct Shrunk {
     pub tokens: [usize; 2],
 }
 
-impl Judge<'_> {
+impl FaultTest<'_> {
     /// The fault that a text shows, and the tokens that must be kept for it to mean the same.
     fn fault(self, text: &[u8]) -> Result<Option<(Fault, Vec<Run>)>, String> {
         let (subject, arena) = (Subject::new(self.rules, self.name, text), Arena::default());
@@ -85,8 +86,9 @@ fn mentions(trace: &mut Trace<'_>, blamed: TokenId) -> Vec<Range<u32>> {
             && !tokens.is_empty()
             && input.bytes(TokenId(tokens.start)) == input.bytes(blamed)
         {
-            let guard = trace.ancestors(node).find(|&above| trace.node(above).kind == Kind::Guard { deferred: false });
-            kept.push(trace.node(guard.unwrap_or(node)).tokens());
+            let boundary =
+                trace.ancestors(node).find(|&above| trace.node(above).kind == Kind::Boundary { deferred: false });
+            kept.push(trace.node(boundary.unwrap_or(node)).tokens());
         }
         tokens.start <= blamed.0
     });
@@ -94,7 +96,7 @@ fn mentions(trace: &mut Trace<'_>, blamed: TokenId) -> Vec<Range<u32>> {
 }
 
 fn steps(trace: &mut Trace<'_>) -> Vec<Step> {
-    let (mut steps, mut stand_ins) = (Vec::new(), HashMap::new());
+    let (mut steps, mut substitutes) = (Vec::new(), HashMap::new());
     // For each symbol, the nodes of it that are above the current one.
     let mut above: Vec<Vec<Range<u32>>> = vec![Vec::new(); trace.grammar.symbols.len()];
     trace.walk(ROOT, |trace, node: NodeId| {
@@ -126,12 +128,12 @@ fn steps(trace: &mut Trace<'_>) -> Vec<Step> {
             );
         }
         same.push(tokens.clone());
-        let stand_ins = stand_ins.entry(symbol).or_insert_with(|| trace.subject.rules.stand_ins(symbol));
-        let heirs = trace
+        let substitutes = substitutes.entry(symbol).or_insert_with(|| trace.subject.rules.substitutes(symbol));
+        let inner = trace
             .children(node)
             .map(|child| trace.node(child))
-            .filter(|child| child.kind != Kind::Token && !child.made && stand_ins.contains(&child.symbol));
-        steps.extend(heirs.map(|heir| [tokens.start..heir.tokens().start, heir.tokens().end..tokens.end]));
+            .filter(|child| child.kind != Kind::Token && !child.made && substitutes.contains(&child.symbol));
+        steps.extend(inner.map(|child| [tokens.start..child.tokens().start, child.tokens().end..tokens.end]));
         steps.extend(options(trace, node));
         true
     });
@@ -168,12 +170,12 @@ fn without(subject: &Subject<'_>, dropped: &[bool], blank: bool) -> Vec<u8> {
 /// Shrinks a text for as long as it differs under the reference, or with none, has the same error.
 /// Gives nothing if it does not differ to begin with.
 pub fn shrink(subject: &Subject<'_>, reference: Option<Rules<'_>>, start: Start<'_>) -> Result<Option<Shrunk>, String> {
-    let judge = Judge { rules: subject.rules, reference, name: subject.name, start };
+    let test = FaultTest { rules: subject.rules, reference, name: subject.name, start };
     let space = Subject::new(subject.rules, "", b" ");
     let blank = space.tokens.all().is_empty() && space.tokens.errors().is_empty();
     let (mut text, mut work) = (subject.text.to_vec(), 0);
     loop {
-        let Some((fault, kept)) = judge.fault(&text)? else { return Ok(None) };
+        let Some((fault, kept)) = test.fault(&text)? else { return Ok(None) };
         let (current, arena) = (Subject::new(subject.rules, subject.name, &text), Arena::default());
         let all = current.tokens.all();
         let (mut dropped, mut left) = (vec![false; all.end as usize], all.len());
@@ -189,7 +191,7 @@ pub fn shrink(subject: &Subject<'_>, reference: Option<Rules<'_>>, start: Start<
             let (mut trial, count) = (dropped.clone(), step[0].len() + step[1].len());
             step.into_iter().flatten().for_each(|token| trial[token as usize] = true);
             work += left - count + 100 + text.len() / 100;
-            let shown = judge.fault(&without(&current, &trial, blank)).ok().flatten();
+            let shown = test.fault(&without(&current, &trial, blank)).ok().flatten();
             if shown.is_some_and(|(shown, _)| shown.failure == fault.failure && shown.is_invalid <= fault.is_invalid) {
                 (dropped, left) = (trial, left - count);
             }

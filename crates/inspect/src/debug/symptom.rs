@@ -58,7 +58,7 @@ fn find_decision<'a>(
             return false;
         }
         let (kind, slot) = match trace.node(node).kind {
-            kind @ Kind::Guard { .. } => (kind, trace.child(node, 0).slot(Key::Ok)),
+            kind @ Kind::Boundary { .. } => (kind, trace.child(node, 0).slot(Key::Ok)),
             Kind::Ambiguity => (Kind::Ambiguity, node.slot(Key::Ok)),
             _ => return true,
         };

@@ -2,7 +2,7 @@
 //! speed, and is watched for the moment at which it visits that child with its inherited values.
 
 use super::{Arena, Key, ROOT, Trace};
-use crate::Subject;
+use crate::subject::Subject;
 use hashbrown::HashSet;
 use secateur_runtime::evaluation::{Context, Evaluator, Request, resolve};
 use secateur_runtime::forest::Ref;

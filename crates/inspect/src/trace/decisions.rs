@@ -201,7 +201,7 @@ impl<'a> Trace<'a> {
     pub(crate) fn kinds(&mut self, node: NodeId) -> Vec<ProductionId> {
         let mut kinds = Vec::new();
         self.walk(node, |trace, node| match trace.nodes[node].kind {
-            Kind::Ambiguity | Kind::Shortcut(_) | Kind::Guard { deferred: false } => true,
+            Kind::Ambiguity | Kind::UnitChain(_) | Kind::Boundary { deferred: false } => true,
             Kind::Production(_) if trace.form(node) == Some(Form::Unit) => true,
             Kind::Link => {
                 kinds.extend(trace.linked(node).map(|target| trace.kinds(target)).unwrap_or_default());
@@ -233,7 +233,7 @@ impl<'a> Trace<'a> {
     }
 
     /// The readings of an ambiguity that remain; or with none, the one whose failure is reported.
-    pub(crate) fn standing(&mut self, node: NodeId) -> Vec<NodeId> {
+    pub(crate) fn surviving_readings(&mut self, node: NodeId) -> Vec<NodeId> {
         let remaining = self.remaining(node);
         let Some(failure) = self.check(node).err().filter(|_| remaining.is_empty()) else { return remaining };
         let (mut readings, at) = (self.unfolded(node), self.blamed(failure));

@@ -1,7 +1,7 @@
 //! Working out a slot on demand.
 
 use super::order::{self, Check};
-use super::{Failure, FailureId, Key, Kind, Node, NodeId, Origin, Slot, Trace, deeper};
+use super::{Failure, FailureId, Key, Kind, Node, NodeId, Origin, Slot, Trace, with_stack};
 use hashbrown::HashMap;
 use secateur_compiler::expression::call;
 use secateur_compiler::grammar::{Body, Grammar, Operand, Place, Rule, Side, Target};
@@ -116,7 +116,7 @@ impl<'a> Trace<'a> {
             }
             State::Unknown => {
                 self.evaluation.states[index] = State::Entered;
-                let outcome = deeper(|| self.work_out(slot));
+                let outcome = with_stack(|| self.work_out(slot));
                 self.evaluation.states[index] = outcome.map_or_else(State::Failed, State::Known);
                 outcome
             }
@@ -140,7 +140,7 @@ impl<'a> Trace<'a> {
             match self.nodes[slot.node].kind {
                 Kind::Production(id) => self.check_production(slot.node, id)?,
                 Kind::Ambiguity => self.decide(slot.node)?,
-                Kind::Shortcut(_) => {
+                Kind::UnitChain(_) => {
                     let child = self.child(slot.node, 0);
                     return self.get(child.slot(Key::Ok));
                 }

@@ -94,7 +94,7 @@ impl<'a> Trace<'a> {
     /// For a hole, the node in place that has the same inherited values, if there is one.
     pub(super) fn twin_in_place(&mut self, hole: NodeId) -> Option<NodeId> {
         let own = *self.grafts.holes.get(&self.nodes[hole].forest)?;
-        if matches!(self.nodes[own].kind, Kind::Link | Kind::Guard { deferred: true }) {
+        if matches!(self.nodes[own].kind, Kind::Link | Kind::Boundary { deferred: true }) {
             return None;
         }
         let ports = &self.subject.rules.language.semantics.complete.get(self.nodes[hole].symbol.index())?.inherited;
@@ -130,7 +130,7 @@ impl<'a> Trace<'a> {
             if is_hole && found.is_none() && trace.grafts.holes.get(&trace.nodes[node].forest) == Some(&link) {
                 found = Some(trace.child(node, 0));
             }
-            found.is_none() && trace.nodes[node].made && trace.stopped(node).is_none()
+            found.is_none() && trace.nodes[node].made && trace.caught_failure(node).is_none()
         });
         self.grafts.links.insert(link, found);
         found

@@ -9,6 +9,7 @@
 
 mod body;
 mod circles;
+mod citations;
 mod decisions;
 mod evaluation;
 mod grafts;
@@ -21,8 +22,8 @@ mod unfolding;
 pub(crate) use decisions::Fate;
 pub(crate) use provenance::Origin;
 
-use crate::subject::{harmless, shortened};
-use crate::{Citation, Subject};
+use crate::citation::Citation;
+use crate::subject::{Subject, escape_controls, shortened};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use secateur_compiler::grammar::{Grammar, Production};
@@ -52,11 +53,11 @@ pub(crate) enum Kind {
     Ambiguity,
     /// A place where errors stop: the root, a deferred child, or a symbol that can be recovered at.
     /// It has one child of the same symbol.
-    Guard {
+    Boundary {
         deferred: bool,
     },
     /// Unit productions that only copy, all in one. Its one child has the first that does more.
-    Shortcut(routes::RouteId),
+    UnitChain(routes::RouteId),
     /// A computed child. Its one child is the tree that a rule gave.
     Graft,
     /// It stands for a node that is attributed elsewhere.
@@ -162,7 +163,7 @@ pub struct Trace<'a> {
     nodes: Vec<Node>,
     /// The forest of each deferred child that has been parsed.
     parsed: HashMap<(SymbolId, u32, u32), Ref>,
-    takes_shortcuts: bool,
+    joins_unit_chains: bool,
     routes: routes::Routes,
     /// The maker of some slots, and the number of copies since.
     makers: HashMap<Slot, (Slot, usize)>,
@@ -186,7 +187,7 @@ impl<'a> Trace<'a> {
             forest: Forest::new(&arena.forest),
             nodes: Vec::new(),
             parsed: HashMap::new(),
-            takes_shortcuts: false,
+            joins_unit_chains: false,
             routes: routes::Routes::default(),
             makers: HashMap::new(),
             evaluation: evaluation::Memory::new(grammar),
@@ -201,7 +202,7 @@ impl<'a> Trace<'a> {
     /// Leaves out the unit productions that only copy, which are most of the nodes. The debugger
     /// needs them, since the fault can be there.
     pub fn with_shortcuts(self) -> Self {
-        Self { takes_shortcuts: true, ..self }
+        Self { joins_unit_chains: true, ..self }
     }
 
     pub(crate) fn node(&self, node: NodeId) -> &Node {
@@ -236,7 +237,7 @@ impl<'a> Trace<'a> {
 
     /// A tree that is a value, as text.
     pub(crate) fn spell_tree(&self, tree: Value<'a>) -> String {
-        harmless(&tree.spelling(self.subject.input(), Some(self.forest.nodes())))
+        escape_controls(&tree.spelling(self.subject.input(), Some(self.forest.nodes())))
     }
 
     pub(crate) fn overlaps(&self, node: NodeId, tokens: &Range<u32>) -> bool {
@@ -249,13 +250,13 @@ impl<'a> Trace<'a> {
     }
 
     /// Goes through the nodes from `top` down in the order of the text, and under those for which
-    /// `enter` is true. At an ambiguity it takes the readings that count: see [`Trace::standing`].
+    /// `enter` is true. At an ambiguity it takes the readings that count: see [`Trace::surviving_readings`].
     pub(crate) fn walk(&mut self, top: NodeId, mut enter: impl FnMut(&mut Self, NodeId) -> bool) {
         let mut work = vec![top];
         while let Some(node) = work.pop() {
             match (enter(self, node), self.nodes[node].kind) {
                 (false, _) => {}
-                (true, Kind::Ambiguity) => work.extend(self.standing(node).into_iter().rev()),
+                (true, Kind::Ambiguity) => work.extend(self.surviving_readings(node).into_iter().rev()),
                 (true, _) => work.extend(self.children(node).rev()),
             }
         }
@@ -266,16 +267,16 @@ impl<'a> Trace<'a> {
         let mut errors = Vec::new();
         self.walk(ROOT, |trace, node| {
             let near = node == ROOT || trace.overlaps(node, within);
-            let failure = if near { trace.stopped(node) } else { None };
+            let failure = if near { trace.caught_failure(node) } else { None };
             errors.extend(failure);
             near && failure.is_none()
         });
         errors
     }
 
-    /// The failure that a guard has stopped.
-    pub(crate) fn stopped(&mut self, node: NodeId) -> Option<Failure> {
-        let Kind::Guard { .. } = self.nodes[node].kind else { return None };
+    /// The failure that a boundary has stopped.
+    pub(crate) fn caught_failure(&mut self, node: NodeId) -> Option<Failure> {
+        let Kind::Boundary { .. } = self.nodes[node].kind else { return None };
         let child = self.child(node, 0);
         self.check(child).err()
     }
@@ -309,12 +310,12 @@ impl<'a> Trace<'a> {
     pub(crate) fn blamed(&self, failure: Failure) -> Span {
         match failure {
             Failure::Cut(_, token) => self.subject.tokens.span(token),
-            _ => self.span(self.home(failure.slot())),
+            _ => self.span(self.defining_node(failure.slot())),
         }
     }
 }
 
 /// Runs a step of a recursion that can go as deep as the text is long.
-pub(crate) fn deeper<R>(step: impl FnOnce() -> R) -> R {
+pub(crate) fn with_stack<R>(step: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(256 << 10, 16 << 20, step)
 }

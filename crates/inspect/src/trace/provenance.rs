@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 pub(crate) enum Origin<'a> {
     /// A rule of this node's production.
     Rule(NodeId, &'a Rule),
-    /// An ambiguity, a guard or an error hands it on.
+    /// An ambiguity, a boundary or an error hands it on.
     Passed(Slot),
     /// The attribute's declaration: at the root, and for text with an error.
     Initial(AttributeId),
@@ -24,12 +24,12 @@ pub(crate) type Slots = SmallVec<[Slot; 4]>;
 
 impl<'a> Trace<'a> {
     /// The node whose rules define a slot.
-    pub(crate) fn home(&self, slot: Slot) -> NodeId {
+    pub(crate) fn defining_node(&self, slot: Slot) -> NodeId {
         if let Key::Inherited(_) = slot.key { self.nodes[slot.node].parent } else { slot.node }
     }
 
     pub(crate) fn origin(&mut self, slot: Slot) -> Origin<'a> {
-        let home = self.home(slot);
+        let home = self.defining_node(slot);
         let production = self.production(home);
         let target = match slot.key {
             Key::Ok => return Origin::Checks,
@@ -58,8 +58,10 @@ impl<'a> Trace<'a> {
         let kind = self.nodes[node].kind;
         match kind {
             Kind::Ambiguity => self.chosen(node).map_or(Origin::Checks, |reading| Origin::Passed(reading.slot(key))),
-            Kind::Guard { .. } if self.stopped(node).is_none() => Origin::Passed(self.child(node, 0).slot(key)),
-            Kind::Shortcut(route) => match self.routes.all[route].source(attribute) {
+            Kind::Boundary { .. } if self.caught_failure(node).is_none() => {
+                Origin::Passed(self.child(node, 0).slot(key))
+            }
+            Kind::UnitChain(route) => match self.routes.all[route].source(attribute) {
                 Source::Below => Origin::Passed(self.child(node, 0).slot(key)),
                 Source::Inherited => Origin::Passed(given),
                 Source::Initial => Origin::Initial(attribute),
@@ -92,7 +94,7 @@ impl<'a> Trace<'a> {
                 self.order(id).iter().map(|&each| self.checked(slot.node, each)).collect()
             }
             (Key::Synthesized(_), Kind::Ambiguity) => smallvec::smallvec![slot.node.slot(Key::Ok)],
-            (Key::Synthesized(_), Kind::Guard { .. }) | (Key::Ok, Kind::Shortcut(_)) => {
+            (Key::Synthesized(_), Kind::Boundary { .. }) | (Key::Ok, Kind::UnitChain(_)) => {
                 smallvec::smallvec![self.child(slot.node, 0).slot(Key::Ok)]
             }
             (Key::Synthesized(_), Kind::Graft) => self.tree_of(slot.node).into_iter().collect(),
@@ -137,7 +139,7 @@ impl<'a> Trace<'a> {
             lap = if path.len().is_power_of_two() { slot } else { lap };
         };
         for (index, slot) in path.into_iter().enumerate().rev() {
-            copies += usize::from(self.production(self.home(slot)).is_some());
+            copies += usize::from(self.production(self.defining_node(slot)).is_some());
             self.makers.extend((index % 8 == 0).then_some((slot, (maker, copies))));
         }
         (maker, copies)

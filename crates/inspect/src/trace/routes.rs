@@ -91,7 +91,7 @@ impl Trace<'_> {
                 Some(Item::Symbol(inner)) if seen.contains(&inner) => None,
                 Some(Item::Symbol(inner)) => {
                     seen.push(inner);
-                    super::deeper(|| self.path(inner, target, seen))
+                    super::with_stack(|| self.path(inner, target, seen))
                 }
             }?;
             path.push(id);

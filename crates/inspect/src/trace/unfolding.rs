@@ -11,7 +11,7 @@ use std::ops::Range;
 impl Trace<'_> {
     pub(super) fn set_root(&mut self, symbol: SymbolId, Range { start, end }: Range<u32>) {
         self.nodes.clear();
-        let kind = Kind::Guard { deferred: true };
+        let kind = Kind::Boundary { deferred: true };
         let forest = Ref::ABSENT;
         self.add(Node {
             kind,
@@ -52,7 +52,7 @@ impl Trace<'_> {
         let count = match self.nodes[node].kind {
             Kind::Production(id) => self.grammar.productions[id].children.len(),
             Kind::Ambiguity => self.forest.nodes().children(self.nodes[node].forest).len(),
-            Kind::Guard { .. } | Kind::Graft | Kind::Shortcut(_) => 1,
+            Kind::Boundary { .. } | Kind::Graft | Kind::UnitChain(_) => 1,
             Kind::Link | Kind::Error | Kind::Token => 0,
         };
         let first = if count == 0 { 0 } else { self.child(node, 0).0 };
@@ -82,20 +82,20 @@ impl Trace<'_> {
             Kind::Ambiguity => {
                 let readings: Vec<Ref> = self.forest.nodes().children(same.forest).collect();
                 for (place, forest) in (0..).zip(readings) {
-                    self.add_unguarded(Node { place, forest, speculative: true, ..same.clone() });
+                    self.add_plain(Node { place, forest, speculative: true, ..same.clone() });
                 }
             }
-            Kind::Guard { deferred: false } => self.add_unguarded(same),
-            Kind::Guard { deferred: true } => {
+            Kind::Boundary { deferred: false } => self.add_plain(same),
+            Kind::Boundary { deferred: true } => {
                 let forest = if id == ROOT { self.parse(same.symbol, same.tokens()) } else { same.forest };
-                self.add_unguarded(Node { forest, speculative: false, ..same });
+                self.add_plain(Node { forest, speculative: false, ..same });
             }
-            Kind::Shortcut(route) => {
+            Kind::UnitChain(route) => {
                 let last = *self.routes.all[route].path.last().expect("a route has a production");
                 self.add(Node { kind: Kind::Production(last), symbol: self.grammar.productions[last].symbol, ..same });
             }
             Kind::Graft => match grafted {
-                Some(forest) => self.add_guarded(Node { forest, ..same }),
+                Some(forest) => self.add_with_boundary(Node { forest, ..same }),
                 None => self.add(Node { kind: Kind::Error, ..same }),
             },
             Kind::Link | Kind::Error | Kind::Token => {}
@@ -118,8 +118,8 @@ impl Trace<'_> {
             match child.item {
                 Item::Terminal(_) => self.add(Node { kind: Kind::Token, ..node }),
                 _ if child.role == Role::Shared => self.add(Node { kind: Kind::Link, ..node }),
-                _ if child.deferred => self.add(Node { kind: Kind::Guard { deferred: true }, ..node }),
-                _ => self.add_guarded(node),
+                _ if child.deferred => self.add(Node { kind: Kind::Boundary { deferred: true }, ..node }),
+                _ => self.add_with_boundary(node),
             }
         }
         for (place, child) in (0..).zip(&production.children).skip(production.parsed().len()) {
@@ -164,14 +164,14 @@ impl Trace<'_> {
         parts
     }
 
-    fn add_guarded(&mut self, node: Node) {
+    fn add_with_boundary(&mut self, node: Node) {
         match !node.speculative && self.grammar.symbols[node.symbol].recovery.is_some() {
-            true => self.add(Node { kind: Kind::Guard { deferred: false }, ..node }),
-            false => self.add_unguarded(node),
+            true => self.add(Node { kind: Kind::Boundary { deferred: false }, ..node }),
+            false => self.add_plain(node),
         }
     }
 
-    fn add_unguarded(&mut self, mut node: Node) {
+    fn add_plain(&mut self, mut node: Node) {
         if self.forest.nodes().production(node.forest) == ProductionId::DEFERRED {
             let nodes = self.forest.nodes();
             node.forest = self.parse(node.symbol, nodes.first_token(node.forest).0..nodes.end_token(node.forest).0);
@@ -196,7 +196,7 @@ impl Trace<'_> {
     fn step(&mut self, symbol: SymbolId, target: Target) -> Option<Kind> {
         let route = self.route(symbol, target)?;
         Some(match self.routes.all[route].path[..] {
-            [_, _, ..] if self.takes_shortcuts => Kind::Shortcut(route),
+            [_, _, ..] if self.joins_unit_chains => Kind::UnitChain(route),
             ref path => Kind::Production(path[0]),
         })
     }

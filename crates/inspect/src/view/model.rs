@@ -5,9 +5,9 @@
 
 use super::outline::{Class, Entry, Outline, own_failure};
 use super::region::Region;
-use crate::Citation;
+use crate::citation::Citation;
 use crate::reasons::Reason;
-use crate::subject::harmless;
+use crate::subject::escape_controls;
 use crate::trace::{Failure, Fate, Key, Kind, NodeId, Origin, ROOT, Slot, Trace};
 use crate::values::Detail;
 use hashbrown::HashMap;
@@ -82,7 +82,7 @@ pub(super) fn build<'a>(
         json!([attribute.name, module, attribute.ty.show(&rules.grammar.data), attribute.scheme.name(), attribute.doc])
     });
     json!({
-        "file": harmless(builder.trace.subject.own_file()),
+        "file": escape_controls(builder.trace.subject.own_file()),
         "shortfall": shortfall,
         "lines": lines(builder.trace, region),
         "attributes": attributes.collect::<Vec<_>>(),
@@ -97,8 +97,9 @@ pub(super) fn build<'a>(
 /// Each line as its number, its first token, and its text in pieces: a gap and a token in turn, and a last gap.
 fn lines(trace: &Trace<'_>, region: &Region) -> Vec<Json> {
     let subject = trace.subject;
-    let text =
-        |bytes: std::ops::Range<usize>| harmless(&String::from_utf8_lossy(&subject.text[bytes]).replace('\t', "    "));
+    let text = |bytes: std::ops::Range<usize>| {
+        escape_controls(&String::from_utf8_lossy(&subject.text[bytes]).replace('\t', "    "))
+    };
     let mut lines = Vec::new();
     for run in &region.runs {
         let mut token = run.start;
@@ -202,7 +203,7 @@ impl<'a> Builder<'_, 'a> {
 
     /// The entry that stands for the node whose rules define a slot.
     fn entry_of(&self, slot: Slot) -> Option<usize> {
-        let home = self.trace.home(slot);
+        let home = self.trace.defining_node(slot);
         let path = std::iter::once(home).chain(self.trace.ancestors(home));
         let is_shown = slot.node != ROOT && self.region.meets(&self.trace.node(home).tokens());
         path.take_while(|_| is_shown).find_map(|node| self.outline.index.get(&node).copied())

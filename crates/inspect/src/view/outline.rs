@@ -70,7 +70,7 @@ struct Pending<'a> {
 fn drawn(trace: &mut Trace<'_>, mut node: NodeId) -> Option<NodeId> {
     loop {
         let is_skipped = match trace.node(node).kind {
-            Kind::Guard { .. } | Kind::Graft | Kind::Shortcut(_) => true,
+            Kind::Boundary { .. } | Kind::Graft | Kind::UnitChain(_) => true,
             Kind::Production(id) if trace.grammar.productions[id].hole => true,
             Kind::Production(id) => {
                 trace.is_transparent(id)
@@ -91,7 +91,7 @@ pub(super) fn own_failure(trace: &mut Trace<'_>, node: NodeId) -> Option<Failure
     let failure = trace.check(node).err()?;
     let is_own = match failure {
         Failure::Undecided(_) => false,
-        _ => trace.node(node).kind == Kind::Ambiguity || trace.home(failure.slot()) == node,
+        _ => trace.node(node).kind == Kind::Ambiguity || trace.defining_node(failure.slot()) == node,
     };
     is_own.then_some(failure)
 }
@@ -176,7 +176,7 @@ fn entry<'a>(trace: &mut Trace<'a>, node: NodeId, pending: Pending<'a>, is_stub:
     let status = match class {
         Class::Token => pending.status,
         Class::Error => Status::Failed,
-        Class::Ambiguity if pending.status == Status::Kept && trace.standing(node).len() > 1 => Status::Open,
+        Class::Ambiguity if pending.status == Status::Kept && trace.surviving_readings(node).len() > 1 => Status::Open,
         _ => own_failure(trace, node).map_or(pending.status, |_| Status::Failed),
     };
     Entry { node, parent: pending.parent, class, status, title, label: pending.label, reading: None }

@@ -85,7 +85,7 @@ fn definitions(trace: &mut Trace<'_>, name: &str, declared: Option<&[usize]>) ->
         let mut construct = ROOT;
         trace.walk(ROOT, |trace, node| {
             let holds = trace.node(node).tokens().contains(&token);
-            if holds && !trace.node(node).made && matches!(trace.node(node).kind, Kind::Guard { .. }) {
+            if holds && !trace.node(node).made && matches!(trace.node(node).kind, Kind::Boundary { .. }) {
                 construct = node;
             }
             holds
@@ -102,7 +102,7 @@ fn definitions(trace: &mut Trace<'_>, name: &str, declared: Option<&[usize]>) ->
 fn body_after(trace: &mut Trace<'_>, construct: NodeId, token: u32) -> Option<NodeId> {
     let mut body = None;
     trace.walk(construct, |trace, node| {
-        let is_deferred = node != construct && trace.node(node).kind == Kind::Guard { deferred: true };
+        let is_deferred = node != construct && trace.node(node).kind == Kind::Boundary { deferred: true };
         body = body.or((is_deferred && trace.node(node).tokens().start > token).then_some(node));
         body.is_none() && !is_deferred && !trace.node(node).made
     });

@@ -11,14 +11,18 @@ mod circular;
 mod failure;
 mod grafts;
 mod invariants;
+mod job;
 mod readings;
+mod request;
 mod resolution;
 mod stream;
 mod tasks;
+mod thread;
 mod work_queue;
 mod workers;
 
-pub use resolution::{Request, Resolution, Statistics, resolve};
+pub use request::{Request, Statistics};
+pub use resolution::{Resolution, resolve};
 
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Nodes, Ref, encode, header};
@@ -52,7 +56,7 @@ pub type Values<'a> = smallvec::SmallVec<[Value<'a>; 6]>;
 #[derive(Clone, Copy)]
 enum Effect<'a> {
     /// A deferred child to work on.
-    Job(tasks::Job<'a>),
+    Job(job::Job<'a>),
     /// A rule with no result, on which no `require` depends.
     Fault(&'static str, TokenId),
     /// An attribute to keep in the tree.

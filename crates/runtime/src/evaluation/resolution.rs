@@ -1,68 +1,14 @@
-//! Resolving a whole input: what is asked for, and what the threads have made of it.
+//! Resolving a whole input, and joining what the threads have made of it.
 
-use super::failure::Failure;
-use super::workers::{Arenas, WorkerPool};
-use super::{Context, Evaluator, Values};
+use super::request::{Request, Statistics};
+use super::thread::Arenas;
+use super::workers::WorkerPool;
+use super::{Context, Values};
 use crate::diagnostic::Diagnostic;
-use crate::forest::{Forest, Ref};
+use crate::forest::Ref;
 use crate::ids::{AttributeId, ProductionId};
-use crate::language::{Features, Goal};
-use crate::parser::{Input, Parser, ParserOptions};
-use crate::tree::{Kept, Tree};
-use crate::value::{Store, Value};
-use std::time::Duration;
-
-/// What to resolve, and how.
-#[derive(Clone, Copy)]
-pub struct Request<'r> {
-    /// The text.
-    pub input: Input<'r>,
-    /// The rules.
-    pub evaluator: &'r dyn Evaluator,
-    /// The dialect.
-    pub features: Features,
-    /// How much to evaluate.
-    pub goal: Goal,
-    /// The attributes to keep in the tree.
-    pub keep: &'r [AttributeId],
-    /// Whether to hold values to their invariants. It takes [`Goal::All`].
-    pub check_invariants: bool,
-    /// How to parse.
-    pub parser_options: ParserOptions,
-}
-
-impl<'r> Request<'r> {
-    /// Asks for the tree alone, in the default dialect.
-    pub fn new(input: Input<'r>, evaluator: &'r dyn Evaluator) -> Self {
-        let features = input.language.lexicon.default_features;
-        Self {
-            input,
-            evaluator,
-            features,
-            goal: Goal::Prune,
-            keep: &[],
-            check_invariants: false,
-            parser_options: ParserOptions::default(),
-        }
-    }
-}
-
-/// Counts and times. The times are summed over the threads.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Statistics {
-    /// Ambiguities whose alternatives were visited.
-    pub ambiguities: usize,
-    /// Those that were reported, since several readings remain.
-    pub remaining: usize,
-    /// Deferred children.
-    pub deferred: usize,
-    /// Whether the input was visited a chunk at a time.
-    pub streamed: bool,
-    /// Time spent parsing.
-    pub parse: Duration,
-    /// Time spent evaluating and pruning.
-    pub evaluate: Duration,
-}
+use crate::tree::Tree;
+use crate::value::Value;
 
 /// The result of [`resolve`].
 #[derive(Debug)]
@@ -73,14 +19,6 @@ pub struct Resolution {
     pub errors: Vec<Diagnostic>,
     /// Counts and times.
     pub statistics: Statistics,
-}
-
-/// What one thread has produced.
-pub(super) struct ThreadResult {
-    segments: Vec<(u32, Vec<u32>)>,
-    kept: Vec<Kept>,
-    errors: Vec<Diagnostic>,
-    statistics: Statistics,
 }
 
 /// Parses, evaluates and prunes. `read` sees the synthesized attributes of the root.
@@ -135,43 +73,4 @@ where
     errors.sort();
     errors.dedup_by_key(|error| error.span.start);
     Ok((Resolution { tree: Tree::new(segments, root, kept), errors, statistics }, result))
-}
-
-impl<'a> Context<'a> {
-    pub(super) fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
-        let Request { input, evaluator, features, goal, keep, check_invariants, parser_options } = request;
-        Self {
-            store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
-            goal,
-            input,
-            evaluator,
-            signatures: input.language.semantics.signatures(goal),
-            keep,
-            check_invariants,
-            parser: Parser::new(parser_options),
-            forest: Forest::new(&arenas.forest),
-            tree: Vec::new(),
-            segment: 0,
-            segments: Vec::new(),
-            items: Vec::new(),
-            effects: Vec::new(),
-            failure: Failure::Undecided(Ref::ABSENT),
-            alternatives: Default::default(),
-            cells: Default::default(),
-            grafts: Default::default(),
-            stream: None,
-            kept: Vec::new(),
-            errors: Vec::new(),
-            statistics: Statistics::default(),
-        }
-    }
-
-    pub(super) fn into_result(mut self) -> ThreadResult {
-        self.close_segment();
-        ThreadResult { segments: self.segments, kept: self.kept, errors: self.errors, statistics: self.statistics }
-    }
-
-    pub(super) fn close_segment(&mut self) {
-        self.segments.extend(Some((self.segment, std::mem::take(&mut self.tree))).filter(|own| !own.1.is_empty()));
-    }
 }

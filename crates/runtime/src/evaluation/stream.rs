@@ -13,7 +13,7 @@
 //! - A job is submitted after its chunk's visit has succeeded, so no job runs for a reading that is cut.
 
 use super::failure::Failure;
-use super::tasks::WORDS_PER_TOKEN;
+use super::job::WORDS_PER_TOKEN;
 use super::work_queue::Work;
 use super::workers::Worker;
 use super::{Context, Effect, Values};

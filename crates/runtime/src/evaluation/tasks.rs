@@ -1,6 +1,6 @@
 //! Tasks: the whole input, and each deferred child. A task parses its tokens into its thread's
 //! forest, visits that, keeps the tree and drops the forest. Then it sees to the deferred children
-//! that it met; those of the whole input are shared among the threads. A job is a task that has not started.
+//! that it met; those of the whole input are shared among the threads.
 //!
 //! Invariants:
 //! - A job is an effect of its parent's visit, so it is dropped with an alternative that is cut.
@@ -9,6 +9,7 @@
 //!   synthesized values before it returns. So no cell crosses between tasks, and a task's cells end with it.
 //! - A task's result depends only on its tokens and its inherited values, whichever thread runs it.
 
+use super::job::{Job, TaskResult, WORDS_PER_TOKEN};
 use super::workers::WorkerPool;
 use super::{Context, Effect, Mark, Values};
 use crate::diagnostic::Diagnostic;
@@ -18,33 +19,6 @@ use crate::tree::{Address, Kept};
 use crate::value::{Datum, Value};
 use std::ops::Range;
 use std::time::Instant;
-
-/// The room that a task should find in a segment of the tree.
-pub(super) const WORDS_PER_TOKEN: usize = 4;
-
-/// A deferred child, as the visit to its parent leaves it.
-#[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
-    pub(super) symbol: SymbolId,
-    first: TokenId,
-    last: TokenId,
-    /// Its node in the tree, which will say where its own tree is.
-    link: Ref,
-    pub(super) inherited: &'a [Value<'a>],
-    /// A bit for each inherited value that is a cell.
-    pub(super) lazy: u64,
-    /// The first of the cells for its synthesized values.
-    results: usize,
-}
-
-impl Job<'_> {
-    pub(super) fn tokens(&self) -> Range<u32> {
-        self.first.0..self.last.0 + 1
-    }
-}
-
-/// The tree and the synthesized values of a task.
-pub(super) type TaskResult<'a> = (Address, Values<'a>);
 
 impl<'a> Context<'a> {
     /// Puts off the visit to a deferred child. `lazy` has a bit for each inherited value that is a

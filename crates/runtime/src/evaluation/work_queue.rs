@@ -9,7 +9,7 @@
 //! - Once the queue is closed, helpers take only jobs, and stop when there are none.
 //! - Every change that can end a wait goes through `change`, which wakes both those who spin and those who sleep.
 
-use super::tasks::Job;
+use super::job::Job;
 use crate::pages::Pages;
 use crate::parser::{Chunk, ChunkParser};
 use crate::threads::{SPINS_BEFORE_SLEEP, lock};

@@ -9,13 +9,13 @@
 //!   has a number is empty, so sorting the segments by number puts each at its index.
 
 use super::Context;
-use super::resolution::{Request, ThreadResult};
-use super::tasks::{Job, TaskResult, WORDS_PER_TOKEN};
+use super::job::{Job, TaskResult, WORDS_PER_TOKEN};
+use super::request::Request;
+use super::thread::{Arenas, ThreadResult};
 use super::work_queue::{Work, WorkQueue};
 use crate::pages::Pages;
 use crate::parser::{Chunk, ChunkParser};
 use crate::threads::{max_helpers, run_with_helpers};
-use bumpalo::Bump;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Instant;
@@ -26,13 +26,6 @@ const PARALLEL_TOKENS: usize = 8192;
 const BATCH_TOKENS: usize = 512;
 /// The usual size of a segment of the tree.
 const SEGMENT_WORDS: usize = 1 << 14;
-
-/// A thread's arenas.
-#[derive(Default)]
-pub(super) struct Arenas {
-    pub(super) forest: Bump,
-    pub(super) values: Bump,
-}
 
 /// Starts the helper threads of one input, and collects their results.
 pub(super) struct WorkerPool<'a> {

@@ -1,0 +1,36 @@
+//! The pieces of the grammar that are behind the values and the decisions of a trace.
+
+use super::{Fate, Key, Kind, NodeId, Origin, Slot, Trace};
+use crate::citation::Citation;
+
+impl Trace<'_> {
+    /// The piece of the grammar that gives a slot its value. For `ok` that is the production, and at
+    /// an ambiguity the `prefer` that decided, if one did.
+    pub(crate) fn cite(&mut self, slot: Slot) -> Option<Citation> {
+        let rules = self.subject.rules;
+        match (self.origin(slot), self.node(slot.node).kind) {
+            (Origin::Rule(node, rule), _) => Some(rules.cite_rule(self.production(node)?, rule)),
+            (Origin::Initial(attribute), _) => {
+                let attribute = &self.grammar.attributes[attribute];
+                let value = attribute.initial.map(|_| rules.cite(attribute.initial_span))?;
+                Some(Citation { text: format!("attribute {} from {}", attribute.name, value.text), ..value })
+            }
+            (Origin::Checks, Kind::Ambiguity) if slot.key == Key::Ok => {
+                self.children(slot.node).find_map(|reading| self.cite_defeat(reading))
+            }
+            (Origin::Checks, _) => Some(rules.cite_production(self.production(slot.node)?)),
+            (Origin::Passed(_), _) => None,
+        }
+    }
+
+    /// The `prefer` by which a reading lost.
+    pub(crate) fn cite_defeat(&mut self, reading: NodeId) -> Option<Citation> {
+        let Fate::Beaten(winner) = self.fate(reading) else { return None };
+        let (winners, loser) = (self.kinds(winner), *self.kinds(reading).first()?);
+        let winner = winners.into_iter().find(|&id| self.grammar.productions[id].beats.contains(&loser))?;
+        self.preferences
+            .entry((winner, loser))
+            .or_insert_with(|| self.subject.rules.cite_preference(winner, loser))
+            .clone()
+    }
+}

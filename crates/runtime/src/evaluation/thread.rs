@@ -1,0 +1,65 @@
+//! The start and the end of one thread's [`Context`].
+
+use super::Context;
+use super::failure::Failure;
+use super::request::{Request, Statistics};
+use crate::diagnostic::Diagnostic;
+use crate::forest::{Forest, Ref};
+use crate::parser::Parser;
+use crate::tree::Kept;
+use crate::value::Store;
+use bumpalo::Bump;
+
+/// A thread's arenas.
+#[derive(Default)]
+pub(super) struct Arenas {
+    forest: Bump,
+    values: Bump,
+}
+
+/// What one thread has produced.
+pub(super) struct ThreadResult {
+    pub(super) segments: Vec<(u32, Vec<u32>)>,
+    pub(super) kept: Vec<Kept>,
+    pub(super) errors: Vec<Diagnostic>,
+    pub(super) statistics: Statistics,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
+        let Request { input, evaluator, features, goal, keep, check_invariants, parser_options } = request;
+        Self {
+            store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
+            goal,
+            input,
+            evaluator,
+            signatures: input.language.semantics.signatures(goal),
+            keep,
+            check_invariants,
+            parser: Parser::new(parser_options),
+            forest: Forest::new(&arenas.forest),
+            tree: Vec::new(),
+            segment: 0,
+            segments: Vec::new(),
+            items: Vec::new(),
+            effects: Vec::new(),
+            failure: Failure::Undecided(Ref::ABSENT),
+            alternatives: Default::default(),
+            cells: Default::default(),
+            grafts: Default::default(),
+            stream: None,
+            kept: Vec::new(),
+            errors: Vec::new(),
+            statistics: Statistics::default(),
+        }
+    }
+
+    pub(super) fn into_result(mut self) -> ThreadResult {
+        self.close_segment();
+        ThreadResult { segments: self.segments, kept: self.kept, errors: self.errors, statistics: self.statistics }
+    }
+
+    pub(super) fn close_segment(&mut self) {
+        self.segments.extend(Some((self.segment, std::mem::take(&mut self.tree))).filter(|own| !own.1.is_empty()));
+    }
+}
