@@ -10,7 +10,12 @@ use std::path::Path;
 use support::{Run, run};
 
 fn dialect(path: &Path) -> &'static str {
-    if path.parent().unwrap().ends_with("cxx98") { "gnu++98" } else { "gnu++17" }
+    match path.parent().unwrap().file_name().unwrap().to_str().unwrap() {
+        "cxx98" => "gnu++98",
+        "cxx20" => "gnu++20",
+        "cxx23" => "gnu++23",
+        _ => "gnu++17",
+    }
 }
 
 fn check(text: &str) -> Run {
@@ -19,7 +24,7 @@ fn check(text: &str) -> Run {
 
 #[test]
 fn valid_files_are_read_as_their_snapshots_say() {
-    insta::glob!("cxx/{accept,cxx98}/*.cc", |path| insta::assert_snapshot!(
+    insta::glob!("cxx/{accept,cxx98,cxx20,cxx23}/*.cc", |path| insta::assert_snapshot!(
         "reading",
         reading(dialect(path), path),
         ""
@@ -74,9 +79,26 @@ fn the_dialect_decides_the_keywords_and_the_tokens() {
         ("template <class> struct a { }; a<a<int>> b;", "c++11", "c++03"),
         ("template <int> struct a { }; a<8 >> 1> b;", "c++03", "c++11"),
         ("auto a = 1;", "c++11", "c++98"),
+        ("int concept, requires, co_await, co_yield, co_return, char8_t, consteval, constinit;", "c++17", "c++20"),
+        ("template <class> concept c = true;", "c++2a", "c++17"),
+        ("struct a { int operator<=(a); }; template <auto> struct b; b<&a::operator<=> *c;", "c++17", "c++20"),
+        ("void f(); bool b = f < f;", "gnu++17", "gnu++20"),
+        ("export int a;", "c++20", "c++17"),
+        ("struct a { int operator[](); } b; int c = b[];", "gnu++2b", "gnu++20"),
     ] {
         assert_eq!((accepts(accepting, text), accepts(rejecting, text)), (true, false), "{text}");
     }
+}
+
+#[test]
+fn modules_are_parsed_and_an_import_says_that_its_names_are_not_known() {
+    let check = |text: &str| run("check --no-cpp --std=c++20 --message-format short -", text);
+    check("module; export module a.b:c; export int f(); export { int module, import; } module :private;").output();
+    check("module a; int f(); int g() { return f(); }").output();
+    for text in ["import a.b;", "export import :c;", "import <sys/types.h>;", "import \"a.h\";"] {
+        assert!(check(text).rejection().contains("the names that this `import` brings are not known"), "{text}");
+    }
+    assert!(check("module a; void f(int x) { g(x); }").rejection().contains("the interface of this module"));
 }
 
 #[test]

@@ -46,6 +46,7 @@ LENIENT = [
     "-Wno-c++11-narrowing",
     "-fbracket-depth=100000",
 ]
+MICROSOFT = ["--target=x86_64-pc-windows-msvc", "-fms-extensions", "-fno-delayed-template-parsing"]
 
 DECLARES = {
     K.TYPEDEF_DECL: "declares-type",
@@ -82,7 +83,8 @@ def is_c(path: Path) -> bool:
 
 def flags(path: Path, std: str | None) -> list[str]:
     default = "gnu17" if is_c(path) else "gnu++17"
-    return ["-x", "c" if is_c(path) else "c++", "-undef", f"-std={std or default}", *LENIENT]
+    dialect = [f"-std={default}", *MICROSOFT] if std == "ms" else [f"-std={std or default}"]
+    return ["-x", "c" if is_c(path) else "c++", "-undef", *dialect, *LENIENT]
 
 
 def preprocessed(path: Path, std: str | None) -> Path:
@@ -119,6 +121,8 @@ def name_fact(cursor: cindex.Cursor, kind: K, source: bytes, c: bool) -> Fact | 
     # Nodes that clang made up carry the position of some other token.
     if meant is None or meant.spelling.split("<")[0].encode() != word[0]:
         return None
+    if meant.kind == K.CONCEPT_DECL:
+        return Fact(at, "declares-concept" if kind == K.CONCEPT_DECL else "uses-concept", -1)
     entity = meant.canonical.location.offset if c else -1
     if kind in DECLARES:
         if DECLARES[kind] == "declares-function":
@@ -162,7 +166,7 @@ def read_facts(path: Path, std: str | None) -> list[Fact] | None:
     if any(d.severity >= cindex.Diagnostic.Error for d in unit.diagnostics):
         return None
     source, c = path.read_bytes(), is_c(path)
-    names = {*DECLARES, K.TYPE_REF, K.TEMPLATE_REF, K.DECL_REF_EXPR}
+    names = {*DECLARES, K.TYPE_REF, K.TEMPLATE_REF, K.DECL_REF_EXPR, K.CONCEPT_DECL}
     operators = {K.CSTYLE_CAST_EXPR, K.PAREN_EXPR, K.CXX_UNARY_EXPR}
     if not c:
         names.add(K.MEMBER_REF_EXPR)
@@ -195,10 +199,12 @@ def clang_facts(path: Path, std: str | None = None) -> list[Fact] | None:
     return None if rows is None else [Fact(*row) for row in rows]
 
 
+def dialect_flags(std: str | None) -> list[str]:
+    return ["-fms-extensions"] if std == "ms" else [f"--std={std}"] if std else []
+
+
 def secateur(binary: str, words: list[str], path: Path, std: str | None) -> bytes:
-    done = subprocess.run(
-        [binary, *words, *([f"--std={std}"] if std else []), str(path)], capture_output=True, timeout=300
-    )
+    done = subprocess.run([binary, *words, *dialect_flags(std), str(path)], capture_output=True, timeout=300)
     if done.returncode != 0:
         first = done.stderr.decode(errors="replace").strip().split("\n")[0]
         raise RuntimeError(f"exit {done.returncode}: {first}")
@@ -259,7 +265,7 @@ def roundtrip(binary: str, path: Path, std: str | None) -> list[str] | None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--std", help="for example gnu23 or gnu++98; gnu17 or gnu++17 by default")
+    parser.add_argument("--std", help="gnu17 or gnu++17 by default; ms for Microsoft's extensions")
     parser.add_argument("mode", choices=["facts", "compare", "roundtrip"])
     parser.add_argument("words", nargs="+")
     args = parser.parse_args()
