@@ -108,6 +108,17 @@ fn nested_loops_take_work_in_proportion() {
     assert!(tree_bytes(in_operands(200)) <= 200 * tree_bytes(in_operands(1)));
 }
 
+#[test]
+fn the_dialects_of_microcontrollers_are_read_by_their_modules_alone() {
+    for name in ["iar", "keil", "sdcc"] {
+        let on_file = |command: &str| run(&format!("{command} --no-cpp tests/extensions/{name}.c"), "");
+        let with_module = |command: &str| on_file(&format!("{command} --grammar grammars/c/ext/{name}.ag")).output();
+        insta::assert_snapshot!(name, with_module("print --explicit"), "");
+        assert!(with_module("facts").contains("\"cast\""), "{name}");
+        on_file("check").rejection();
+    }
+}
+
 /// Each `sh` block is a session: lines that begin with `$`, each followed by all that it prints.
 /// A block whose first line is a comment with a file's name is that file.
 #[test]
