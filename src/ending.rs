@@ -4,24 +4,31 @@ use std::path::Path;
 
 /// The shipped languages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Family {
+pub enum Family {
+    /// C.
     C,
+    /// C++.
     Cxx,
 }
 
 /// What the ending of a file's name says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
+pub enum Ending {
+    /// A translation unit.
     Source(Family),
+    /// A preprocessor's output.
     Preprocessed(Family),
+    /// A header that only C++ has.
     CxxHeader,
+    /// A saved forest.
     Forest,
     /// Any other, `.h` among them.
     Open,
 }
 
 impl Ending {
-    pub(crate) fn of(path: &Path) -> Self {
+    /// That of a path.
+    pub fn of(path: &Path) -> Self {
         match path.extension().and_then(|ending| ending.to_str()).unwrap_or_default() {
             "c" => Self::Source(Family::C),
             "cc" | "cpp" | "cxx" | "c++" | "cp" | "C" | "CPP" => Self::Source(Family::Cxx),
@@ -33,7 +40,8 @@ impl Ending {
         }
     }
 
-    pub(crate) fn family(self) -> Option<Family> {
+    /// The language, if the ending says it.
+    pub fn family(self) -> Option<Family> {
         match self {
             Self::Source(family) | Self::Preprocessed(family) => Some(family),
             Self::CxxHeader => Some(Family::Cxx),
@@ -43,7 +51,8 @@ impl Ending {
 }
 
 impl Family {
-    pub(crate) fn of_dialect(dialect: &str) -> Self {
+    /// The language that has a dialect.
+    pub fn of_dialect(dialect: &str) -> Self {
         if dialect.contains("++") { Self::Cxx } else { Self::C }
     }
 }

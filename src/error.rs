@@ -1,6 +1,7 @@
 //! What keeps a job from being done. Errors in a source are diagnostics of its unit instead.
 
 use crate::Diagnostic;
+use secateur_runtime::saved;
 use std::fmt;
 
 /// Why a grammar or a source could not be read or used.
@@ -36,6 +37,13 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 impl Error {
+    pub(crate) fn of_saved_forest(error: saved::Error) -> Self {
+        match error {
+            saved::Error::Unusable(message) => Self::Forest(message),
+            saved::Error::TooLarge(message) => Self::Limit(message),
+        }
+    }
+
     /// For a name that the grammar does not have.
     pub(crate) fn unknown<'k>(what: &str, name: &str, known: impl IntoIterator<Item = &'k str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();

@@ -3,10 +3,11 @@
 //! That attribute is a list of variants whose fields are tokens. The variant is the kind and its
 //! first field the place; a first field called `name` is also spelled out. Other fields are offsets.
 
-use crate::unit::{Lexed, root_attribute};
+use crate::lexed::Lexed;
+use crate::options::root_attribute;
 use crate::{Error, Location};
 use rayon::prelude::*;
-use secateur_runtime::ids::{AttributeId, TokenId};
+use secateur_runtime::ids::{AttributeId, TokenId, TypeId};
 use secateur_runtime::language::{Language, Type, Variant};
 use secateur_runtime::lexer::Tokens;
 use secateur_runtime::threads::is_worth_sharing;
@@ -25,20 +26,21 @@ struct Row {
 
 /// The facts of a unit, in order.
 #[derive(Debug, Default)]
-pub(crate) struct Facts<'g> {
-    variants: &'g [Variant],
+pub(crate) struct Facts {
+    /// The enum whose variants are the kinds, if facts were asked for.
+    kinds: Option<TypeId>,
     rows: Vec<Row>,
 }
 
 /// What a grammar says about its facts.
 #[derive(Clone, Copy)]
-pub(crate) struct Schema<'g> {
+pub(crate) struct Schema {
     attribute: AttributeId,
-    variants: &'g [Variant],
+    kinds: TypeId,
 }
 
-impl<'g> Schema<'g> {
-    pub(crate) fn new(language: &'g Language) -> Result<Self, Error> {
+impl Schema {
+    pub(crate) fn new(language: &Language) -> Result<Self, Error> {
         let (attribute, types) = (root_attribute(language, "facts")?, &language.semantics.types);
         let fits = |variant: &Variant| {
             (1..=2).contains(&variant.fields.len()) && variant.fields.iter().all(|field| types[field.ty] == Type::Token)
@@ -47,14 +49,14 @@ impl<'g> Schema<'g> {
             && let Type::Enum(variants) = &types[item]
             && variants.iter().all(fits)
         {
-            return Ok(Self { attribute, variants });
+            return Ok(Self { attribute, kinds: item });
         }
         Err(Error::Usage(
             "the attribute `facts` must be a list of an enum whose variants have one or two tokens".to_owned(),
         ))
     }
 
-    pub(crate) fn collect(self, root: &[(AttributeId, Value<'_>)], tokens: &Tokens) -> Facts<'g> {
+    pub(crate) fn collect(self, root: &[(AttributeId, Value<'_>)], tokens: &Tokens) -> Facts {
         let list = root.iter().find(|(attribute, _)| *attribute == self.attribute).map_or(Value::ZERO, |found| found.1);
         let (mut rows, all) = (Vec::with_capacity(list.length().min(tokens.all().len())), tokens.all());
         list.for_each_reversed(|fact| {
@@ -64,14 +66,14 @@ impl<'g> Schema<'g> {
         rows.reverse();
         rows.sort_by_key(|row| row.at);
         rows.dedup_by_key(|row| row.at);
-        Facts { variants: self.variants, rows }
+        Facts { kinds: Some(self.kinds), rows }
     }
 }
 
 /// What a name or a parenthesis was decided to be.
 #[derive(Clone, Copy)]
 pub struct Fact<'u> {
-    lexed: &'u Lexed<'u>,
+    lexed: &'u Lexed,
     variant: &'u Variant,
     row: Row,
 }
@@ -113,16 +115,24 @@ impl std::fmt::Debug for Fact<'_> {
     }
 }
 
-impl Facts<'_> {
+impl Facts {
+    fn variants<'l>(&self, lexed: &'l Lexed) -> &'l [Variant] {
+        match self.kinds.map(|kinds| &lexed.language().semantics.types[kinds]) {
+            Some(Type::Enum(variants)) => variants,
+            _ => &[],
+        }
+    }
+
     pub(crate) fn iter<'u>(
         &'u self,
-        lexed: &'u Lexed<'u>,
+        lexed: &'u Lexed,
     ) -> impl ExactSizeIterator<Item = Fact<'u>> + DoubleEndedIterator {
-        self.rows.iter().map(move |&row| Fact { lexed, variant: &self.variants[row.variant as usize], row })
+        let variants = self.variants(lexed);
+        self.rows.iter().map(move |&row| Fact { lexed, variant: &variants[row.variant as usize], row })
     }
 
     /// Writes one JSON object for each fact.
-    pub(crate) fn write(&self, lexed: &Lexed<'_>, out: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write(&self, lexed: &Lexed, out: &mut dyn Write) -> io::Result<()> {
         let format = |(rows, buffer): (&[Row], &mut Vec<u8>)| self.format(lexed, rows, buffer);
         let parallel = is_worth_sharing(lexed.source.text());
         let mut buffers = vec![Vec::new(); if parallel { 4 * rayon::current_num_threads() } else { 1 }];
@@ -137,8 +147,8 @@ impl Facts<'_> {
         Ok(())
     }
 
-    fn format(&self, lexed: &Lexed<'_>, rows: &[Row], out: &mut Vec<u8>) {
-        let (lines, tokens) = (lexed.lines(), &lexed.tokens);
+    fn format(&self, lexed: &Lexed, rows: &[Row], out: &mut Vec<u8>) {
+        let (lines, tokens, variants) = (lexed.lines(), &lexed.tokens, self.variants(lexed));
         let mut cursor = lines.cursor(tokens.start(rows[0].at));
         let (mut number, mut file, mut quoted_file) = (itoa::Buffer::new(), None, Vec::new());
         let mut field = |out: &mut Vec<u8>, key: &[u8], value: u32| {
@@ -147,7 +157,7 @@ impl Facts<'_> {
         };
         out.clear();
         for row in rows {
-            let (variant, offset) = (&self.variants[row.variant as usize], tokens.start(row.at));
+            let (variant, offset) = (&variants[row.variant as usize], tokens.start(row.at));
             let position = lines.advance(&mut cursor, offset);
             if file.replace(position.file).is_none_or(|last| !std::ptr::eq(last, position.file)) {
                 quoted_file.clear();

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 /// Compiles modules to Rust in the file `output`, with its large tables in files beside it. Gives
 /// the paths of the modules that were read.
-pub(crate) fn generate(modules: &[impl AsRef<Path>], tuning: Tuning<'_>, output: &Path) -> Result<Vec<PathBuf>, Error> {
+pub fn generate(modules: &[impl AsRef<Path>], tuning: Tuning<'_>, output: &Path) -> Result<Vec<PathBuf>, Error> {
     let compiled = compile(modules, tuning)?;
     secateur_compiler::emit::write(&compiled, output)
         .map_err(|error| Error::Usage(format!("cannot write {}: {error}", output.display())))?;

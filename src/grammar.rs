@@ -6,7 +6,9 @@ use secateur_compiler::{Compiled, Optimizations, Rejected};
 use secateur_inspect::Interpreter;
 use secateur_runtime::evaluation::Evaluator;
 use secateur_runtime::language::Language;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
+use std::sync::Arc;
 
 /// A grammar that is built into the program.
 struct Native {
@@ -32,20 +34,29 @@ static NATIVES: &[Native] = &[
     },
 ];
 
+#[derive(Clone)]
 enum Engine {
     Generated(&'static Language, &'static dyn Evaluator),
-    Interpreted(Box<Interpreter>),
+    Interpreted(Arc<Interpreter>),
 }
 
-/// A language that sources can be resolved in.
+/// A language that sources can be resolved in. A clone shares its tables, so it costs next to nothing.
+#[derive(Clone)]
 pub struct Grammar(Engine);
+
+// A grammar never changes once it is made, so a panic cannot leave it half done.
+impl UnwindSafe for Grammar {}
+impl RefUnwindSafe for Grammar {}
 
 /// How to compile a grammar, beyond its modules.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Tuning<'t> {
-    pub(crate) start: Option<&'t str>,
-    pub(crate) optimizations: Optimizations,
-    pub(crate) despite_cycles: bool,
+pub struct Tuning<'t> {
+    /// The start symbol, in place of the declared one.
+    pub start: Option<&'t str>,
+    /// Which optimizations are on.
+    pub optimizations: Optimizations,
+    /// Whether to go on if attributes depend on themselves.
+    pub despite_cycles: bool,
 }
 
 impl Grammar {
@@ -76,7 +87,7 @@ impl Grammar {
     }
 
     pub(crate) fn interpreted(compiled: Compiled) -> Self {
-        Self(Engine::Interpreted(Box::new(Interpreter::new(compiled))))
+        Self(Engine::Interpreted(Arc::new(Interpreter::new(compiled))))
     }
 
     pub(crate) fn language(&self) -> &Language {
@@ -97,11 +108,6 @@ impl Grammar {
             Engine::Interpreted(interpreter) => &**interpreter,
         }
     }
-
-    /// Whether its sources come from a preprocessor, which it says by having line markers.
-    pub(crate) fn is_preprocessed(&self) -> bool {
-        crate::source::is_preprocessed(self.language())
-    }
 }
 
 impl std::fmt::Debug for Grammar {
@@ -111,7 +117,8 @@ impl std::fmt::Debug for Grammar {
     }
 }
 
-pub(crate) fn compile(modules: &[impl AsRef<Path>], tuning: Tuning<'_>) -> Result<Compiled, Error> {
+/// Runs all of the compiler's stages.
+pub fn compile(modules: &[impl AsRef<Path>], tuning: Tuning<'_>) -> Result<Compiled, Error> {
     compile_with(secateur_compiler::compile, modules, tuning)
 }
 

@@ -17,38 +17,39 @@
 //! and [`Unit::diagnostics`] has the errors as values. Large sources are resolved on the current
 //! rayon pool, so `pool.install(|| grammar.resolve(..))` keeps the work on a pool of your own.
 
+mod diagnostic;
 mod ending;
 mod error;
 mod facts;
 mod generate;
 mod grammar;
-mod mending;
+mod lexed;
+mod location;
 mod node;
+mod options;
 mod origin;
-mod outline;
 mod preprocess;
 mod report;
-mod saved;
 mod source;
 mod spelling;
 mod unit;
 
 #[doc(hidden)]
-pub mod cli;
-#[doc(hidden)]
-pub mod fuzzing;
+pub mod unstable;
 
+pub use diagnostic::{Diagnostic, Note};
 pub use error::Error;
 pub use facts::Fact;
 pub use generate::build_grammar;
 pub use grammar::Grammar;
+pub use location::Location;
 pub use node::Node;
-pub use report::{Diagnostic, Location, Note};
+pub use options::Options;
 #[doc(hidden)]
 pub use secateur_runtime as __runtime;
 pub use secateur_runtime::value::Datum;
 pub use source::Source;
-pub use unit::{Options, Unit};
+pub use unit::Unit;
 
 /// Runs the example in the manual as a test.
 #[cfg(doctest)]

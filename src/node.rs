@@ -3,7 +3,6 @@
 use crate::{Datum, Location, Unit};
 use secateur_runtime::diagnostic::Span;
 use secateur_runtime::ids::ProductionId;
-use secateur_runtime::language::Form;
 use secateur_runtime::tree::Address;
 use std::ops::Range;
 
@@ -11,22 +10,25 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 pub struct Node<'u> {
     unit: &'u Unit<'u>,
-    pub(crate) address: Address,
+    address: Address,
     label: &'u str,
 }
 
-impl<'u> Node<'u> {
-    pub(crate) fn root(unit: &'u Unit<'u>) -> Self {
-        Self { unit, address: unit.resolution.tree.root(), label: "" }
+impl Unit<'_> {
+    /// The root of the tree. Text with an error is a node of the kind `error`.
+    pub fn root(&self) -> Node<'_> {
+        Node { unit: self, address: self.resolution.tree.root(), label: "" }
     }
+}
 
+impl<'u> Node<'u> {
     fn production(self) -> ProductionId {
         self.unit.resolution.tree.production(self.address)
     }
 
     /// The name of its production. For a token, the name of its terminal, or a literal's own text.
     pub fn kind(self) -> &'u str {
-        let language = self.unit.lexed.language;
+        let language = self.unit.lexed.language();
         match self.address.node.as_token() {
             Some(token) => &language.lexicon.shown(self.unit.lexed.tokens.kind(token)).name,
             None => &language.syntax.productions[self.production()].kind,
@@ -45,19 +47,8 @@ impl<'u> Node<'u> {
 
     /// Its children, tokens included. A list has its items, and not its separators.
     pub fn children(self) -> impl DoubleEndedIterator<Item = Node<'u>> {
-        let (syntax, id) = (&self.unit.lexed.language.syntax, self.production());
-        let production = &syntax.productions[id];
-        let labels = if production.form == Form::Node { &production.children[..] } else { &[] };
-        let children = if id == ProductionId::ERROR {
-            Vec::new()
-        } else {
-            self.unit.resolution.tree.children(syntax, self.address)
-        };
-        children.into_iter().map(move |(place, address)| Self {
-            address,
-            label: labels.get(place).map_or("", |child| &child.label),
-            ..self
-        })
+        let children = self.unit.resolution.tree.labelled_children(&self.unit.lexed.language().syntax, self.address);
+        children.map(move |(label, address)| Self { address, label, ..self })
     }
 
     /// The node and all that is under it, in the order of the text. This does not recurse.
@@ -82,8 +73,7 @@ impl<'u> Node<'u> {
     }
 
     pub(crate) fn extent(self) -> Option<Span> {
-        let (tokens, (first, last)) = (&self.unit.lexed.tokens, self.unit.resolution.tree.extent(self.address)?);
-        Some(tokens.span(first).to(tokens.span(last)))
+        self.unit.resolution.tree.span(&self.unit.lexed.tokens, self.address)
     }
 
     /// Its bytes in the source, unless it is empty. This takes time for the depth of the node.
@@ -104,16 +94,8 @@ impl<'u> Node<'u> {
     /// An attribute that [`crate::Options::keep`] asked for. One that goes both in and out is
     /// `name` going in, and `out.name` coming out.
     pub fn attribute(self, name: &str) -> Option<&'u Datum> {
-        self.attributes().find(|(known, _)| known == name).map(|(_, value)| value)
-    }
-
-    pub(crate) fn attributes(self) -> impl Iterator<Item = (String, &'u Datum)> {
-        let language = self.unit.lexed.language;
-        self.unit.resolution.tree.kept(self.address).iter().map(move |kept| {
-            let attribute = &language.semantics.attributes[kept.attribute];
-            let prefix = if attribute.threaded && !kept.inherited { "out." } else { "" };
-            (format!("{prefix}{}", attribute.name), &kept.value)
-        })
+        let kept = self.unit.resolution.tree.kept(self.address);
+        kept.iter().find(|kept| kept.name(self.unit.lexed.language()) == name).map(|kept| &kept.value)
     }
 }
 

@@ -3,8 +3,7 @@
 //! A line marker gives only the line. Its tokens are matched with those of the line in the user's
 //! file, by their longest common subsequence; a token with no match comes from a macro.
 
-use crate::source::token_at;
-use crate::unit::Lexed;
+use crate::lexed::Lexed;
 use crate::{Location, Source};
 use secateur_runtime::diagnostic::Span;
 use secateur_runtime::ids::{NameId, TerminalId, TokenId};
@@ -16,12 +15,12 @@ const MOST_TOKENS: usize = 150;
 
 /// The user's files, read as they are needed.
 pub(crate) struct Origins<'o> {
-    output: &'o Lexed<'o>,
-    files: HashMap<String, Option<Lexed<'o>>>,
+    output: &'o Lexed,
+    files: HashMap<String, Option<Lexed>>,
 }
 
 impl<'o> Origins<'o> {
-    pub(crate) fn new(output: &'o Lexed<'o>) -> Self {
+    pub(crate) fn new(output: &'o Lexed) -> Self {
         Self { output, files: HashMap::new() }
     }
 
@@ -33,8 +32,8 @@ impl<'o> Origins<'o> {
         }
         let read = || {
             let path = Some(Path::new(&plain.file)).filter(|path| path.is_file())?;
-            let features = output.language.lexicon.default_features;
-            let file = Lexed::new(output.language, features, Source::read(path).ok()?);
+            let features = output.language().lexicon.default_features;
+            let file = Lexed::new(&output.grammar, features, Source::read(path).ok()?);
             // With `#line`, the numbers are not those of the file.
             file.tokens.markers().is_empty().then_some(file)
         };
@@ -47,9 +46,9 @@ impl<'o> Origins<'o> {
 }
 
 /// The span in `file` that stands for one in `output`. An empty span stands after a token.
-fn find(output: &Lexed<'_>, file: &Lexed<'_>, span: Span) -> Option<(Span, Option<String>)> {
+fn find(output: &Lexed, file: &Lexed, span: Span) -> Option<(Span, Option<String>)> {
     let is_after = span.start == span.end;
-    let token = token_at(&output.tokens, span.start.checked_sub(u32::from(is_after))?);
+    let token = output.tokens.at(span.start.checked_sub(u32::from(is_after))?);
     let (given, own) = lines(output, file, token);
     let (index, matches) = (given.iter().position(|&each| each == token)?, align(output, &given, file, &own));
     let end = |token: TokenId| Span::new(file.tokens.span(token).end, file.tokens.span(token).end);
@@ -66,7 +65,7 @@ fn find(output: &Lexed<'_>, file: &Lexed<'_>, span: Span) -> Option<(Span, Optio
 
 /// The tokens of the output on the line of `token`; and those of the file from that line up to the
 /// one on which the output goes on, since the arguments of a macro can take several.
-fn lines(output: &Lexed<'_>, file: &Lexed<'_>, token: TokenId) -> (Vec<TokenId>, Vec<TokenId>) {
+fn lines(output: &Lexed, file: &Lexed, token: TokenId) -> (Vec<TokenId>, Vec<TokenId>) {
     let place = |token: TokenId| {
         let position = output.lines().position(output.tokens.start(token));
         (position.file, position.line)
@@ -78,7 +77,7 @@ fn lines(output: &Lexed<'_>, file: &Lexed<'_>, token: TokenId) -> (Vec<TokenId>,
     let next = Some(place(TokenId(last.0 + 1))).filter(|next| next.0 == here.0 && last.0 + 1 < all.end);
     let end = next.map_or(u32::MAX, |next| next.1).max(here.1.saturating_add(1));
     let line = |token: TokenId| file.lines().position(file.tokens.start(token)).line;
-    let from = file.lines().start(here.1).map_or(file.tokens.all().end, |start| token_at(&file.tokens, start).0.max(1));
+    let from = file.lines().start(here.1).map_or(file.tokens.all().end, |start| file.tokens.at(start).0.max(1));
     let own = (from..file.tokens.all().end).map(TokenId).skip_while(|&token| line(token) < here.1);
     let belongs = |&token: &TokenId| {
         line(token) == here.1 || line(token) < end && file.tokens.kinds()[token] != TerminalId::INVALID
@@ -88,7 +87,7 @@ fn lines(output: &Lexed<'_>, file: &Lexed<'_>, token: TokenId) -> (Vec<TokenId>,
 }
 
 /// For each of the `given` tokens, its index in `own`.
-fn align(output: &Lexed<'_>, given: &[TokenId], file: &Lexed<'_>, own: &[TokenId]) -> Vec<Option<usize>> {
+fn align(output: &Lexed, given: &[TokenId], file: &Lexed, own: &[TokenId]) -> Vec<Option<usize>> {
     let same = |i: usize, j: usize| output.input().bytes(given[i]) == file.input().bytes(own[j]);
     let mut longest = vec![vec![0u16; own.len() + 1]; given.len() + 1];
     for i in (0..given.len()).rev() {

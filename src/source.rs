@@ -1,13 +1,11 @@
 //! A text to resolve.
 
-use crate::saved::SavedForests;
 use crate::{Error, spelling};
-use secateur_runtime::ids::TokenId;
 use secateur_runtime::language::{Features, Language, Role};
 use secateur_runtime::lexer::{self, Tokens};
 use secateur_runtime::pages::Pages;
-use secateur_runtime::parser::Forests;
-use secateur_runtime::source::{LineMap, MAX_SOURCE_BYTES, decode};
+use secateur_runtime::saved::SavedForests;
+use secateur_runtime::source::{MAX_SOURCE_BYTES, decode};
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
@@ -23,12 +21,14 @@ pub struct Source {
     pub(crate) joins: Vec<u32>,
     /// Whether a preprocessor has just made it from the files that it names.
     pub(crate) is_output: bool,
-    /// For a saved forest, the tokens until they are asked for, and the forests.
-    pub(crate) saved: Option<Box<(Option<Tokens>, SavedForests)>>,
+    /// For a saved forest, its tokens, until they are asked for.
+    pub(crate) saved_tokens: Option<Tokens>,
+    /// For a saved forest, the forests over those tokens.
+    pub(crate) saved_forests: Option<SavedForests>,
 }
 
 fn too_long(name: &str) -> Error {
-    Error::Limit(format!("{name} is longer than the limit of {} MiB", MAX_SOURCE_BYTES >> 20))
+    Error::Limit(secateur_runtime::source::too_long(name))
 }
 
 impl Source {
@@ -46,7 +46,7 @@ impl Source {
         if text.len() > MAX_SOURCE_BYTES {
             return Err(too_long(&name));
         }
-        Ok(Self { name, text, joins: Vec::new(), is_output: false, saved: None })
+        Ok(Self { name, text, joins: Vec::new(), is_output: false, saved_tokens: None, saved_forests: None })
     }
 
     /// Reads a file, with no preprocessor.
@@ -68,7 +68,7 @@ impl Source {
 
     /// The tokens. In C and C++ this may respell the text, which moves no token.
     pub(crate) fn lex(&mut self, language: &Language, features: Features) -> Tokens {
-        if let Some(tokens) = self.saved.as_mut().and_then(|saved| saved.0.take()) {
+        if let Some(tokens) = self.saved_tokens.take() {
             return tokens;
         }
         let lex = |text: &[u8]| lexer::lex(&language.lexicon, features, text);
@@ -78,14 +78,6 @@ impl Source {
             lex(&self.text)
         }
     }
-
-    pub(crate) fn lines(&self, tokens: &Tokens) -> LineMap {
-        LineMap::with_joins(&self.name, &self.text, tokens.markers(), &self.joins)
-    }
-
-    pub(crate) fn forests(&self) -> Option<&dyn Forests> {
-        self.saved.as_ref().map(|saved| &saved.1 as &dyn Forests)
-    }
 }
 
 /// Whether a language's sources come from a preprocessor, which it says by having line markers.
@@ -94,7 +86,7 @@ pub(crate) fn is_preprocessed(language: &Language) -> bool {
 }
 
 /// The bytes of a file that is within the limit.
-pub(crate) fn read_file(path: &Path, name: &str) -> Result<Vec<u8>, Error> {
+pub fn read_file(path: &Path, name: &str) -> Result<Vec<u8>, Error> {
     match std::fs::File::open(path).and_then(|file| Ok((file.metadata()?.len(), file))) {
         Ok((length, _)) if length > MAX_SOURCE_BYTES as u64 => Err(too_long(name)),
         Ok((length, file)) => read_all(file, name, length as usize),
@@ -103,7 +95,7 @@ pub(crate) fn read_file(path: &Path, name: &str) -> Result<Vec<u8>, Error> {
 }
 
 /// The bytes of a stream that ends within the limit.
-pub(crate) fn read_all(reader: impl Read, name: &str, expected: usize) -> Result<Vec<u8>, Error> {
+pub fn read_all(reader: impl Read, name: &str, expected: usize) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::with_capacity(expected + 1);
     Pages::after(&bytes, expected).prefault();
     match reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes) {
@@ -111,14 +103,4 @@ pub(crate) fn read_all(reader: impl Read, name: &str, expected: usize) -> Result
         Ok(_) => Ok(bytes),
         Err(error) => Err(Error::Read(name.to_owned(), error)),
     }
-}
-
-/// The token that begins at `offset`, or else the last one before it; the placeholder if there is none.
-pub(crate) fn token_at(tokens: &Tokens, offset: u32) -> TokenId {
-    let (mut low, mut high) = (0, tokens.all().end);
-    while high - low > 1 {
-        let middle = low.midpoint(high);
-        *(if tokens.start(TokenId(middle)) <= offset { &mut low } else { &mut high }) = middle;
-    }
-    TokenId(low)
 }

@@ -4,7 +4,6 @@
 //! Both make the text shorter. Spaces after the token make up for that, so every token still begins
 //! at its offset in the file. A plain text costs one search for backslashes.
 
-use crate::source::token_at;
 use secateur_runtime::ids::{NameId, TerminalId, TokenId};
 use secateur_runtime::lexer::Tokens;
 use std::ops::Range;
@@ -72,7 +71,7 @@ pub(crate) fn respell(text: &mut Vec<u8>, joins: &mut Vec<u32>, lex: Lex<'_>) ->
 
 /// The valid token that holds a byte.
 fn holder(tokens: &Tokens, offset: usize) -> Option<TokenId> {
-    let token = token_at(tokens, offset as u32);
+    let token = tokens.at(offset as u32);
     (tokens.span(token).range().contains(&offset) && tokens.kinds()[token] != TerminalId::INVALID).then_some(token)
 }
 
@@ -94,7 +93,7 @@ fn join(text: &[u8], splices: &[Range<usize>], lex: Lex<'_>) -> Vec<u8> {
     for splice in splices {
         let at = splice.start - removed;
         if at >= copied {
-            let token = token_at(&tokens, at as u32);
+            let token = tokens.at(at as u32);
             let (span, next) = (tokens.span(token).range(), tokens.start(TokenId(token.0 + 1)) as usize);
             let edge = match at {
                 _ if at == span.start && token != TokenId(0) => at,

@@ -1,4 +1,4 @@
 //! The reader of C++.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| secateur::fuzzing::source(&secateur::Grammar::cxx(), bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| secateur::unstable::fuzzing::source(&secateur::Grammar::cxx(), bytes));

@@ -1,4 +1,4 @@
 //! The loader of saved forests.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| secateur::fuzzing::forest(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| secateur::unstable::fuzzing::forest(bytes));

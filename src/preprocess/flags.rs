@@ -9,8 +9,10 @@ use std::path::{Component, Path, PathBuf};
 
 /// A flag for the preprocessor.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Flag {
+pub enum Flag {
+    /// A flag with its path.
     Path(&'static str, PathBuf),
+    /// `-D` or `-U`, joined to its value.
     Macro(OsString),
     /// One that only changes the predefined macros. It is left out if the compiler does not know it.
     Tuning(String),
@@ -18,7 +20,7 @@ pub(crate) enum Flag {
 
 impl Flag {
     /// `-D` or `-U` with a value that begins with a name, which no compiler can take for a response file.
-    pub(crate) fn for_macro(flag: &str, value: &OsStr) -> Option<Self> {
+    pub fn for_macro(flag: &str, value: &OsStr) -> Option<Self> {
         let begins_name = |byte: &&u8| byte.is_ascii_alphabetic() || b"_$".contains(byte) || !byte.is_ascii();
         value.as_encoded_bytes().first().filter(begins_name)?;
         Some(Self::Macro([flag.as_ref(), value].join(OsStr::new(""))))
@@ -27,10 +29,13 @@ impl Flag {
 
 /// How a file is compiled.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Settings {
-    pub(crate) family: Option<Family>,
-    pub(crate) dialect: Option<String>,
-    pub(crate) flags: Vec<Flag>,
+pub struct Settings {
+    /// The language.
+    pub family: Option<Family>,
+    /// The dialect.
+    pub dialect: Option<String>,
+    /// The flags for the preprocessor.
+    pub flags: Vec<Flag>,
 }
 
 type Word = Vec<u8>;
@@ -75,7 +80,7 @@ const TUNING: &str = "-pthread -nostdinc -nostdinc++ -undef -trigraphs -stdlib=l
     -fms-extensions -fchar8_t -fcoroutines -fconcepts -finline -fsized-deallocation -faligned-new";
 
 /// A path or a flag from the bytes of a file.
-pub(crate) fn os_string(bytes: Vec<u8>) -> OsString {
+pub fn os_string(bytes: Vec<u8>) -> OsString {
     #[cfg(unix)]
     return std::os::unix::ffi::OsStringExt::from_vec(bytes);
     #[cfg(not(unix))]
@@ -83,7 +88,7 @@ pub(crate) fn os_string(bytes: Vec<u8>) -> OsString {
 }
 
 /// The words of a command, as a POSIX shell splits them; or as Windows does, for its compiler.
-pub(crate) fn split(command: &[u8]) -> Vec<Word> {
+pub fn split(command: &[u8]) -> Vec<Word> {
     let first = command.split(|&byte| byte == b' ').find(|word| word.ends_with(b".exe") || word.ends_with(b".exe\""));
     let command = if first.is_some() { keep_backslashes(command) } else { command.to_vec() };
     // The words before a quote that is never closed are still right.
@@ -96,7 +101,7 @@ fn keep_backslashes(command: &[u8]) -> Vec<u8> {
 }
 
 /// A path with no `.`, and no `..` after a folder that is not a link.
-pub(crate) fn tidy(path: &Path) -> PathBuf {
+pub fn tidy(path: &Path) -> PathBuf {
     path.components().fold(PathBuf::new(), |mut path, component| {
         if !(component == Component::ParentDir && path.file_name().is_some() && !path.is_symlink() && path.pop()) {
             path.push(component);
@@ -106,7 +111,7 @@ pub(crate) fn tidy(path: &Path) -> PathBuf {
 }
 
 /// The settings for `file` in a command that is run in `folder`, unless it is neither C nor C++.
-pub(crate) fn settings(words: Vec<Word>, folder: &Path, file: &Path) -> Option<Settings> {
+pub fn settings(words: Vec<Word>, folder: &Path, file: &Path) -> Option<Settings> {
     let programs = words.iter().take_while(|word| !word.starts_with(b"-") && !word.starts_with(b"@")).take(2);
     let programs: Vec<String> = programs.map(|word| program_name(word)).collect();
     let is_microsoft = programs.iter().any(|name| name == "cl" || name == "clang-cl");

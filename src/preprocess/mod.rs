@@ -1,16 +1,15 @@
 //! Running the system's preprocessor.
 
 mod complaints;
-pub(crate) mod flags;
+pub mod flags;
 mod mirror;
 
-pub(crate) use flags::{Flag, Settings};
+pub use flags::{Flag, Settings};
 
 use crate::source::{read_all, read_file};
 use crate::spelling::from_shift_jis;
 use crate::{Error, Grammar, Source};
 use mirror::Mirror;
-use secateur_runtime::language::Language;
 use secateur_runtime::source::{decode, read_marker};
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
@@ -33,13 +32,13 @@ impl Source {
         let Settings { dialect, flags, .. } = flags::settings(words, Path::new(""), path).unwrap_or_default();
         let name = path.display().to_string();
         let bytes = read_file(path, &name)?;
-        Ok(Preprocessor::new(language, dialect.as_deref(), flags).preprocess(Some(path), name, &bytes)?.0)
+        Ok(Preprocessor::new(grammar, dialect.as_deref(), flags).preprocess(Some(path), name, &bytes)?.0)
     }
 }
 
 /// `$CC -E`, for one file.
-pub(crate) struct Preprocessor<'p> {
-    language: &'p Language,
+pub struct Preprocessor<'p> {
+    grammar: &'p Grammar,
     compiler: String,
     dialect: Option<&'p str>,
     flags: Vec<Flag>,
@@ -60,16 +59,18 @@ struct Output {
 }
 
 impl<'p> Preprocessor<'p> {
-    pub(crate) fn new(language: &'p Language, dialect: Option<&'p str>, flags: Vec<Flag>) -> Self {
+    /// One for the language of `grammar`.
+    pub fn new(grammar: &'p Grammar, dialect: Option<&'p str>, flags: Vec<Flag>) -> Self {
+        let language = grammar.language();
         let compiler = std::env::var("CC").ok().filter(|compiler| !compiler.trim().is_empty());
         // The compiler's own default may be another, and the system's headers depend on it.
         let is_default = |name: &&str| language.lexicon.dialect(name) == Some(language.lexicon.default_features);
         let dialect = dialect.or(["gnu++17", "gnu17"].into_iter().find(is_default));
-        Self { language, compiler: compiler.unwrap_or("cc".to_owned()), dialect, flags, mirror: None }
+        Self { grammar, compiler: compiler.unwrap_or("cc".to_owned()), dialect, flags, mirror: None }
     }
 
     /// The output for a file that holds `bytes`, or for standard input; and the user's headers in it.
-    pub(crate) fn preprocess(
+    pub fn preprocess(
         mut self,
         file: Option<&Path>,
         name: String,
@@ -91,7 +92,7 @@ impl<'p> Preprocessor<'p> {
                 let source = Source::decoded(name, output.text)?;
                 return Ok((Source { is_output: true, ..source }, headers.into_iter().collect()));
             }
-            let errors = complaints::errors(&output.messages, self.language, self.is_cxx());
+            let errors = complaints::errors(&output.messages, self.grammar, self.is_cxx());
             if !errors.is_empty() {
                 return Err(Error::Preprocessor(errors));
             }
@@ -103,7 +104,8 @@ impl<'p> Preprocessor<'p> {
     }
 
     fn is_cxx(&self) -> bool {
-        self.dialect.map_or(self.language.lexicon.dialect("c++17").is_some(), |dialect| dialect.contains("++"))
+        self.dialect
+            .map_or(self.grammar.language().lexicon.dialect("c++17").is_some(), |dialect| dialect.contains("++"))
     }
 
     /// A pipe cannot be read twice, and gcc would take a base name with `@` for a response file.
@@ -124,7 +126,7 @@ impl<'p> Preprocessor<'p> {
 
     /// The text of a file that a compiler would misread.
     fn as_utf8(&self, bytes: &[u8]) -> Option<Vec<u8>> {
-        let (text, lexicon) = (decode(bytes), &self.language.lexicon);
+        let (text, lexicon) = (decode(bytes), &self.grammar.language().lexicon);
         let lex = |text: &[u8]| secateur_runtime::lexer::lex(lexicon, lexicon.default_features, text);
         from_shift_jis(&text, &lex).or_else(|| (*text != *bytes).then(|| text.into_owned()))
     }

@@ -1,6 +1,7 @@
 //! The fuzz targets, which panic on a fault, on the files here and on any find under `files/fuzz`.
 
-use secateur::{Grammar, fuzzing};
+use secateur::Grammar;
+use secateur::unstable::fuzzing;
 use std::path::Path;
 
 /// Runs a target on its finds, and on the files in `folder` with this ending.

@@ -1,5 +1,5 @@
 use crate::Folder;
-use secateur::{Datum, Error, Grammar, Options, Source};
+use secateur::{Datum, Error, Grammar, Options, Source, Unit};
 
 #[test]
 fn a_file_is_preprocessed_and_walked() {
@@ -40,12 +40,14 @@ fn the_callers_pool_gives_the_same_result() {
 }
 
 #[test]
-fn help_has_examples_and_each_shell_its_completions() {
-    let folder = Folder::new();
-    for command in ["", "check", "parse", "facts", "print", "eval", "forest", "batch"] {
-        assert!(folder.run(&format!("{command} --help")).output().contains("Examples:\n"), "{command}");
+fn a_unit_outlives_its_grammar_and_goes_to_another_thread() {
+    fn is_shareable<T: Send + Sync + std::panic::RefUnwindSafe + 'static>(value: T) -> T {
+        value
     }
-    for shell in ["bash", "zsh", "fish"] {
-        assert!(folder.run(&format!("completions {shell}")).output().contains("no-cpp"), "{shell}");
-    }
+    let unit: Unit<'static> = {
+        let grammar = Grammar::load(&["grammars/examples/binary-fraction.ag"]).unwrap();
+        is_shareable(grammar.resolve(Source::new("a", ".11").unwrap(), &Options::new().result("value")).unwrap())
+    };
+    let read = move || (unit.result("value").cloned(), unit.root().text().into_owned());
+    assert_eq!(std::thread::spawn(read).join().unwrap(), (Some(Datum::Float(0.75)), ".11".to_owned()));
 }

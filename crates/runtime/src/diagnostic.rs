@@ -106,3 +106,15 @@ pub fn enumerate(words: &[String], conjunction: &str) -> String {
         [front @ .., last] => format!("{} {conjunction} {last}", front.join(", ")),
     }
 }
+
+/// Shows text on one line, with no character that a terminal would act on.
+#[derive(Clone, Copy, Debug)]
+pub struct Harmless<'t>(pub &'t str);
+
+impl std::fmt::Display for Harmless<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.chars().try_for_each(|each| {
+            if each.is_control() { write!(out, "{}", each.escape_default()) } else { write!(out, "{each}") }
+        })
+    }
+}

@@ -11,6 +11,8 @@ pub mod language;
 pub mod lexer;
 pub mod pages;
 pub mod parser;
+pub mod recovery;
+pub mod saved;
 pub mod source;
 pub mod threads;
 pub mod tree;

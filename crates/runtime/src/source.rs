@@ -6,6 +6,11 @@ use std::borrow::Cow;
 /// The largest text. Its tokens and its forest stay well within 32-bit references.
 pub const MAX_SOURCE_BYTES: usize = 1 << 28;
 
+/// The message for a text that is longer than [`MAX_SOURCE_BYTES`].
+pub fn too_long(name: &str) -> String {
+    format!("{name} is longer than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)
+}
+
 /// The text of a file: without a byte-order mark or a final Ctrl-Z, and as UTF-8 if it was UTF-16 or
 /// UTF-32. Any other bytes stay as they are. This looks only at the two ends of a plain file.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {

@@ -114,6 +114,16 @@ impl Tokens {
         1..self.columns.kinds.len() as u32 - 1
     }
 
+    /// The token that begins at `offset`, or else the last one before it; the placeholder if there is none.
+    pub fn at(&self, offset: u32) -> TokenId {
+        let (mut low, mut high) = (0, self.all().end);
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            *(if self.start(TokenId(middle)) <= offset { &mut low } else { &mut high }) = middle;
+        }
+        TokenId(low)
+    }
+
     /// The first byte of a token.
     #[inline]
     pub fn start(&self, token: TokenId) -> u32 {

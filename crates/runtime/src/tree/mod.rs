@@ -8,9 +8,11 @@ mod printer;
 
 pub use printer::print;
 
+use crate::diagnostic::Span;
 use crate::forest::{Nodes, Ref};
 use crate::ids::{AttributeId, ProductionId, TokenId};
-use crate::language::{Form, Syntax};
+use crate::language::{Form, Language, Syntax};
+use crate::lexer::Tokens;
 use crate::value::Datum;
 
 /// Where a node or a token is in a tree.
@@ -33,6 +35,14 @@ pub struct Kept {
     pub inherited: bool,
     /// Its value.
     pub value: Datum,
+}
+
+impl Kept {
+    /// What the user calls it. An attribute that goes both in and out is `name` going in, and `out.name` coming out.
+    pub fn name(&self, language: &Language) -> String {
+        let attribute = &language.semantics.attributes[self.attribute];
+        format!("{}{}", if attribute.threaded && !self.inherited { "out." } else { "" }, attribute.name)
+    }
 }
 
 /// A tree.
@@ -114,6 +124,24 @@ impl Tree {
         }
         children.reverse();
         children
+    }
+
+    /// The children that a user sees, each with its label or an empty one. An error node has none.
+    pub fn labelled_children<'s>(
+        &self,
+        syntax: &'s Syntax,
+        address: Address,
+    ) -> impl DoubleEndedIterator<Item = (&'s str, Address)> + use<'s> {
+        let id = self.production(address);
+        let production = &syntax.productions[id];
+        let labels = if production.form == Form::Node { &production.children[..] } else { &[] };
+        let children = if id == ProductionId::ERROR { Vec::new() } else { self.children(syntax, address) };
+        children.into_iter().map(|(place, child)| (labels.get(place).map_or("", |child| &child.label), child))
+    }
+
+    /// The bytes of a node, unless it is empty. It takes time for the node's depth.
+    pub fn span(&self, tokens: &Tokens, address: Address) -> Option<Span> {
+        self.extent(address).map(|(first, last)| tokens.span(first).to(tokens.span(last)))
     }
 
     /// The first and last token of a node, unless it is empty. It takes time for the node's depth.

@@ -1,0 +1,147 @@
+//! One file of a batch: its result and its record.
+
+use super::inputs::Job;
+use crate::arguments::{Batch, Emit, Reading};
+use crate::forest;
+use crate::output::write_through;
+use crate::session::{self, Choice, Session};
+use crate::status::Stop;
+use secateur::unstable::sources::{Ending, Family};
+use secateur::unstable::units::{Format, statistics, write_facts, write_tree};
+use secateur::{Diagnostic, Error};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Instant;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+/// How many characters of an input's name go into that of its result.
+const NAME_CHARACTERS: usize = 50;
+
+/// A file's errors, or what has stopped the work on it.
+pub(super) type Errors = Result<Vec<Diagnostic>, Stop>;
+
+pub(super) struct Worker<'w> {
+    batch: &'w Batch,
+    /// A hash of all that bears on every result.
+    setting: u64,
+}
+
+impl<'w> Worker<'w> {
+    pub(super) fn new(batch: &'w Batch) -> Result<Self, Error> {
+        let Batch { reading, emit, format, .. } = batch;
+        let Reading { grammar, std, start, preprocessing, .. } = reading;
+        let modules = if grammar.is_empty() { 0 } else { session::grammar(reading, grammar)?.1 };
+        let (version, compiler) = (env!("CARGO_PKG_VERSION"), std::env::var_os("CC"));
+        let all = format!("{:?}", (version, compiler, grammar, modules, std, start, preprocessing, emit, format));
+        Ok(Self { batch, setting: xxh3_64(all.as_bytes()) })
+    }
+
+    /// Whether a record is that of a success with the files and the flags as they are now.
+    pub(super) fn is_current(&self, job: &Job, record: &Value) -> bool {
+        let headers = record["headers"].as_array().into_iter().flatten().filter_map(Value::as_str).map(Path::new);
+        let stamp = headers.fold(stamp(self.setting, &job.path), stamp);
+        let output = self.output(job).zip(self.batch.out.as_ref()).map(|(name, folder)| folder.join(name));
+        record["status"] == "ok" && record["stamp"] == hex(stamp) && output.is_none_or(|output| output.is_file())
+    }
+
+    /// The name of a job's result.
+    fn output(&self, job: &Job) -> Option<String> {
+        let ending = match (self.batch.emit?, self.batch.format) {
+            (Emit::Facts, _) => "facts.jsonl",
+            (Emit::Forest, _) => "forest",
+            (Emit::Tree, Format::Tree) => "tree",
+            (Emit::Tree, Format::Json) => "tree.json",
+            (Emit::Tree, Format::Dot) => "dot",
+        };
+        let base = job.path.file_name().unwrap_or_default().to_string_lossy();
+        let plain = |each: char| if each.is_alphanumeric() || "._+-".contains(each) { each } else { '_' };
+        let base: String = base.trim_start_matches(['.', '-']).chars().take(NAME_CHARACTERS).map(plain).collect();
+        Some(format!("{base}.{}.{ending}", hex(job.id)))
+    }
+
+    /// Fails only if a result cannot be written.
+    pub(super) fn work(&self, job: &Job) -> io::Result<(Value, Errors)> {
+        let began = Instant::now();
+        let mut record = json!({ "file": job.path.to_string_lossy(), "id": hex(job.id) });
+        let errors = match self.resolve(job, &mut record) {
+            Err(Stop::Output(error)) => return Err(error),
+            errors => errors,
+        };
+        let count = |errors: &[Diagnostic]| (errors.len(), errors.first().map(Diagnostic::to_string));
+        let (status, (count, message)) = match &errors {
+            Ok(errors) if errors.is_empty() => ("ok", (0, None)),
+            Ok(errors) if record["remaining"] == errors.len() => ("ambiguous", count(errors)),
+            Ok(errors) => ("errors", count(errors)),
+            Err(Stop::Error(Error::Preprocessor(errors))) => ("preprocessor", count(errors)),
+            Err(Stop::Error(error @ (Error::Read(..) | Error::Forest(_)))) => {
+                ("unreadable", (1, Some(error.to_string())))
+            }
+            Err(Stop::Error(error)) => ("refused", (1, Some(error.to_string()))),
+            Err(Stop::Output(_)) => unreachable!("that has ended the work"),
+        };
+        if let Some((name, folder)) = self.output(job).zip(self.batch.out.as_ref()).filter(|_| errors.is_err()) {
+            // The result of an earlier run is no longer true.
+            _ = std::fs::remove_file(folder.join(name));
+        }
+        (record["status"], record["errors"]) = (json!(status), json!(count));
+        message.into_iter().for_each(|message| record["message"] = json!(message));
+        record["time_ms"] = json!(began.elapsed().as_micros() as f64 / 1000.0);
+        Ok((record, errors))
+    }
+
+    fn resolve(&self, job: &Job, record: &mut Value) -> Errors {
+        let (reading, own) = (&self.batch.reading, stamp(self.setting, &job.path));
+        // In a project with both languages, `--std` is for the files of its own.
+        let family = job.settings.family.or(Ending::of(&job.path).family()).filter(|_| reading.grammar.is_empty());
+        let std = reading.std.as_deref().filter(|std| family.is_none_or(|family| family == Family::of_dialect(std)));
+        let session = Session::chosen(reading, Choice::with(reading, &job.path, &job.settings, std)?)?;
+        let (source, headers) = session.read_with(&job.path, &job.settings.flags)?;
+        record["stamp"] = json!(hex(headers.iter().map(|header| header.as_path()).fold(own, stamp)));
+        record["headers"] = headers.iter().map(|header| json!(header.to_string_lossy())).collect();
+        record["bytes"] = json!(source.text().len());
+        if self.batch.emit == Some(Emit::Forest) {
+            let saved = forest::of(&session, source)?;
+            record["tokens"] = json!(saved.tokens);
+            self.write(job, record, |out| out.write_all(&saved.bytes))?;
+            return Ok(saved.errors);
+        }
+        let has_facts = self.batch.emit == Some(Emit::Facts);
+        let unit = session.grammar.resolve(source, &session.options.clone().facts(has_facts))?;
+        let counts = statistics(&unit);
+        record["tokens"] = json!(counts.tokens);
+        (record["ambiguities"], record["remaining"]) = (json!(counts.ambiguities), json!(counts.remaining));
+        if has_facts {
+            record["facts"] = json!(unit.facts().len());
+            self.write(job, record, |out| write_facts(&unit, out))?;
+        } else {
+            self.write(job, record, |out| write_tree(&unit, self.batch.format, out))?;
+        }
+        Ok(unit.diagnostics())
+    }
+
+    fn write(
+        &self,
+        job: &Job,
+        record: &mut Value,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let Some((name, folder)) = self.output(job).zip(self.batch.out.as_ref()) else { return Ok(()) };
+        write_through(&folder.join(format!(".{}.partial", hex(job.id))), &folder.join(&name), write)?;
+        record["output"] = json!(name);
+        Ok(())
+    }
+}
+
+fn hex(hash: u64) -> String {
+    format!("{hash:016x}")
+}
+
+/// Adds the size and the time of a file to a hash.
+fn stamp(seed: u64, file: &Path) -> u64 {
+    let metadata = file.metadata().ok();
+    let time =
+        metadata.as_ref().and_then(|metadata| metadata.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok());
+    let words = [metadata.map_or(0, |metadata| metadata.len()), time.map_or(0, |time| time.as_nanos() as u64)];
+    xxh3_64_with_seed(words.map(u64::to_le_bytes).as_flattened(), seed)
+}

@@ -1,0 +1,61 @@
+//! `explain` and `view`.
+
+use crate::arguments::{Explain, One, View, ViewFormat};
+use crate::messages::Messages;
+use crate::output::write_whole;
+use crate::session::Session;
+use crate::status::{Outcome, Status};
+use secateur::Error;
+use secateur::unstable::inspection::trace::{Arena, Trace};
+use secateur::unstable::inspection::view::Narrowing;
+use secateur::unstable::inspection::{self, Rules, with_subject};
+use secateur::unstable::{grammars, units};
+use std::io::{self, IsTerminal, Write};
+
+pub(super) fn wants_colour() -> bool {
+    io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// The rules of a session's grammar, as data.
+pub(super) fn rules<'s>(session: &'s Session<'_>) -> Result<Rules<'s>, Error> {
+    inspection::rules(&session.grammar, &session.choice.modules, &session.options)
+}
+
+pub(super) fn explain(explain: &Explain, out: &mut dyn Write) -> Outcome {
+    let Explain { place, one: One { file, reading } } = explain;
+    let session = Session::new(reading, file)?;
+    let rules = rules(&session)?;
+    let explanation = inspection::explain(rules, &session.lex(session.read(file)?)?, *place, wants_colour())?;
+    out.write_all(explanation.text.as_bytes())?;
+    Ok(if explanation.resolved { Status::Success } else { Status::Rejected })
+}
+
+pub(super) fn view(view: &View, messages: Messages) -> Outcome {
+    let One { file, reading } = &view.one;
+    if view.output.canonicalize().is_ok_and(|output| file.canonicalize().is_ok_and(|file| file == output)) {
+        return Err(Error::Usage("the output would replace the input".to_owned()).into());
+    }
+    let session = Session::new(reading, file)?;
+    let rules = rules(&session)?;
+    let with_facts = view.function.is_some() && grammars::has_facts(&session.grammar);
+    let unit = session.resolve_last(file, &session.options.clone().facts(with_facts))?;
+    let declared = unit.facts().filter(|fact| fact.kind() == "declares-function").map(|fact| fact.offset());
+    let declared = with_facts.then(|| declared.collect());
+    let narrowing = Narrowing { lines: view.lines.clone(), function: view.function.as_deref(), declared };
+    let status = messages.show(&unit.diagnostics());
+    let text = with_subject(rules, units::lexed(&unit), |subject| {
+        let arena = Arena::default();
+        let mut trace = Trace::new(subject, &arena).with_shortcuts();
+        let mut shown = inspection::view::View::new(&mut trace, &narrowing)?;
+        if let Some(shortfall) = shown.shortfall() {
+            _ = writeln!(io::stderr(), "secateur: note: {shortfall}");
+        }
+        Ok(match view.format {
+            ViewFormat::Html => shown.page(),
+            ViewFormat::Dot => shown.dot(),
+        })
+    });
+    let text = text.map_err(Error::Usage)?;
+    write_whole(&view.output, |out| out.write_all(text.as_bytes()))?;
+    Ok(status)
+}

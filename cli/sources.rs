@@ -1,0 +1,99 @@
+//! The commands that read sources.
+
+use crate::arguments::{Check, Eval, One, Parse, Print};
+use crate::messages::{Messages, conclude};
+use crate::session::{Session, check_flags};
+use crate::statistics::Totals;
+use crate::status::{Outcome, Status, Stop};
+use rayon::prelude::*;
+use secateur::unstable::forests::with_forest;
+use secateur::unstable::units::{has_errors, write_facts, write_source, write_tree};
+use secateur::{Datum, Diagnostic, Options, Unit};
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> Outcome {
+    let began = Instant::now();
+    let sum_up = |unit: &Unit<'_>| (unit.diagnostics(), Totals::of(unit));
+    let results: Vec<Result<(Vec<Diagnostic>, Totals), Stop>> = if let [only] = &check.files[..] {
+        let session = Session::new(&check.reading, only)?;
+        vec![session.resolve_last(only, &session.options).map(|unit| sum_up(&unit))]
+    } else {
+        check_flags(&check.reading)?;
+        crate::threads::start(&check.reading);
+        let check_one = |file: &PathBuf| {
+            let session = Session::new(&check.reading, file)?;
+            Ok(sum_up(&session.grammar.resolve(session.read(file)?, &session.options)?))
+        };
+        check.files.par_iter().with_max_len(1).map(check_one).collect()
+    };
+    let (mut status, mut totals) = (Status::Success, Totals::default());
+    for result in results {
+        let outcome = result.map(|(diagnostics, counts)| {
+            totals.add(&counts);
+            messages.show(&diagnostics)
+        });
+        status = status.max(conclude(outcome, messages));
+    }
+    if let Some(format) = check.stats {
+        totals.write(format, began.elapsed(), out)?;
+    }
+    Ok(status)
+}
+
+/// Resolves one file, shows its errors, and writes what there is of it.
+fn with_unit(
+    one: &One,
+    messages: Messages,
+    ask: impl FnOnce(Options) -> Options,
+    write: impl FnOnce(&Unit<'_>) -> io::Result<()>,
+) -> Outcome {
+    let session = Session::new(&one.reading, &one.file)?;
+    let unit = session.resolve_last(&one.file, &ask(session.options.clone()))?;
+    let status = messages.show(&unit.diagnostics());
+    match write(&unit) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(status),
+    }
+}
+
+pub(super) fn parse(parse: &Parse, messages: Messages, out: &mut dyn Write) -> Outcome {
+    if !parse.forest {
+        let keep = |options| parse.keep.iter().fold(options, Options::keep);
+        return with_unit(&parse.one, messages, keep, |unit| write_tree(unit, parse.format, out));
+    }
+    let session = Session::new(&parse.one.reading, &parse.one.file)?;
+    with_forest(&session.lex(session.read(&parse.one.file)?)?, |forest, errors| {
+        let status = messages.show(&errors);
+        forest.write(parse.format, out)?;
+        Ok(status)
+    })
+}
+
+pub(super) fn facts(one: &One, messages: Messages, out: &mut dyn Write) -> Outcome {
+    with_unit(one, messages, |options| options.facts(true), |unit| write_facts(unit, out))
+}
+
+pub(super) fn print(print: &Print, messages: Messages, out: &mut dyn Write) -> Outcome {
+    let styles: &[&str] = if print.explicit { &["explicit"] } else { &[] };
+    with_unit(
+        &print.one,
+        messages,
+        |options| options,
+        |unit| {
+            // What an extension stands for is not known where it has an error.
+            let lower = print.lower && !has_errors(unit);
+            write_source(unit, styles, lower, out)
+        },
+    )
+}
+
+pub(super) fn eval(eval: &Eval, messages: Messages, out: &mut dyn Write) -> Outcome {
+    let write = |unit: &Unit<'_>| match unit.result(&eval.attribute).filter(|_| !has_errors(unit)) {
+        Some(Datum::Text(text)) => writeln!(out, "{}", text.strip_suffix('\n').unwrap_or(text)),
+        Some(value) => writeln!(out, "{value}"),
+        None => Ok(()),
+    };
+    with_unit(&eval.one, messages, |options| options.result(&eval.attribute), write)
+}

@@ -1,0 +1,57 @@
+//! `check --stats`
+
+use crate::arguments::StatisticsFormat;
+use secateur::Unit;
+use secateur::unstable::units::{Statistics, statistics};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+use std::time::Duration;
+
+const COUNTS: [&str; 8] = ["files", "bytes", "tokens", "deferred", "ambiguities", "remaining", "errors", "tree_bytes"];
+const TIMES: [&str; 3] = ["lex_ms", "parse_ms", "evaluate_ms"];
+
+/// Counts and times, summed over files.
+#[derive(Debug, Default)]
+pub(super) struct Totals {
+    counts: [usize; COUNTS.len()],
+    times: [Duration; TIMES.len()],
+}
+
+impl Totals {
+    pub(super) fn of(unit: &Unit<'_>) -> Self {
+        let Statistics { tokens, deferred, ambiguities, remaining, errors, tree_bytes, lex, parse, evaluate } =
+            statistics(unit);
+        let bytes = unit.source().text().len();
+        Self {
+            counts: [1, bytes, tokens, deferred, ambiguities, remaining, errors, tree_bytes],
+            times: [lex, parse, evaluate],
+        }
+    }
+
+    pub(super) fn add(&mut self, other: &Self) {
+        self.counts.iter_mut().zip(other.counts).for_each(|(sum, count)| *sum += count);
+        self.times.iter_mut().zip(other.times).for_each(|(sum, time)| *sum += time);
+    }
+
+    pub(super) fn write(&self, format: StatisticsFormat, total: Duration, out: &mut dyn Write) -> io::Result<()> {
+        let counts = COUNTS.into_iter().zip(self.counts.map(|count| json!(count)));
+        let times = TIMES
+            .into_iter()
+            .zip(self.times)
+            .chain([("total_ms", total)])
+            .map(|(name, time)| (name, json!(time.as_micros() as f64 / 1000.0)));
+        write_figures(counts.chain(times), matches!(format, StatisticsFormat::Json), out)
+    }
+}
+
+/// Writes named numbers as one JSON object, or as a table.
+pub(super) fn write_figures(
+    figures: impl Iterator<Item = (&'static str, Value)>,
+    as_json: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if as_json {
+        return writeln!(out, "{}", Value::Object(figures.map(|(name, value)| (name.to_owned(), value)).collect()));
+    }
+    figures.into_iter().try_for_each(|(name, value)| writeln!(out, "{name:<16}{:>12}", value.to_string()))
+}

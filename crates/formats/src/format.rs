@@ -1,0 +1,25 @@
+//! The choice of a format.
+
+use crate::sink::Sink;
+use crate::{dot, json, text};
+use std::io::Write;
+
+/// How to show a tree.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Format {
+    /// One line for each node, indented
+    #[default]
+    Tree,
+    /// One JSON object
+    Json,
+    /// A Graphviz graph
+    Dot,
+}
+
+pub(crate) fn sink<'o>(format: Format, out: &'o mut dyn Write) -> Box<dyn Sink + 'o> {
+    match format {
+        Format::Tree => Box::new(text::Text::new(out)),
+        Format::Json => Box::new(json::Json::new(out)),
+        Format::Dot => Box::new(dot::Dot::new(out)),
+    }
+}

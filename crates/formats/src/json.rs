@@ -1,0 +1,100 @@
+//! One JSON object, with the nodes nested in it.
+
+use crate::sink::{Branch, Leaf, Sink};
+use secateur_runtime::diagnostic::Span;
+use secateur_runtime::value::Datum;
+use serde_json::{Value, json};
+use std::io::{self, Write};
+
+pub(crate) struct Json<'o> {
+    out: &'o mut dyn Write,
+    /// The text of each open node so far.
+    open: Vec<Option<Span>>,
+    first: bool,
+}
+
+/// A value as JSON. A variant with no fields is its name; any other is an object with a `kind`.
+fn datum(value: &Datum) -> Value {
+    match value {
+        Datum::Bool(value) => json!(value),
+        Datum::Int(value) => json!(value),
+        Datum::Float(value) => json!(value),
+        Datum::Text(text) => json!(text),
+        Datum::Token(span, text) => json!({ "text": text, "offset": span.start }),
+        Datum::List(items) => items.iter().map(datum).collect(),
+        Datum::Map(entries) => entries.iter().map(|(key, value)| json!([datum(key), datum(value)])).collect(),
+        Datum::Record(name, fields) if fields.is_empty() => json!(name),
+        Datum::Record(name, fields) => {
+            let fields: serde_json::Map<_, _> =
+                fields.iter().map(|(name, value)| (name.clone(), datum(value))).collect();
+            json!({ "kind": name, "fields": fields })
+        }
+        _ => Value::Null,
+    }
+}
+
+impl<'o> Json<'o> {
+    pub(crate) fn new(out: &'o mut dyn Write) -> Self {
+        Self { out, open: Vec::new(), first: true }
+    }
+
+    fn string(&mut self, before: &str, text: &str) -> io::Result<()> {
+        self.out.write_all(before.as_bytes())?;
+        Ok(serde_json::to_writer(&mut self.out, text)?)
+    }
+
+    fn begin(&mut self, kind: &str, label: &str) -> io::Result<()> {
+        self.string(if self.first { "{\"kind\":" } else { ",{\"kind\":" }, kind)?;
+        if label.is_empty() { Ok(()) } else { self.string(",\"label\":", label) }
+    }
+
+    fn end(&mut self, span: Option<Span>) -> io::Result<()> {
+        self.first = false;
+        if let Some(span) = span {
+            write!(self.out, ",\"start\":{},\"end\":{}", span.start, span.end)?;
+            if let Some(parent) = self.open.last_mut() {
+                *parent = Some(parent.unwrap_or(span).to(span));
+            }
+        }
+        self.out.write_all(b"}")
+    }
+}
+
+impl Sink for Json<'_> {
+    fn enter(&mut self, branch: &Branch<'_>) -> io::Result<()> {
+        self.begin(branch.kind, branch.label)?;
+        if let Some(number) = branch.shared {
+            write!(self.out, ",\"id\":{number}")?;
+        }
+        if !branch.attributes.is_empty() {
+            let attributes: serde_json::Map<_, _> =
+                branch.attributes.iter().map(|(name, value)| (name.clone(), datum(value))).collect();
+            write!(self.out, ",\"attributes\":{}", Value::Object(attributes))?;
+        }
+        self.open.push(None);
+        self.first = true;
+        self.out.write_all(b",\"children\":[")
+    }
+
+    fn leaf(&mut self, leaf: &Leaf<'_>) -> io::Result<()> {
+        self.begin(if leaf.kind.is_empty() { "token" } else { leaf.kind }, leaf.label)?;
+        self.string(",\"text\":", leaf.text)?;
+        self.end(Some(leaf.span).filter(|span| span.start < span.end))
+    }
+
+    fn again(&mut self, label: &str, shared: usize, span: Option<Span>) -> io::Result<()> {
+        self.begin("shared", label)?;
+        write!(self.out, ",\"see\":{shared}")?;
+        self.end(span)
+    }
+
+    fn leave(&mut self) -> io::Result<()> {
+        self.out.write_all(b"]")?;
+        let span = self.open.pop().flatten();
+        self.end(span)
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        writeln!(self.out)
+    }
+}

@@ -1,0 +1,54 @@
+//! The walk over a pruned tree.
+
+use crate::format::{Format, sink};
+use crate::sink::{Branch, send_extras, send_text, send_token};
+use secateur_runtime::ids::{ProductionId, TokenId};
+use secateur_runtime::lexer::Tokens;
+use secateur_runtime::parser::Input;
+use secateur_runtime::tree::Tree;
+use std::io::{self, Write};
+
+/// Writes the tree of an input. An extra line, such as a pragma, becomes a child of the innermost node
+/// that has tokens on both sides of it.
+pub fn write_tree(input: Input<'_>, tree: &Tree, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    let (Input { language, tokens, .. }, sink) = (input, &mut *sink(format, out));
+    let mut extras = tokens.extras();
+    // `None` ends a node.
+    let mut work = vec![Some(("", tree.root()))];
+    // The last token that has been sent.
+    let mut sent = TokenId(0);
+    while let Some(step) = work.pop() {
+        let Some((label, address)) = step else {
+            if work.is_empty() {
+                send_extras(input, sink, &mut extras, u32::MAX)?;
+            }
+            sink.leave()?;
+            continue;
+        };
+        if !work.is_empty() && extras.first().is_some_and(|extra| extra.span.start <= next_start(tokens, sent)) {
+            send_extras(input, sink, &mut extras, tree.span(tokens, address).map_or(0, |span| span.start))?;
+        }
+        if let Some(token) = address.node.as_token() {
+            send_token(input, sink, label, token)?;
+            sent = token;
+            continue;
+        }
+        let production = tree.production(address);
+        let kind = &language.syntax.productions[production].kind;
+        if production == ProductionId::ERROR {
+            send_text(input, sink, label, kind, tree.span(tokens, address).unwrap_or_default())?;
+            sent = tree.extent(address).map_or(sent, |(_, last)| last);
+        } else {
+            let attributes: Vec<_> = tree.kept(address).iter().map(|kept| (kept.name(language), &kept.value)).collect();
+            sink.enter(&Branch { label, kind, shared: None, attributes: &attributes })?;
+            work.push(None);
+            work.extend(tree.labelled_children(&language.syntax, address).rev().map(Some));
+        }
+    }
+    sink.finish()
+}
+
+/// An offset that the next node cannot begin after. A separator, which is in no node, may come first.
+fn next_start(tokens: &Tokens, sent: TokenId) -> u32 {
+    tokens.start(TokenId((sent.0 + 2).min(tokens.all().end)))
+}

@@ -1,0 +1,60 @@
+//! A source with its tokens.
+
+use crate::{Grammar, Location, Source};
+use secateur_runtime::diagnostic::Span;
+use secateur_runtime::evaluation::Resolution;
+use secateur_runtime::language::{Features, Language};
+use secateur_runtime::lexer::Tokens;
+use secateur_runtime::parser::{Forests, Input};
+use secateur_runtime::recovery::{self, Repairable};
+use secateur_runtime::source::LineMap;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+/// A source with its tokens, and the grammar that found them.
+#[derive(Debug)]
+pub struct Lexed {
+    pub(crate) grammar: Grammar,
+    pub(crate) source: Source,
+    pub(crate) tokens: Tokens,
+    pub(crate) time: Duration,
+    lines: OnceLock<LineMap>,
+}
+
+impl Lexed {
+    pub(crate) fn new(grammar: &Grammar, features: Features, mut source: Source) -> Self {
+        let began = Instant::now();
+        let tokens = source.lex(grammar.language(), features);
+        Self { grammar: grammar.clone(), source, tokens, time: began.elapsed(), lines: OnceLock::new() }
+    }
+
+    pub(crate) fn language(&self) -> &Language {
+        self.grammar.language()
+    }
+
+    pub(crate) fn input(&self) -> Input<'_> {
+        let saved = self.source.saved_forests.as_ref().map(|saved| saved as &dyn Forests);
+        Input { language: self.language(), text: self.source.text(), tokens: &self.tokens, saved }
+    }
+
+    pub(crate) fn lines(&self) -> &LineMap {
+        let Source { name, text, joins, .. } = &self.source;
+        self.lines.get_or_init(|| LineMap::with_joins(name, text, self.tokens.markers(), joins))
+    }
+
+    pub(crate) fn locate(&self, span: Span) -> Location {
+        Location::new(self.lines(), self.source.text(), span)
+    }
+
+    /// Runs `resolve`; and again after each round of error recovery, which adds tokens.
+    pub(crate) fn resolve_with_recovery<R>(
+        &mut self,
+        resolve: impl Fn(Input<'_>) -> (Resolution, R),
+    ) -> (Resolution, R) {
+        let Self { grammar, source: Source { name, text, joins, saved_forests: saved, .. }, tokens, lines, .. } = self;
+        let line_start = &|tokens: &Tokens, offset| {
+            lines.get_or_init(|| LineMap::with_joins(name, text, tokens.markers(), joins)).line(offset).start as u32
+        };
+        recovery::resolve(Repairable { language: grammar.language(), text, tokens, saved, line_start }, resolve)
+    }
+}

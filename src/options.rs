@@ -1,0 +1,74 @@
+//! What a caller asks for, and looking its names up in a grammar.
+
+use crate::Error;
+use secateur_runtime::ids::AttributeId;
+use secateur_runtime::language::{Features, Language};
+use secateur_runtime::parser::ParserOptions;
+
+/// What to work out beside the tree, and in which dialect.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    dialect: Option<String>,
+    pub(crate) facts: bool,
+    pub(crate) keep: Vec<String>,
+    pub(crate) results: Vec<String>,
+    pub(crate) parser_options: ParserOptions,
+    pub(crate) check_invariants: bool,
+}
+
+impl Options {
+    /// The tree alone, in the grammar's default dialect.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the dialect, as `--std` does.
+    pub fn dialect(self, name: impl Into<String>) -> Self {
+        Self { dialect: Some(name.into()), ..self }
+    }
+
+    /// Whether to work out [`Unit::facts`](crate::Unit::facts).
+    pub fn facts(self, facts: bool) -> Self {
+        Self { facts, ..self }
+    }
+
+    /// Keeps an attribute on every node that has it, for [`Node::attribute`](crate::Node::attribute).
+    pub fn keep(mut self, attribute: impl Into<String>) -> Self {
+        self.keep.push(attribute.into());
+        self
+    }
+
+    /// Works out an attribute of the whole source, for [`Unit::result`](crate::Unit::result).
+    pub fn result(mut self, attribute: impl Into<String>) -> Self {
+        self.results.push(attribute.into());
+        self
+    }
+
+    pub(crate) fn features(&self, language: &Language) -> Result<Features, Error> {
+        let lexicon = &language.lexicon;
+        let Some(name) = &self.dialect else { return Ok(lexicon.default_features) };
+        lexicon
+            .dialect(name)
+            .ok_or_else(|| Error::unknown("dialect", name, lexicon.dialects.iter().map(|dialect| &*dialect.name)))
+    }
+}
+
+pub(crate) fn attribute(language: &Language, name: &str) -> Result<AttributeId, Error> {
+    let semantics = &language.semantics;
+    semantics
+        .attribute(name)
+        .ok_or_else(|| Error::unknown("attribute", name, semantics.attributes.iter().map(|attribute| &*attribute.name)))
+}
+
+/// An attribute that the start symbol synthesizes.
+pub(crate) fn root_attribute(language: &Language, name: &str) -> Result<AttributeId, Error> {
+    let semantics = &language.semantics;
+    let ports = || {
+        semantics.complete[language.syntax.start]
+            .synthesized
+            .iter()
+            .map(|port| (port.attribute, &*semantics.attributes[port.attribute].name))
+    };
+    let found = ports().find(|port| port.1 == name).map(|port| port.0);
+    found.ok_or_else(|| Error::unknown("attribute at its root called", name, ports().map(|port| port.1)))
+}
