@@ -2,12 +2,10 @@
 //!
 //! `cargo run --example call_graph -- FILE [COMPILER FLAGS] | dot -Tsvg > calls.svg`
 
+use secateur::c::{kinds, labels};
 use secateur::{Error, Fact, Grammar, Node, Options, Source};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::process::ExitCode;
-
-/// The facts by their offsets.
-type Facts<'u> = BTreeMap<usize, Fact<'u>>;
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();
@@ -25,14 +23,15 @@ fn main() -> ExitCode {
 
 fn print_graph(grammar: &Grammar, source: Source) -> Result<ExitCode, Error> {
     let unit = grammar.resolve(source, &Options::new().facts(true))?;
-    let facts: Facts<'_> = unit.facts().map(|fact| (fact.offset(), fact)).collect();
     println!("digraph calls {{");
-    for definition in unit.root().descendants().filter(|node| node.kind().ends_with("-definition")) {
-        let Some((caller, body)) = defined(definition, &facts).zip(definition.child("body")) else { continue };
+    let is_definition =
+        |node: &Node<'_>| matches!(node.kind(), kinds::FUNCTION_DEFINITION | kinds::OLD_STYLE_DEFINITION);
+    for definition in unit.root().descendants().filter(is_definition) {
+        let Some((caller, body)) = defined(definition).zip(definition.child(labels::BODY)) else { continue };
         // Headers have inline functions of their own.
         if caller.location().file == unit.source().name() {
             let caller = caller.name().unwrap_or_default();
-            let callees: BTreeSet<&str> = body.descendants().filter_map(|node| called(node, &facts)).collect();
+            let callees: BTreeSet<&str> = body.descendants().filter_map(called).collect();
             println!("    \"{caller}\"");
             callees.iter().for_each(|callee| println!("    \"{caller}\" -> \"{callee}\""));
         }
@@ -44,18 +43,18 @@ fn print_graph(grammar: &Grammar, source: Source) -> Result<ExitCode, Error> {
 }
 
 /// The name that a function's definition declares.
-fn defined<'u>(definition: Node<'u>, facts: &Facts<'u>) -> Option<Fact<'u>> {
-    let mut inside = facts.range(definition.child("declarator")?.span()?).map(|(_, &fact)| fact);
+fn defined(definition: Node<'_>) -> Option<Fact<'_>> {
+    let mut inside = definition.child(labels::DECLARATOR)?.descendants().filter_map(Node::fact);
     inside.find(|fact| fact.kind() == "declares-function")
 }
 
 /// The function that a node calls by name. A call through a pointer has none.
-fn called<'u>(node: Node<'u>, facts: &Facts<'u>) -> Option<&'u str> {
-    let mut function = node.child("function").filter(|_| node.kind() == "call")?;
-    while function.kind() == "group" {
-        function = function.child("inner")?;
+fn called(node: Node<'_>) -> Option<&str> {
+    let mut function = node.child(labels::FUNCTION).filter(|_| node.kind() == kinds::CALL)?;
+    while function.kind() == kinds::GROUP {
+        function = function.child(labels::INNER)?;
     }
-    let name = facts.get(&function.child("name")?.span()?.start)?;
-    let declaration = name.target().and_then(|target| facts.get(&target));
-    name.name().filter(|_| declaration.is_none_or(|declaration| declaration.kind() == "declares-function"))
+    // A function can be called with no declaration.
+    let declared = function.declaration().and_then(Node::fact);
+    function.fact()?.name().filter(|_| declared.is_none_or(|fact| fact.kind() == "declares-function"))
 }

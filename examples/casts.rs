@@ -4,6 +4,7 @@
 //! `cargo run --example casts -- FILE... [-- COMPILER FLAGS]`
 
 use rayon::prelude::*;
+use secateur::c::{kinds, labels};
 use secateur::{Grammar, Node, Options, Source};
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -35,10 +36,10 @@ fn casts(grammar: &Grammar, file: &OsString, flags: &[OsString]) -> Result<Strin
     }
     let line = |cast: Node<'_>| {
         let place = cast.location().filter(|place| place.file == unit.source().name())?;
-        let (operand, ty) = (words(cast.child("operand")?), words(cast.child("type")?));
+        let (operand, ty) = (words(cast.child(labels::OPERAND)?), words(cast.child(labels::TYPE)?));
         Some(format!("{}:{}: {operand} as {ty}\n", place.file, place.line))
     };
-    Ok(unit.root().descendants().filter(|node| node.kind() == "cast-expression").filter_map(line).collect())
+    Ok(unit.root().descendants().filter(|node| node.kind() == kinds::CAST_EXPRESSION).filter_map(line).collect())
 }
 
 /// The text of a node on one line, without the preprocessor's line markers.

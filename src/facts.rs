@@ -131,6 +131,12 @@ impl Facts {
         self.rows.iter().map(move |&row| Fact { lexed, variant: &variants[row.variant as usize], row })
     }
 
+    /// The fact about a token.
+    pub(crate) fn at<'u>(&self, lexed: &'u Lexed, token: TokenId) -> Option<Fact<'u>> {
+        let row = self.rows[self.rows.binary_search_by_key(&token, |row| row.at).ok()?];
+        Some(Fact { lexed, variant: &self.variants(lexed)[row.variant as usize], row })
+    }
+
     /// Writes one JSON object for each fact.
     pub(crate) fn write(&self, lexed: &Lexed, out: &mut dyn Write) -> io::Result<()> {
         let format = |(rows, buffer): (&[Row], &mut Vec<u8>)| self.format(lexed, rows, buffer);

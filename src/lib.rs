@@ -32,6 +32,7 @@ mod preprocess;
 mod report;
 mod source;
 mod spelling;
+mod token_places;
 mod unit;
 
 #[doc(hidden)]
@@ -50,6 +51,17 @@ pub use secateur_runtime as __runtime;
 pub use secateur_runtime::value::Datum;
 pub use source::Source;
 pub use unit::Unit;
+
+/// The names in a tree of C, as constants, so that a misspelt one does not compile.
+pub mod c {
+    pub use secateur_c::{kinds, labels};
+}
+
+/// The names in a tree of C++, as constants, so that a misspelt one does not compile.
+#[cfg(feature = "cxx")]
+pub mod cxx {
+    pub use secateur_cxx::{kinds, labels};
+}
 
 /// Runs the example in the manual as a test.
 #[cfg(doctest)]

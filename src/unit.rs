@@ -3,11 +3,14 @@
 use crate::facts::{self, Fact, Facts};
 use crate::lexed::Lexed;
 use crate::options::{attribute, root_attribute};
+use crate::token_places::TokenPlaces;
 use crate::{Datum, Diagnostic, Error, Grammar, Options, Source, report};
 use secateur_runtime::evaluation::{self, Request, Resolution};
 use secateur_runtime::ids::AttributeId;
 use secateur_runtime::language::Goal;
+use secateur_runtime::tree::Index;
 use std::marker::PhantomData;
+use std::sync::OnceLock;
 
 /// A resolved source: its one tree, or its errors and the tree of the rest.
 ///
@@ -19,6 +22,10 @@ pub struct Unit<'g> {
     pub(crate) resolution: Resolution,
     pub(crate) facts: Facts,
     results: Vec<(AttributeId, Datum)>,
+    /// Built when a node is first asked for.
+    pub(crate) index: OnceLock<Index>,
+    /// Built when a node is first looked for by its place.
+    pub(crate) token_places: OnceLock<TokenPlaces>,
     lifetime: PhantomData<&'g ()>,
 }
 
@@ -55,7 +62,15 @@ impl Grammar {
                 (schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(), results.collect())
             })
         });
-        Ok(Unit { lexed, resolution, facts, results, lifetime: PhantomData })
+        Ok(Unit {
+            lexed,
+            resolution,
+            facts,
+            results,
+            index: OnceLock::new(),
+            token_places: OnceLock::new(),
+            lifetime: PhantomData,
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Source text from a tree, laid out as the productions say.
 
-use super::{Address, Tree};
+use super::segments::{Address, Tree};
 use crate::forest::Ref;
 use crate::ids::{ProductionId, TokenId};
 use crate::language::{Form, Gap, Wrap};

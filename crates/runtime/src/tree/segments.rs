@@ -1,0 +1,178 @@
+//! The tree as it is stored, and reading it from a node down.
+
+use crate::diagnostic::Span;
+use crate::forest::{Nodes, Ref};
+use crate::ids::{AttributeId, ProductionId, TokenId};
+use crate::language::{Form, Language, Syntax};
+use crate::lexer::Tokens;
+use crate::value::Datum;
+
+/// Where a node or a token is in a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Address {
+    /// The segment.
+    pub segment: u32,
+    /// The reference within it.
+    pub node: Ref,
+}
+
+/// An attribute that was kept.
+#[derive(Clone, Debug)]
+pub struct Kept {
+    /// Its node.
+    pub address: Address,
+    /// Which attribute.
+    pub attribute: AttributeId,
+    /// Whether this is the value that the node inherited.
+    pub inherited: bool,
+    /// Its value.
+    pub value: Datum,
+}
+
+impl Kept {
+    /// What the user calls it. An attribute that goes both in and out is `name` going in, and `out.name` coming out.
+    pub fn name(&self, language: &Language) -> String {
+        let attribute = &language.semantics.attributes[self.attribute];
+        format!("{}{}", if attribute.threaded && !self.inherited { "out." } else { "" }, attribute.name)
+    }
+}
+
+/// A tree.
+#[derive(Debug)]
+pub struct Tree {
+    segments: Vec<Vec<u32>>,
+    root: Address,
+    kept: Vec<Kept>,
+}
+
+impl Tree {
+    pub(crate) fn new(segments: Vec<Vec<u32>>, root: Address, mut kept: Vec<Kept>) -> Self {
+        kept.sort_by_key(|kept| (kept.address, kept.attribute, !kept.inherited));
+        kept.dedup_by_key(|kept| (kept.address, kept.attribute, kept.inherited));
+        Self { segments, root, kept }
+    }
+
+    /// The root.
+    pub fn root(&self) -> Address {
+        self.follow(self.root)
+    }
+
+    /// How many bytes the nodes take.
+    pub fn bytes(&self) -> usize {
+        self.segments.iter().map(|segment| size_of_val(&segment[..])).sum()
+    }
+
+    #[inline]
+    fn nodes(&self, address: Address) -> Nodes<'_> {
+        Nodes(&self.segments[address.segment as usize])
+    }
+
+    #[inline]
+    fn follow(&self, address: Address) -> Address {
+        let nodes = self.nodes(address);
+        if nodes.production(address.node) != ProductionId::LINK {
+            return address;
+        }
+        Address { segment: nodes.child(address.node, 0).0, node: nodes.child(address.node, 1) }
+    }
+
+    /// The production of a node.
+    #[inline]
+    pub fn production(&self, address: Address) -> ProductionId {
+        self.nodes(address).production(address.node)
+    }
+
+    /// The children of a node as they are stored: absent ones included, and for an
+    /// [`Form::Append`] list, first the list that it goes on.
+    #[inline]
+    pub fn places(&self, address: Address) -> impl DoubleEndedIterator<Item = Address> + ExactSizeIterator + use<'_> {
+        let words = if address.node.as_token().is_some() { &[] } else { self.nodes(address).words(address.node) };
+        words.iter().map(move |&word| self.follow(Address { node: Ref(word), ..address }))
+    }
+
+    /// What a node stands for once all forwarding is done.
+    #[inline]
+    pub fn lowered(&self, syntax: &Syntax, mut address: Address) -> Address {
+        while syntax.productions[self.production(address)].forwards {
+            let nodes = self.nodes(address);
+            let node = nodes.child(address.node, nodes.words(address.node).len());
+            address = self.follow(Address { node, ..address });
+        }
+        address
+    }
+
+    /// The children that a node has, each with its place in the production; or the items of a list.
+    pub fn children(&self, syntax: &Syntax, address: Address) -> Vec<(usize, Address)> {
+        let mut children = Vec::new();
+        self.push_children_reversed(syntax, address, &mut children);
+        children.reverse();
+        children
+    }
+
+    /// Adds what [`Tree::children`] gives to a stack, so that the first child is on top.
+    #[inline]
+    pub(super) fn push_children_reversed(
+        &self,
+        syntax: &Syntax,
+        mut address: Address,
+        stack: &mut Vec<(usize, Address)>,
+    ) {
+        loop {
+            let mut places = self.places(address).enumerate();
+            let prefix =
+                (syntax.productions[self.production(address)].form == Form::Append).then(|| places.next()).flatten();
+            stack.extend(places.rev().filter(|(_, child)| child.node != Ref::ABSENT));
+            match prefix {
+                Some((_, list)) => address = list,
+                None => break,
+            }
+        }
+    }
+
+    /// The children that a user sees, each with its label or an empty one. An error node has none.
+    pub fn labelled_children<'s>(
+        &self,
+        syntax: &'s Syntax,
+        address: Address,
+    ) -> impl DoubleEndedIterator<Item = (&'s str, Address)> + use<'s> {
+        let id = self.production(address);
+        let children = if id == ProductionId::ERROR { Vec::new() } else { self.children(syntax, address) };
+        children.into_iter().map(move |(place, child)| (label(syntax, id, place), child))
+    }
+
+    /// The bytes of a node, unless it is empty. It takes time for the node's depth.
+    pub fn span(&self, tokens: &Tokens, address: Address) -> Option<Span> {
+        self.extent(address).map(|(first, last)| tokens.span(first).to(tokens.span(last)))
+    }
+
+    /// The first and last token of a node, unless it is empty. It takes time for the node's depth.
+    pub fn extent(&self, address: Address) -> Option<(TokenId, TokenId)> {
+        self.outermost(address, false).zip(self.outermost(address, true))
+    }
+
+    fn outermost(&self, address: Address, last: bool) -> Option<TokenId> {
+        let mut work = smallvec::SmallVec::<[_; 16]>::new();
+        let mut next = Some(address);
+        loop {
+            match next {
+                Some(address) if address.node.as_token().is_some() => return address.node.as_token(),
+                Some(address) => work.push(self.places(address)),
+                None => drop(work.pop()),
+            }
+            let places = work.last_mut()?;
+            next = if last { places.next_back() } else { places.next() };
+        }
+    }
+
+    /// The attributes that were kept for a node.
+    pub fn kept(&self, address: Address) -> &[Kept] {
+        let rest = &self.kept[self.kept.partition_point(|kept| kept.address < address)..];
+        &rest[..rest.partition_point(|kept| kept.address == address)]
+    }
+}
+
+/// The label of a place in a production, or an empty one. The items of a list have none.
+pub(super) fn label(syntax: &Syntax, production: ProductionId, place: usize) -> &str {
+    let production = &syntax.productions[production];
+    production.children.get(place).filter(|_| production.form == Form::Node).map_or("", |child| &child.label)
+}
