@@ -1,6 +1,8 @@
 //! Running the command as a user does.
 #![allow(dead_code, reason = "each test program uses a part of it")]
 
+pub mod transcript;
+
 use std::io::Write;
 use std::process::{Command, Stdio};
 
