@@ -35,7 +35,7 @@ pub(crate) struct Facts {
 /// What a grammar says about its facts.
 #[derive(Clone, Copy)]
 pub(crate) struct Schema {
-    attribute: AttributeId,
+    pub(crate) attribute: AttributeId,
     kinds: TypeId,
 }
 

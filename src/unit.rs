@@ -7,7 +7,7 @@ use crate::token_places::TokenPlaces;
 use crate::{Datum, Diagnostic, Error, Grammar, Options, Source, report};
 use secateur_runtime::evaluation::{self, Request, Resolution};
 use secateur_runtime::ids::AttributeId;
-use secateur_runtime::language::Goal;
+use secateur_runtime::language::{Demand, Goal};
 use secateur_runtime::tree::Index;
 use std::marker::PhantomData;
 use std::sync::OnceLock;
@@ -50,6 +50,7 @@ impl Grammar {
                 evaluator: self.evaluator(),
                 features,
                 goal,
+                demand: Demand::of(wanted.iter().copied().chain(schema.map(|schema| schema.attribute))),
                 keep: &keep,
                 check_invariants: options.check_invariants,
                 parser_options: options.parser_options,

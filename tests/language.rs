@@ -14,8 +14,15 @@ fn eval(grammar: &str, input: &str) -> Run {
     usual
 }
 
+/// Checking invariants asks for every attribute, so the value is held to that of asking for `a` alone.
 fn value(grammar: &str, input: &str) -> String {
-    eval(grammar, input).output().trim().to_owned()
+    let among_all = eval(grammar, input).output();
+    assert_eq!(ask(grammar, "eval --attribute a", input).output(), among_all);
+    among_all.trim().to_owned()
+}
+
+fn ask(grammar: &str, command: &str, input: &str) -> Run {
+    with_grammar(&(TOKENS.to_owned() + grammar), &format!("{command} --grammar G --message-format short -"), input)
 }
 
 /// To add a test, add a grammar under `tests/mistakes` and review its snapshot.
@@ -340,6 +347,31 @@ fn an_overflow_is_an_error_at_its_node() {
     }
     for expression in ["doubled([1], 70).position(x => false)", "range(MIN, MAX).position(x => false)"] {
         assert!(computed(declarations, "Int", expression).rejection().contains("the list is too long"), "{expression}");
+    }
+}
+
+#[test]
+fn an_overflow_in_a_message_is_not_shown_as_a_number() {
+    let errors = ask(r#"s = name { require false else "{4611686018427387903 + 1}" }"#, "check", "x").rejection();
+    assert!(errors.ends_with("its message has no value: the number is too large\n"), "{errors}");
+}
+
+#[test]
+fn only_the_attributes_that_are_asked_for_are_evaluated() {
+    let (grammar, input) = (include_str!("engine/demand.ag"), "2 { 3 } { 0 } 4");
+    let run = |flags: &str| with_grammar(grammar, &format!("{flags} --grammar G --message-format short -"), input);
+    assert_eq!(run("eval --attribute sum").output(), "9\n");
+    assert_eq!(run("eval --attribute shares").output(), "[22, 33, 0, 44]\n");
+    assert!(run("parse --keep sum").output().contains('9'));
+    for (attribute, error) in [
+        ("inverses", "1:11: error: division by zero"),
+        ("late-inverses", "1:1: error: division by zero"),
+        ("endless", "does not settle"),
+        ("huge", "the number is too large"),
+        ("round", "a circular attribute passes through this"),
+    ] {
+        let errors = run(&format!("eval --attribute {attribute}")).rejection();
+        assert!(errors.contains(error) && errors.lines().count() == 1, "{attribute}: {errors}");
     }
 }
 

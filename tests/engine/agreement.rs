@@ -37,6 +37,12 @@ fn the_interpreter_agrees_with_generated_code() {
     agrees("--interpret");
 }
 
+/// Checking invariants asks for every attribute.
+#[test]
+fn asking_for_some_attributes_agrees_with_asking_for_all() {
+    agrees("--check-invariants");
+}
+
 #[test]
 fn many_threads_agree_with_one() {
     agrees("-j5");

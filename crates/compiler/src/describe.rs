@@ -6,7 +6,7 @@ use crate::plan::{self, Plans};
 use crate::types::{Type, Variant};
 use hashbrown::HashMap;
 use secateur_runtime::ids::{ProductionId, TypeId};
-use secateur_runtime::language::{self, Form, Gap, Semantics, Syntax};
+use secateur_runtime::language::{self, Demand, Form, Gap, Semantics, Syntax};
 
 /// What the engine's own nodes are called, by their ids.
 const RESERVED: [&str; ProductionId::RESERVED] =
@@ -56,12 +56,13 @@ fn production(grammar: &Grammar, production: &Production, transparent: bool) -> 
 /// The attributes.
 pub fn semantics(grammar: &Grammar, plans: &Plans) -> Semantics {
     let mut types = Types { grammar, table: Vec::new(), ids: HashMap::new() };
-    let attributes = grammar.attributes.iter().map(|attribute| language::Attribute {
+    let attributes = grammar.attributes.iter().enumerate().map(|(index, attribute)| language::Attribute {
         name: attribute.name.clone().into(),
         ty: types.id(&attribute.ty),
         threaded: attribute.scheme.inherits() && attribute.scheme.synthesizes(),
         initial: attribute.initial,
         invariant: attribute.invariant,
+        needed_by: plans.needed_by.get(index).copied().unwrap_or(Demand::ALL),
     });
     let attributes = attributes.collect();
     Semantics {

@@ -93,6 +93,19 @@ impl Function {
     pub fn new(arity: usize, variables: usize, body: Expression) -> Self {
         Self { arity, variables, body, repeat: None, recursive: false, fallible: false, dialectal: false }
     }
+
+    /// Whether it always has a result, and takes about as long as a test of whether it is needed.
+    pub fn is_trivial(&self) -> bool {
+        match &self.body {
+            Expression::Word(_) => !self.fallible,
+            Expression::Native(native, parts) => {
+                !self.fallible
+                    && ["concat", "bit_or", "bit_and"].iter().any(|name| native.is_builtin(name))
+                    && parts.iter().all(|part| matches!(part, Expression::Argument(_)))
+            }
+            _ => false,
+        }
+    }
 }
 
 impl Expression {

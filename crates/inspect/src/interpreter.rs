@@ -216,7 +216,12 @@ impl Run<'_> {
                 .for_each(|(tree, child)| *tree = child);
         }
         cx.store.frames.resize(base + procedure.slots, Value::ZERO);
-        if !procedure.steps.iter().all(|step| self.step(cx, step, &mut frame)) {
+        if !procedure
+            .steps
+            .iter()
+            .zip(&procedure.needed_by)
+            .all(|(step, &by)| !cx.needs(by) || self.step(cx, step, &mut frame))
+        {
             return Ref::FAILED;
         }
         let results = frame.values(cx, &procedure.results);

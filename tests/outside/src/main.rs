@@ -35,6 +35,9 @@ fn main() {
     assert!(nodes.map(|node| node.kind()).eq([folds::kinds::ITEM_LIST, folds::kinds::ITEM, folds::kinds::NUMBER]));
     let texts = ["2 3 12", "11", "4 9999999999 9999999999"];
     agree(folds::grammar(), &[concat!(env!("CARGO_MANIFEST_DIR"), "/folds.ag")], "summary", &texts);
+    let demand = concat!(env!("CARGO_MANIFEST_DIR"), "/../engine/demand.ag");
+    agree(include_grammar!("demand"), &[demand], "shares", &["2 { 3 } { 0 } 4", "0"]);
+    agree(include_grammar!("demand"), &[demand], "inverses", &["2 { 3 }", "2 { 0 }"]);
     let texts = [
         include_str!("../../extensions/loops.c"),
         include_str!("../../extensions/defer.c"),

@@ -70,7 +70,7 @@ macro_rules! records {
 
 numbers!(u8, u16, u32, u64, usize);
 debugged!(bool "", TerminalId "", SymbolId "", ProductionId "", AttributeId "", TypeId "", FunctionId "", StateId "", RowId "");
-debugged!(Build "Build::", Form "Form::", Gap "Gap::");
+debugged!(Demand "", Build "Build::", Form "Form::", Gap "Gap::");
 records! {
     Condition { any, none }
     Dialect { name, features }
@@ -91,7 +91,7 @@ records! {
     Piece { kind, text, filling }
     Field { name, ty }
     Variant { name, fields }
-    Attribute { name, ty, threaded, initial, invariant }
+    Attribute { name, ty, threaded, initial, invariant, needed_by }
     Port { attribute, lazy, decisive }
     Signature { inherited, synthesized }
     Semantics { types, attributes, pruning, complete }

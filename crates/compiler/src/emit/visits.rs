@@ -8,7 +8,7 @@ use crate::plan::{Callee, OnFault, Plan, Procedure, Route, Slot, Step, Way, Yiel
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
-use secateur_runtime::language::Goal;
+use secateur_runtime::language::{Demand, Goal};
 use std::ops::Range;
 
 struct Emitter<'e> {
@@ -196,7 +196,8 @@ impl Emitter<'_> {
         let read = (procedure.children > 0)
             .then(|| quote!(let [#(#children),*] = cx.children(node); #(let #trees = #children;)*));
         let fail = failed(procedure.results.len());
-        let steps = procedure.steps.iter().map(|step| self.step(step, &quote!(break 'visit #fail)));
+        let steps: Vec<_> = procedure.steps.iter().zip(procedure.needed_by.iter().copied()).collect();
+        let steps = steps.chunk_by(|a, b| a.1 == b.1).map(|run| self.steps(run, &quote!(break 'visit #fail)));
         let (arguments, results) = (slots(0..procedure.arguments), slots(procedure.results.iter().copied()));
         let finish = match procedure.tree {
             Yield::Same => quote!(),
@@ -214,6 +215,21 @@ impl Emitter<'_> {
             }
         };
         quote!('visit: { let tree = node; #read #(#steps)* #finish (tree, #(#results),*) })
+    }
+
+    /// Steps that the same attributes need, under one test of whether any of those is asked for.
+    fn steps(&self, run: &[(&Step, Demand)], fail: &TokenStream) -> TokenStream {
+        let (steps, needed_by @ Demand(bits)) = (run.iter().map(|(step, _)| self.step(step, fail)), run[0].1);
+        let is_trivial = |step: &Step| match *step {
+            Step::Call { function, .. } => self.grammar.functions[function].is_trivial(),
+            _ => false,
+        };
+        if needed_by.meets(Demand::PRUNING) || run.iter().all(|(step, _)| is_trivial(step)) {
+            return quote!(#(#steps)*);
+        }
+        let filled = slots(run.iter().filter_map(|(step, _)| step.slot()));
+        let zeros = filled.iter().map(|_| quote!(Value::ZERO));
+        quote!(let (#(#filled,)*) = if cx.needs(Demand(#bits)) { #(#steps)* (#(#filled,)*) } else { (#(#zeros,)*) };)
     }
 
     fn step(&self, step: &Step, fail: &TokenStream) -> TokenStream {

@@ -3,6 +3,7 @@
 //! A visit takes the inherited attributes as arguments and gives the synthesized ones as results.
 //! An attribute that cannot be had in time for that is lazy: it is passed as a cell.
 
+mod demand;
 mod laziness;
 mod liveness;
 mod routes;
@@ -17,7 +18,7 @@ use crate::grammar::{Body, Grammar, Operand, Place, Shape, Side};
 use laziness::Laziness;
 use liveness::Liveness;
 use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
-use secateur_runtime::language::{Goal, Port, Signature};
+use secateur_runtime::language::{Demand, Goal, Port, Signature};
 use std::ops::Range;
 
 /// Where a procedure keeps a value. The first slots hold its arguments.
@@ -91,6 +92,24 @@ pub enum Step {
     Hole { symbol: SymbolId, arguments: Vec<Slot>, results: Range<Slot> },
 }
 
+impl Step {
+    /// The slot that it fills, if it works out one value.
+    pub fn slot(&self) -> Option<Slot> {
+        match *self {
+            Self::Token { slot, .. }
+            | Self::Copy { slot, .. }
+            | Self::Call { slot, .. }
+            | Self::Suspend { slot, .. }
+            | Self::Ready { slot, .. }
+            | Self::Reserve { slot }
+            | Self::Force { slot, .. }
+            | Self::Subtree { slot, .. }
+            | Self::CopySubtree { slot, .. } => Some(slot),
+            _ => None,
+        }
+    }
+}
+
 /// Which node of the tree a procedure gives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Yield {
@@ -119,6 +138,8 @@ pub struct Procedure {
     pub children: usize,
     /// What it does.
     pub steps: Vec<Step>,
+    /// For each step, what needs it. A step that nothing needs can be left out, and then its slot is zero.
+    pub needed_by: Vec<Demand>,
     /// Its results.
     pub results: Vec<Slot>,
     /// Its tree.
@@ -166,6 +187,8 @@ pub struct Plans {
     pub pruning: Plan,
     /// For [`Goal::All`].
     pub complete: Plan,
+    /// For each attribute, what needs it on some symbol.
+    pub needed_by: Vec<Demand>,
 }
 
 impl Plans {
@@ -212,8 +235,12 @@ pub fn plan(
             setting.signatures = SymbolId::all(grammar.symbols.len()).map(|symbol| setting.signature(symbol)).collect();
             setting.plan()
         };
-        match plan(Goal::All).and_then(|complete| Ok(Plans { pruning: plan(Goal::Prune)?, complete })) {
-            Ok(plans) => return Ok(plans),
+        match plan(Goal::All).and_then(|complete| Ok((complete, plan(Goal::Prune)?))) {
+            Ok((mut complete, mut pruning)) => {
+                demand::mark_all_needed(&mut pruning);
+                let needed_by = demand::mark(grammar, &mut complete);
+                return Ok(Plans { pruning, complete, needed_by });
+            }
             Err(delays) => laziness.delay(grammar, &delays)?,
         }
     }

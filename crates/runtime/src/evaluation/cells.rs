@@ -54,8 +54,8 @@ impl Cell<'_> {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Cells<'a> {
+    /// The first is ready and holds zero, so that the word zero stands for a value that is left out even as a cell.
     cells: Vec<Cell<'a>>,
     /// The entered cells, with what they held.
     path: Vec<(usize, Cell<'a>)>,
@@ -63,6 +63,12 @@ pub(super) struct Cells<'a> {
     pub(super) fault_site: Option<TokenId>,
     /// Whether a visit is under way that may still fill the reserved cells.
     pub(super) is_early: bool,
+}
+
+impl Default for Cells<'_> {
+    fn default() -> Self {
+        Self { cells: vec![Cell::Ready(Value::ZERO)], path: Vec::new(), fault_site: None, is_early: false }
+    }
 }
 
 impl<'a> Cells<'a> {

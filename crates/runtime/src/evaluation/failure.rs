@@ -90,7 +90,12 @@ impl<'a> Context<'a> {
 
     fn explain_cut(&mut self, message: FunctionId, arguments: &[Value<'a>], at: TokenId) -> Diagnostic {
         let parts = self.evaluator.call(&mut self.store, message, arguments);
-        self.store.take_fault();
+        if let Some(why) = self.store.take_fault() {
+            return Diagnostic::error(
+                self.span(at),
+                format!("a `require` fails here, and its message has no value: {why}"),
+            );
+        }
         let error = Diagnostic::error(self.span(at), parts.field(0).as_text());
         match parts.field(2) {
             place if place.is_true() => error.note_at(self.span(place.as_token()), parts.field(1).as_text()),

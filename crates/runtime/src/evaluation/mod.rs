@@ -27,7 +27,7 @@ pub use resolution::{Resolution, resolve};
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Nodes, Ref, encode, header};
 use crate::ids::{AttributeId, FunctionId, ProductionId, SymbolId, TokenId};
-use crate::language::{Goal, Signature};
+use crate::language::{Demand, Goal, Signature};
 use crate::parser::{Input, Parser};
 use crate::tree::Kept;
 use crate::value::{Store, Value};
@@ -79,6 +79,8 @@ pub struct Context<'a> {
     pub store: Store<'a>,
     /// How much is being evaluated.
     pub goal: Goal,
+    /// What is asked for. It always holds [`Demand::PRUNING`].
+    demand: Demand,
     input: Input<'a>,
     evaluator: &'a dyn Evaluator,
     signatures: &'a [Signature],
@@ -222,6 +224,12 @@ impl<'a> Context<'a> {
         Store::with_more_stack(self, |cx| &mut cx.store, visit)
     }
 
+    /// Whether a value must be worked out, given what needs it.
+    #[inline]
+    pub fn needs(&self, needed_by: Demand) -> bool {
+        self.demand.meets(needed_by)
+    }
+
     /// Whether any attribute is to be kept in the tree.
     #[inline]
     pub fn is_keeping(&self) -> bool {
@@ -242,7 +250,8 @@ impl<'a> Context<'a> {
     }
 
     fn initial(&mut self, attribute: AttributeId) -> Value<'a> {
-        let initial = self.input.language.semantics.attributes[attribute].initial;
+        let declared = &self.input.language.semantics.attributes[attribute];
+        let initial = declared.initial.filter(|_| self.needs(declared.needed_by));
         initial.map_or(Value::ZERO, |function| self.evaluator.call(&mut self.store, function, &[]))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Evaluator;
 use crate::ids::AttributeId;
-use crate::language::{Features, Goal};
+use crate::language::{Demand, Features, Goal};
 use crate::parser::{Input, ParserOptions};
 use std::time::Duration;
 
@@ -17,9 +17,11 @@ pub struct Request<'r> {
     pub features: Features,
     /// How much to evaluate.
     pub goal: Goal,
+    /// The attributes that are asked for under [`Goal::All`], beside those to keep. At the root, others have no meaning.
+    pub demand: Demand,
     /// The attributes to keep in the tree.
     pub keep: &'r [AttributeId],
-    /// Whether to hold values to their invariants. It takes [`Goal::All`].
+    /// Whether to hold values to their invariants. It takes [`Goal::All`], and asks for every attribute.
     pub check_invariants: bool,
     /// How to parse.
     pub parser_options: ParserOptions,
@@ -34,6 +36,7 @@ impl<'r> Request<'r> {
             evaluator,
             features,
             goal: Goal::Prune,
+            demand: Demand::ALL,
             keep: &[],
             check_invariants: false,
             parser_options: ParserOptions::default(),

@@ -38,7 +38,11 @@ impl<'a> Context<'a> {
         self.prefault_values();
         let link = self.build(ProductionId::LINK, [Ref::ABSENT; 2]);
         let (inherited, results) = (self.store.arena.alloc_slice_copy(inherited), self.cells.count());
-        synthesized.fill_with(|| self.cells.awaited(link));
+        for (port, result) in self.signatures[symbol].synthesized.iter().zip(synthesized) {
+            // Nothing must wait for a value that is left out.
+            let is_needed = self.needs(self.input.language.semantics.attributes[port.attribute].needed_by);
+            *result = Some(self.cells.awaited(link)).filter(|_| is_needed).unwrap_or_default();
+        }
         self.effects.push(Effect::Job(Job { symbol, first, last, link, inherited, lazy, results }));
         link
     }

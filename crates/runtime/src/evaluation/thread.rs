@@ -5,6 +5,7 @@ use super::failure::Failure;
 use super::request::{Request, Statistics};
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
+use crate::language::Demand;
 use crate::parser::Parser;
 use crate::tree::Kept;
 use crate::value::Store;
@@ -27,10 +28,15 @@ pub(super) struct ThreadResult {
 
 impl<'a> Context<'a> {
     pub(super) fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
-        let Request { input, evaluator, features, goal, keep, check_invariants, parser_options } = request;
+        let Request { input, evaluator, features, goal, demand, keep, check_invariants, parser_options } = request;
         Self {
             store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
             goal,
+            demand: if check_invariants {
+                Demand::ALL
+            } else {
+                demand | Demand::of(keep.iter().copied()) | Demand::PRUNING
+            },
             input,
             evaluator,
             signatures: input.language.semantics.signatures(goal),

@@ -65,6 +65,38 @@ pub struct Attribute {
     pub initial: Option<FunctionId>,
     /// Says whether a value is one that it may have.
     pub invariant: Option<FunctionId>,
+    /// What needs its value on some symbol.
+    pub needed_by: Demand,
+}
+
+/// A set of reasons to work out a value: attributes that are asked for, by bit, and [`Demand::PRUNING`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Demand(pub u64);
+
+impl Demand {
+    /// Some `require` or computed child depends on the value. This reason is always there.
+    pub const PRUNING: Self = Self(1 << 63);
+    /// Every attribute.
+    pub const ALL: Self = Self(u64::MAX);
+
+    /// Asks for these attributes, on every node that has them.
+    pub fn of(attributes: impl IntoIterator<Item = AttributeId>) -> Self {
+        Self(attributes.into_iter().fold(0, |bits, attribute| bits | 1 << attribute.0))
+    }
+
+    /// Whether the two have a reason in common.
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl std::ops::BitOr for Demand {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
 }
 
 /// An argument or a result of a visit.
@@ -93,7 +125,7 @@ pub enum Goal {
     /// What it takes to prune the forest.
     #[default]
     Prune,
-    /// Every attribute.
+    /// Any attribute: those that the request's [`Demand`] asks for, and what they depend on.
     All,
 }
 
