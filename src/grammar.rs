@@ -98,8 +98,8 @@ impl Grammar {
     }
 
     /// Its rules, unless they are generated code.
-    pub(crate) fn compiled(&self) -> Option<&Compiled> {
-        if let Engine::Interpreted(interpreter) = &self.0 { Some(interpreter.compiled()) } else { None }
+    pub(crate) fn interpreter(&self) -> Option<&Interpreter> {
+        if let Engine::Interpreted(interpreter) = &self.0 { Some(interpreter) } else { None }
     }
 
     pub(crate) fn evaluator(&self) -> &dyn Evaluator {

@@ -6,24 +6,24 @@ use crate::grammar::{Tuning, compile_with};
 use crate::lexed::Lexed;
 use crate::origin::Origins;
 use crate::{Error, Grammar, Location, Options};
-use secateur_inspect::Original;
+use secateur_compiler::Compiled;
 use secateur_inspect::explain::Explanation;
+use secateur_inspect::{Interpreter, Original};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 /// The rules of a grammar that was made from `modules`, as data. Those of a shipped one last as long as the process.
 pub fn rules<'g>(grammar: &'g Grammar, modules: &[PathBuf], options: &Options) -> Result<Rules<'g>, Error> {
     let language = grammar.language();
-    let (files, grammar) = match grammar.compiled() {
-        Some(compiled) => (&compiled.files, &compiled.grammar),
+    let interpreter = match grammar.interpreter() {
+        Some(interpreter) => interpreter,
         // A shipped grammar has its tables at hand, and they take most of the time to compile.
         None => {
-            let both = compile_with(secateur_compiler::compile_rules, modules, Tuning::default())?;
-            let (files, grammar) = Box::leak(Box::new(both));
-            (&*files, &*grammar)
+            let (files, (grammar, plans)) = compile_with(secateur_compiler::compile_rules, modules, Tuning::default())?;
+            Box::leak(Box::new(Interpreter::new(Compiled { files, grammar, plans, language: language.clone() })))
         }
     };
-    Ok(Rules { files, grammar, language, features: options.features(language)? })
+    Ok(Rules::new(interpreter, options.features(language)?))
 }
 
 /// Runs `work` on a text whose places are given as diagnostics give them.

@@ -1,4 +1,4 @@
-//! The tracing interpreter against the one that follows the plan.
+//! What is read from a trace against what a run with no observer gives.
 
 use crate::random::{Grammar, compile, inputs};
 use crate::{c_files, c_with, planned, subject};
@@ -11,7 +11,7 @@ use secateur_inspect::trace::{Arena, Trace};
 /// Gives the number of errors.
 #[track_caller]
 pub fn assert_agreement(interpreter: &Interpreter, dialect: &str, text: &[u8], context: &str) -> usize {
-    let (subject, arena) = (subject(interpreter.compiled(), dialect, text), Arena::default());
+    let (subject, arena) = (subject(interpreter, dialect, text), Arena::default());
     let expected = planned(interpreter, dialect, text);
     for mut trace in [Trace::new(&subject, &arena), Trace::new(&subject, &arena).with_shortcuts()] {
         let mut found = (trace.error_offsets(), trace.results());
@@ -76,4 +76,15 @@ fn the_trace_chooses_as_the_runtime_does_in_random_grammars() {
         accepted += inputs(4).filter(|input| assert_agreement(&interpreter, "", input.as_bytes(), &text) == 0).count();
     }
     assert!(accepted > 100, "{accepted}");
+}
+
+/// `size` has no result for `z`, which fails the visit even where no `require` reads it.
+#[test]
+fn the_trace_fails_where_the_runtime_does_at_a_value_that_nothing_reads() {
+    let text = "attribute size: Int, bottom-up, from 0
+top = [checked] item \"!\" { require item.size > 0 else \"small\" } | [unchecked] item \"?\"
+item = [one] \"a\" { out.size = 1 } | [none] \"z\" { let zero = 0; out.size = 1 / zero }";
+    let interpreter = Interpreter::new(compile(text, Optimizations::default()).ok().unwrap());
+    let errors = ["a!", "a?", "z!", "z?"].map(|input| assert_agreement(&interpreter, "", input.as_bytes(), text));
+    assert_eq!(errors, [0, 0, 1, 1]);
 }

@@ -246,3 +246,22 @@ fn a_call_with_nothing_to_start_from_is_wrong() {
         assert!(run.status == 2 && run.errors.contains(message), "{run:?}");
     }
 }
+
+#[test]
+fn a_cycle_that_the_input_does_not_have_leaves_its_values_and_readings_alone() {
+    let folder = Folder::new();
+    let grammar = folder.file(
+        "cycle.ag",
+        "attribute given: Int, top-down, from 0\nattribute value: Int, bottom-up, from 0
+top = [start] part word { part.given = part.value; out.value = 10 * part.value + word.value
+                          require part.value > 0 else \"none\" }
+part = [constant] \"c\" { out.value = 4 } | [echo] \"e\" { out.value = given + 1 }
+word = [good] \"w\" { out.value = 2 } | [bad] \"w\" { out.value = 3; require given > 0 else \"bad\" }",
+    );
+    let symptom = |input: &str| {
+        secateur(&["debug", "--grammar", &grammar, "--attribute", "value", &folder.file("input", input)], "q\n")
+            .output()
+    };
+    assert!(symptom("cw").contains("`value` of `cw` is 42"), "{}", symptom("cw"));
+    assert!(symptom("ew").contains("depends on itself"), "{}", symptom("ew"));
+}

@@ -55,13 +55,13 @@ fn c_files() -> Vec<(PathBuf, &'static str)> {
     files
 }
 
-fn subject<'s>(compiled: &'s Compiled, dialect: &str, text: &'s [u8]) -> Subject<'s> {
-    let Compiled { files, grammar, language, .. } = compiled;
+fn subject<'s>(interpreter: &'s Interpreter, dialect: &str, text: &'s [u8]) -> Subject<'s> {
+    let language = &interpreter.compiled().language;
     let features = language.lexicon.dialect(dialect).unwrap_or(language.lexicon.default_features);
-    Subject::new(Rules { files, grammar, language, features }, "input", text)
+    Subject::new(Rules::new(interpreter, features), "input", text)
 }
 
-/// The offsets of the errors and the attributes of the root, by the interpreter that follows the plan.
+/// The offsets of the errors and the attributes of the root, by a run with no observer.
 fn planned(interpreter: &Interpreter, dialect: &str, text: &[u8]) -> (Vec<u32>, Vec<Datum>) {
     let language = &interpreter.compiled().language;
     let features = language.lexicon.dialect(dialect).unwrap_or(language.lexicon.default_features);

@@ -77,8 +77,8 @@ fn faults(good: &Compiled) -> Vec<Fault> {
     rules.enumerate().filter_map(fault).collect()
 }
 
-fn debug(bad: &Compiled, good: &Compiled, dialect: &str, text: &[u8]) -> Option<Diagnosis> {
-    let ([bad, good], arena) = ([bad, good].map(|compiled| subject(compiled, dialect, text)), Arena::default());
+fn debug(bad: &Interpreter, good: &Interpreter, dialect: &str, text: &[u8]) -> Option<Diagnosis> {
+    let ([bad, good], arena) = ([bad, good].map(|interpreter| subject(interpreter, dialect, text)), Arena::default());
     let (mut trace, mut reference) = (Trace::new(&bad, &arena), Trace::new(&good, &arena));
     let debugger = Debugger::against(&mut trace, &mut reference, Start::default()).unwrap()?;
     Some(debugger.consult(&mut reference, |_, _| {}))
@@ -97,7 +97,7 @@ fn a_planted_fault_is_among_the_suspects_wherever_it_changes_the_result() {
         let bad = compile(vec![module])?;
         let changed = inputs.iter().filter(|(result, text, _, dialect)| planned(&bad, dialect, text) != *result);
         let found = changed.map(|(_, text, path, dialect)| {
-            let diagnosis = debug(bad.compiled(), good.compiled(), dialect, text).unwrap_or_default();
+            let diagnosis = debug(&bad, &good, dialect, text).unwrap_or_default();
             let planted = files.place(fault.rule);
             let is_found = diagnosis.suspects.iter().any(|suspect| {
                 suspect.rule.to_string() == planted && suspect.rule.text.contains(fault.text.lines().next().unwrap())

@@ -74,3 +74,18 @@ fn readings_that_multiply_make_a_page_of_bounded_size() {
     let page = run("view --no-cpp -", &format!("typedef int T; int x;\nint y = {}x;", "(T)-(x)-".repeat(10))).output();
     assert!(page.len() < 20 << 20 && page.contains("\"fate\":\"cut\""), "{}", page.len());
 }
+
+#[test]
+fn a_reading_has_values_past_the_place_where_it_was_cut() {
+    let folder = Folder::new();
+    let grammar = folder.file(
+        "cut.ag",
+        "attribute given: Int, top-down, from 0\nattribute value: Int, bottom-up, from 0
+top = [kept] \"x\" | [cut] leaf { require given > 0 else \"no\"; leaf.given = 600; out.value = leaf.value + 7 }
+leaf = \"x\" { out.value = given + 50 }",
+    );
+    let texts = data(&secateur(&["view", "--grammar", &grammar, "-"], "x").output())["texts"].clone();
+    for value in ["fails", "600", "650", "657"] {
+        assert!(texts.as_array().unwrap().contains(&value.into()), "no {value} in {texts}");
+    }
+}

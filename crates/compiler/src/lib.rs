@@ -60,7 +60,7 @@ pub struct Options<'o> {
     pub start: Option<&'o str>,
     /// What to optimize.
     pub optimizations: Optimizations,
-    /// Takes a grammar whose rules have a cycle, and leaves its plans empty: it can only be traced.
+    /// Takes a grammar whose rules have a cycle, and gives it partial plans: it can only be traced.
     pub despite_cycles: bool,
 }
 
@@ -110,9 +110,17 @@ pub fn compile(roots: Vec<File>, options: Options<'_>) -> Result<Compiled, Rejec
     Ok(Compiled { files, grammar, plans, language })
 }
 
-/// Compiles as far as the rules, for a grammar whose tables are at hand.
-pub fn compile_rules(roots: Vec<File>, options: Options<'_>) -> Result<(Files, grammar::Grammar), Rejected> {
-    with_files(|files| Ok(rule_stages(roots, options, files)?.0))
+/// Compiles as far as the rules and their plans, for a grammar whose tables are at hand.
+pub fn compile_rules(
+    roots: Vec<File>,
+    options: Options<'_>,
+) -> Result<(Files, (grammar::Grammar, plan::Plans)), Rejected> {
+    with_files(|files| {
+        let (grammar, aliasing) = (rule_stages(roots, options, files)?.0, options.optimizations.aliasing);
+        let (dependencies, transparent) = (check::Dependencies::new(&grammar)?, alias::transparent(&grammar, aliasing));
+        let plans = plan::plan(&grammar, &dependencies, &transparent, aliasing)?;
+        Ok((grammar, plans))
+    })
 }
 
 fn with_files<T>(stages: impl FnOnce(&mut Files) -> Result<T, Errors>) -> Result<(Files, T), Rejected> {
@@ -155,8 +163,12 @@ fn run_stages(
     let scheduled = check::Dependencies::new(&grammar).and_then(|dependencies| {
         Ok((plan::plan(&grammar, &dependencies, &transparent, optimizations.aliasing)?, Some(dependencies)))
     });
-    let (plans, dependencies) =
-        scheduled.or_else(|errors| options.despite_cycles.then(Default::default).ok_or(errors))?;
+    let (plans, dependencies) = match scheduled {
+        Err(errors) if options.despite_cycles => {
+            (plan::partial(&mut grammar, &transparent, optimizations.aliasing, errors)?, None)
+        }
+        scheduled => scheduled?,
+    };
     let mut language = Language {
         lexicon: tables::lexicon(&grammar.tokens).map_err(|error| vec![error])?,
         tables: tables::parse_tables(&grammar, &derivations, &transparent, optimizations)?,

@@ -6,6 +6,7 @@ use crate::subject::Subject;
 use crate::trace::{Arena, Failure, Fate, Kind, NodeId, ROOT, Trace};
 use secateur_runtime::diagnostic::Span;
 use secateur_runtime::evaluation::Evaluator;
+use secateur_runtime::language::{Form, Goal};
 use std::ops::Range;
 
 const MAX_AMBIGUITIES: usize = 12;
@@ -33,7 +34,7 @@ pub fn explain(
     colour: bool,
 ) -> Result<Explanation, String> {
     let (place, arena) = (subject.tokens_at(line, column)?, Arena::default());
-    let mut whole = Trace::new(subject, &arena).with_shortcuts();
+    let mut whole = Trace::with_goal(subject, &arena, Goal::Prune).with_shortcuts();
     let work = |trace: &mut Trace<'_>| write(trace, &place, column.is_some(), colour);
     Ok(whole.within_body(evaluator, &place, work).unwrap_or_else(|| work(&mut whole)))
 }
@@ -224,7 +225,7 @@ impl Writer<'_, '_> {
         let mut node = ROOT;
         self.trace.walk(ROOT, |trace, each| {
             let tokens = trace.node(each).tokens();
-            let is_named = trace.form(each) == Some(secateur_runtime::language::Form::Node);
+            let is_named = trace.form(each) == Some(Form::Node);
             let settled = node != ROOT
                 && trace.node(node).tokens().start >= place.start
                 && trace.node(node).tokens().end <= place.end;

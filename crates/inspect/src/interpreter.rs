@@ -1,14 +1,16 @@
 //! Follows a grammar's plan step by step. Each visit has a frame on the store's stack of values;
 //! it finds its arguments on top of that stack, and leaves its results in their place.
+//!
+//! It is compiled twice: as it is, and with an event for each visit and rule, for a context that has an observer.
 
 use secateur_compiler::Compiled;
 use secateur_compiler::expression::call;
-use secateur_compiler::grammar::{MAX_CHILDREN, Place};
+use secateur_compiler::grammar::{MAX_CHILDREN, Place, Production};
 use secateur_compiler::plan::{Callee, OnFault, Plan, Procedure, Slot, Step, Way, Yield};
-use secateur_runtime::evaluation::{Context, Evaluator, Values};
+use secateur_runtime::evaluation::{Context, Evaluator, Event, Failure, ListVisit, RuleResult, Values};
 use secateur_runtime::forest::Ref;
 use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
-use secateur_runtime::language::Goal;
+use secateur_runtime::language::{Form, Goal};
 use secateur_runtime::value::{Store, Value};
 use std::ops::Range;
 
@@ -50,14 +52,14 @@ impl Evaluator for Interpreter {
         inherited: &[Value<'a>],
         synthesized: &mut [Value<'a>],
     ) -> Ref {
-        let run = Run {
-            compiled: &self.compiled,
-            plan: self.compiled.plans.get(cx.goal),
-            routes: &self.routes[cx.goal as usize],
-        };
+        let (compiled, routes) = (&self.compiled, &self.routes[cx.goal as usize]);
+        let plan = compiled.plans.get(cx.goal);
         let base = cx.store.frames.len();
         cx.store.frames.extend_from_slice(inherited);
-        let tree = run.symbol(cx, symbol, node, base);
+        let tree = match cx.is_observed() {
+            true => Run::<true> { compiled, plan, routes }.symbol(cx, symbol, node, base),
+            false => Run::<false> { compiled, plan, routes }.symbol(cx, symbol, node, base),
+        };
         if tree != Ref::FAILED {
             synthesized.copy_from_slice(&cx.store.frames[base..]);
         }
@@ -70,7 +72,7 @@ impl Evaluator for Interpreter {
     }
 }
 
-struct Run<'r> {
+struct Run<'r, const OBSERVED: bool> {
     compiled: &'r Compiled,
     plan: &'r Plan,
     routes: &'r [Vec<u16>],
@@ -134,7 +136,7 @@ fn through_slices<'a>(
     tree
 }
 
-impl Run<'_> {
+impl<const OBSERVED: bool> Run<'_, OBSERVED> {
     /// Each of these takes its arguments from `base` on. If it fails, it leaves any values there.
     fn symbol<'a>(&self, cx: &mut Context<'a>, symbol: SymbolId, node: Ref, base: usize) -> Ref {
         if cx.store.stack_is_low() {
@@ -164,7 +166,7 @@ impl Run<'_> {
         let index = self.routes[symbol][cx.nodes().production(node)];
         match self.plan.routes[symbol].get(usize::from(index)).map(|route| &route.way) {
             Some(&Way::Direct(callee)) => self.callee(cx, callee, node, base),
-            Some(Way::Adapted(procedure)) => self.procedure(cx, procedure, node, base),
+            Some(Way::Adapted(procedure)) => self.procedure(cx, procedure, None, node, base),
             Some(&Way::List(first)) => self.list(cx, symbol, first, node, base),
             None => {
                 let inherited = Values::from_slice(&cx.store.frames[base..]);
@@ -179,19 +181,19 @@ impl Run<'_> {
     fn callee(&self, cx: &mut Context<'_>, callee: Callee, node: Ref, base: usize) -> Ref {
         match callee {
             Callee::Symbol(symbol) => self.symbol(cx, symbol, node, base),
-            Callee::Production(id) => self.procedure(cx, &self.plan.procedures[id], node, base),
+            Callee::Production(id) => self.procedure(cx, &self.plan.procedures[id], Some(id), node, base),
         }
     }
 
     fn list(&self, cx: &mut Context<'_>, symbol: SymbolId, first: ProductionId, node: Ref, base: usize) -> Ref {
         let (inherited, mut list) = (Values::from_slice(&cx.store.frames[base..]), cx.open_list(node, first));
-        let mut procedure = &self.plan.procedures[first];
-        let append = &self.plan.procedures[first.index() + 1];
+        let with_procedure = |id: ProductionId| (id, &self.plan.procedures[id]);
+        let (mut next, append) = (with_procedure(first), with_procedure(ProductionId(first.0 + 1)));
         let mut started = list.prefix.is_some();
         if let Some(prefix) = &mut list.prefix {
-            (*prefix, procedure) = (self.symbol(cx, symbol, *prefix, base), append);
+            (*prefix, next) = (self.symbol(cx, symbol, *prefix, base), append);
             if *prefix == Ref::FAILED {
-                return cx.abandon_list(list);
+                return self.abandon(cx, list);
             }
         }
         while let Some(item) = cx.next_item(&mut list) {
@@ -199,15 +201,42 @@ impl Run<'_> {
                 cx.store.frames.extend_from_slice(&inherited);
                 cx.store.frames[base..].rotate_right(inherited.len());
             }
-            match self.procedure(cx, std::mem::replace(&mut procedure, append), item, base) {
-                Ref::FAILED => return cx.abandon_list(list),
+            let (id, procedure) = std::mem::replace(&mut next, append);
+            match self.procedure(cx, procedure, Some(id), item, base) {
+                Ref::FAILED => return self.abandon(cx, list),
                 tree => cx.finish_item(&list, tree),
             }
         }
         cx.close_list(list, first)
     }
 
-    fn procedure(&self, cx: &mut Context<'_>, procedure: &Procedure, node: Ref, base: usize) -> Ref {
+    /// Ends the visit to a list. Each item that is left belongs to a node which fails at its first child.
+    fn abandon(&self, cx: &mut Context<'_>, mut list: ListVisit) -> Ref {
+        while OBSERVED && cx.next_item(&mut list).is_some() {
+            let failed = cx.visit_result(Ref::FAILED);
+            [Event::Enter, Event::Child(0, failed), Event::Leave(failed)]
+                .into_iter()
+                .for_each(|event| cx.notify(event));
+        }
+        cx.abandon_list(list)
+    }
+
+    /// Runs the procedure of the production `id`; or with none, that of a route, of which an observer is not told.
+    fn procedure(
+        &self,
+        cx: &mut Context<'_>,
+        procedure: &Procedure,
+        id: Option<ProductionId>,
+        node: Ref,
+        base: usize,
+    ) -> Ref {
+        let observed = id.filter(|_| OBSERVED).map(|id| &self.compiled.grammar.productions[id]);
+        if let Some(production) = observed {
+            cx.notify(Event::Enter);
+            if production.form == Form::Append && procedure.tree == Yield::Same {
+                cx.notify(Event::Child(0, Ok(Ref::ABSENT)));
+            }
+        }
         let mut frame = Frame { node, base, trees: [node; MAX_CHILDREN + 1] };
         if procedure.children > 0 {
             frame.trees[..procedure.children]
@@ -216,13 +245,17 @@ impl Run<'_> {
                 .for_each(|(tree, child)| *tree = child);
         }
         cx.store.frames.resize(base + procedure.slots, Value::ZERO);
-        if !procedure
-            .steps
-            .iter()
-            .zip(&procedure.needed_by)
-            .all(|(step, &by)| !cx.needs(by) || self.step(cx, step, &mut frame))
-        {
-            return Ref::FAILED;
+        for (index, (step, &needed_by)) in procedure.steps.iter().zip(&procedure.needed_by).enumerate() {
+            if !cx.needs(needed_by) {
+                continue;
+            }
+            let goes_on = self.step(cx, step, &mut frame);
+            if let Some(production) = observed {
+                notify_step(cx, production, procedure, index, &frame, goes_on);
+            }
+            if !goes_on {
+                return Ref::FAILED;
+            }
         }
         let results = frame.values(cx, &procedure.results);
         let tree = match procedure.tree {
@@ -244,6 +277,9 @@ impl Run<'_> {
         };
         cx.store.frames.truncate(base);
         results.iter().for_each(|&result| cx.store.frames.push(result));
+        if observed.is_some() {
+            cx.notify(Event::Leave(Ok(tree)));
+        }
         tree
     }
 
@@ -335,6 +371,38 @@ impl Run<'_> {
         cx.store.frames[base + slot] = value;
         passes(cx, frame.node, fault)
     }
+}
+
+/// Tells the observer what the step at `index` has done, and if the visit does not go on, that it is over.
+fn notify_step(
+    cx: &Context<'_>,
+    production: &Production,
+    procedure: &Procedure,
+    index: usize,
+    frame: &Frame,
+    goes_on: bool,
+) {
+    let read = |slot: Slot| cx.store.frames[frame.base + slot];
+    let child = |place: usize, tree: usize| Some(Event::Child(place, cx.visit_result(frame.trees[tree])));
+    let rule = |result| procedure.rules.iter().find(|rule| rule.0 == index).map(|rule| Event::Rule(rule.1, result));
+    let stop = (!goes_on).then(|| cx.visit_result(Ref::FAILED));
+    let event = match (&procedure.steps[index], stop) {
+        (&Step::Call { slot, .. }, _) => rule(RuleResult::Value(read(slot))),
+        (&Step::Suspend { slot, .. }, _) => rule(RuleResult::Cell(read(slot))),
+        (Step::Require { .. }, Some(Err(Failure::Cut { at, .. }))) => rule(RuleResult::Cut(at)),
+        (Step::Require { .. }, _) => rule(RuleResult::Value(Value::bool(goes_on))),
+        (Step::Force { .. }, _) => Some(Event::Forced),
+        (Step::Visit { place: Place::Parent, .. }, _) => child(production.children.len() - 1, MAX_CHILDREN),
+        (Step::Hole { .. }, _) => child(0, 0),
+        (
+            &(Step::Visit { place: Place::Child(place), .. }
+            | Step::Graft { child: place, .. }
+            | Step::Defer { child: place, .. }),
+            _,
+        ) => child(place, place),
+        _ => None,
+    };
+    event.into_iter().chain(stop.map(Event::Leave)).for_each(|event| cx.notify(event));
 }
 
 /// Deals with a fault, if there is one, and says whether the visit goes on.

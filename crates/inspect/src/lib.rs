@@ -1,5 +1,5 @@
-//! The interpreter, which runs any grammar at once, with no Rust compiler; its tracing twin; and what
-//! is built on the trace: [`explain`], the forest viewer [`view`] and the debugger [`debug`].
+//! The interpreter, which runs any grammar at once, with no Rust compiler; the trace, which records
+//! what it does; and what is built on the trace: [`explain`], the forest viewer [`view`] and the debugger [`debug`].
 //!
 //! This crate serves `secateur`. Its items are no part of the stable interface.
 

@@ -70,7 +70,7 @@ impl Trace<'_> {
     /// What is wrong with a node that has a syntax error, and where.
     pub(crate) fn syntax_error(&self, node: NodeId) -> (String, Span) {
         let (span, next) = (self.span(node), self.subject.tokens.start(TokenId(self.node(node).tokens().end)));
-        let errors = self.syntax_errors.iter().filter(|error| (span.start..=next).contains(&error.span.start));
+        let errors = self.syntax_errors().filter(|error| (span.start..=next).contains(&error.span.start));
         errors
             .min()
             .map_or(("it has a syntax error".to_owned(), span), |error| (escape_controls(&error.message), error.span))
@@ -81,7 +81,9 @@ impl Trace<'_> {
         let Origin::Rule(node, rule) = self.origin(slot) else { return None };
         let Target::Require { message, .. } = rule.target else { return None };
         let arguments = self.arguments(node, rule).ok()?;
-        let parts = self.call(slot, message, &arguments).ok()?;
+        let Ok(parts) = self.call(slot, message, &arguments) else {
+            return Some(("a `require` fails here, and its message has no value".to_owned(), Vec::new()));
+        };
         let place = Some(parts.field(2))
             .filter(|place| place.is_true())
             .map(|place| self.subject.tokens.span(place.as_token()));

@@ -1,5 +1,7 @@
 //! What is inspected: a text and a grammar, and the ways to point into the text.
 
+use crate::interpreter::Interpreter;
+use secateur_compiler::Compiled;
 use secateur_compiler::grammar::Grammar;
 use secateur_compiler::modules::Files;
 use secateur_runtime::diagnostic::Span;
@@ -25,6 +27,15 @@ pub struct Rules<'r> {
     pub language: &'r Language,
     /// The dialect.
     pub features: Features,
+    pub(crate) interpreter: &'r Interpreter,
+}
+
+impl<'r> Rules<'r> {
+    /// Those of an interpreter's grammar, in a dialect.
+    pub fn new(interpreter: &'r Interpreter, features: Features) -> Self {
+        let Compiled { files, grammar, language, .. } = interpreter.compiled();
+        Self { files, grammar, language, features, interpreter }
+    }
 }
 
 /// A place in the user's own file, before any preprocessor.

@@ -146,7 +146,9 @@ impl<'a> Trace<'a> {
         }
         let mut entries: Vec<(Value<'a>, Value<'a>)> = Vec::new();
         match detail.keys {
-            Some(wanted) => entries.extend(wanted.iter().filter_map(|&key| Some((key, self.store.lookup(map, key)?)))),
+            Some(wanted) => {
+                entries.extend(wanted.iter().filter_map(|&key| Some((key, self.cx.store.lookup(map, key)?))))
+            }
             None => {
                 for (key, value) in map.bindings().take((detail.limit / 50).clamp(1, 100)) {
                     if !entries.iter().any(|known| known.0.equals(key)) {
@@ -220,8 +222,8 @@ impl<'a> Trace<'a> {
             None => {
                 let (before, mut after) = (old.entries(), new.entries());
                 let lost: Vec<_> =
-                    before.iter().copied().filter(|entry| self.store.lookup(new, entry.0).is_none()).collect();
-                after.retain(|&(key, value)| !self.store.lookup(old, key).is_some_and(|known| known.equals(value)));
+                    before.iter().copied().filter(|entry| self.cx.store.lookup(new, entry.0).is_none()).collect();
+                after.retain(|&(key, value)| !self.cx.store.lookup(old, key).is_some_and(|known| known.equals(value)));
                 (lost.len() * 2 < before.len()).then_some((after, lost))?
             }
         };

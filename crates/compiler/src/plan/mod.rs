@@ -6,10 +6,12 @@
 mod demand;
 mod laziness;
 mod liveness;
+mod partial;
 mod routes;
 mod schedule;
 mod sequence;
 
+pub(crate) use partial::partial;
 pub(crate) use sequence::sequence;
 
 use crate::Errors;
@@ -140,6 +142,8 @@ pub struct Procedure {
     pub steps: Vec<Step>,
     /// For each step, what needs it. A step that nothing needs can be left out, and then its slot is zero.
     pub needed_by: Vec<Demand>,
+    /// The steps that run a rule, in order, each with the index of that rule in the production.
+    pub rules: Vec<(usize, usize)>,
     /// Its results.
     pub results: Vec<Slot>,
     /// Its tree.
@@ -189,6 +193,8 @@ pub struct Plans {
     pub complete: Plan,
     /// For each attribute, what needs it on some symbol.
     pub needed_by: Vec<Demand>,
+    /// Whether some rules could not be scheduled. In place of each, the plans have a call with no result.
+    pub is_partial: bool,
 }
 
 impl Plans {
@@ -239,7 +245,7 @@ pub fn plan(
             Ok((mut complete, mut pruning)) => {
                 demand::mark_all_needed(&mut pruning);
                 let needed_by = demand::mark(grammar, &mut complete);
-                return Ok(Plans { pruning, complete, needed_by });
+                return Ok(Plans { pruning, complete, needed_by, is_partial: false });
             }
             Err(delays) => laziness.delay(grammar, &delays)?,
         }

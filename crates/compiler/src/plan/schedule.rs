@@ -310,13 +310,21 @@ impl<'s> Scheduler<'s> {
             0 => Step::Call { slot, function, arguments, fault },
             _ => Step::Suspend { slot, function, lazy, arguments, fault },
         };
+        self.note_rule(|rule| rule.defined() == Some(target));
         Held { slot: self.procedure.define(step), lazy: lazy != 0 }
+    }
+
+    /// Notes which rule the next step runs.
+    fn note_rule(&mut self, is_it: impl Fn(&Rule) -> bool) {
+        let step = self.procedure.steps.len();
+        self.procedure.rules.extend(self.production.rules.iter().position(is_it).map(|rule| (step, rule)));
     }
 
     fn require(&mut self, rule: &Rule) {
         let (Target::Require { blame, message }, Body::Call(condition)) = (rule.target, rule.body) else { return };
         let arguments = rule.operands.iter().map(|&operand| self.pass(operand, false)).collect();
         let fault = self.setting.on_fault(self.setting.grammar.functions[condition].fallible, true);
+        self.note_rule(|other| std::ptr::eq(other, rule));
         self.procedure.steps.push(Step::Require { condition, blame, message, arguments, fault });
     }
 

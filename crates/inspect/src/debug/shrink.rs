@@ -71,8 +71,10 @@ impl FaultTest<'_> {
         };
         let reason = trace.why_failed(failure);
         let notes = reason.notes.into_iter().map(|note| note.0).collect();
-        let fault =
-            Fault { failure: Some((reason.rule, reason.message, notes)), is_invalid: !trace.syntax_errors.is_empty() };
+        let fault = Fault {
+            failure: Some((reason.rule, reason.message, notes)),
+            is_invalid: trace.syntax_errors().next().is_some(),
+        };
         Ok(Some((fault, if let Failure::Cut(_, token) = failure { mentions(&mut trace, token) } else { Vec::new() })))
     }
 }

@@ -113,7 +113,7 @@ pub(super) fn named(trace: &mut Trace<'_>, start: Start<'_>) -> Result<Slot, Str
         let wanted = attribute.map_or_else(|| results(trace), |id| vec![ROOT.slot(Key::Synthesized(id))]);
         let failed = first_error(trace, &trace.subject.tokens.all())
             .or_else(|| wanted.iter().find_map(|&slot| cause(trace, slot)));
-        if let Some(error) = trace.syntax_errors.iter().min().filter(|_| failed.is_none()) {
+        if let Some(error) = trace.syntax_errors().min().filter(|_| failed.is_none()) {
             return Err(format!(
                 "{}: {}; no rule has a part in a syntax error",
                 trace.subject.place(error.span),

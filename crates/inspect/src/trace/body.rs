@@ -1,4 +1,4 @@
-//! Tracing one deferred child alone. The planned evaluator goes through the whole text at its own
+//! Tracing one deferred child alone. The grammar's own evaluator goes through the whole text at its own
 //! speed, and is watched for the moment at which it visits that child with its inherited values.
 
 use super::{Arena, Key, ROOT, Trace};
@@ -7,6 +7,7 @@ use hashbrown::HashSet;
 use secateur_runtime::evaluation::{Context, Evaluator, Request, resolve};
 use secateur_runtime::forest::Ref;
 use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
+use secateur_runtime::language::Goal;
 use secateur_runtime::value::{Store, Value};
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -34,11 +35,11 @@ impl<R: Send + Sync> Evaluator for Watcher<'_, R> {
         if is_body {
             self.result.get_or_init(|| {
                 let arena = Arena::default();
-                let mut trace = Trace::new(self.subject, &arena).with_shortcuts();
+                let mut trace = Trace::with_goal(self.subject, &arena, Goal::Prune).with_shortcuts();
                 trace.set_root(symbol, self.body.clone());
                 for (port, &value) in language.semantics.pruning[symbol].inherited.iter().zip(inherited) {
                     let value = if port.lazy { cx.force(value) } else { value };
-                    trace.set(ROOT.slot(Key::Inherited(port.attribute)), Some(Ok(value)));
+                    trace.set(ROOT.slot(Key::Inherited(port.attribute)), Ok(value));
                 }
                 Some((self.work)(&mut trace)).filter(|_| !trace.has_followed_to_root())
             });
@@ -55,7 +56,7 @@ impl Trace<'_> {
     /// The tokens of the outermost deferred child that has a place inside it.
     fn body_around(&mut self, place: &Range<u32>) -> Option<Range<u32>> {
         let top = self.child(ROOT, 0);
-        let (nodes, mut work, mut seen) = (self.forest.nodes(), vec![self.nodes[top].forest], HashSet::new());
+        let (nodes, mut work, mut seen) = (self.cx.nodes(), vec![self.nodes[top].forest], HashSet::new());
         while let Some(node) = work.pop() {
             if nodes.production(node) == ProductionId::DEFERRED {
                 let body = nodes.first_token(node).0..nodes.end_token(node).0;

@@ -2,6 +2,7 @@
 
 use super::{Fate, Key, Kind, NodeId, Origin, Slot, Trace};
 use crate::citation::Citation;
+use secateur_runtime::evaluation::Preference;
 
 impl Trace<'_> {
     /// The piece of the grammar that gives a slot its value. For `ok` that is the production, and at
@@ -25,9 +26,8 @@ impl Trace<'_> {
 
     /// The `prefer` by which a reading lost.
     pub(crate) fn cite_defeat(&mut self, reading: NodeId) -> Option<Citation> {
-        let Fate::Beaten(winner) = self.fate(reading) else { return None };
-        let (winners, loser) = (self.kinds(winner), *self.kinds(reading).first()?);
-        let winner = winners.into_iter().find(|&id| self.grammar.productions[id].beats.contains(&loser))?;
+        let Fate::Beaten(_) = self.fate(reading) else { return None };
+        let Preference { winner: (_, winner), loser: (_, loser) } = self.defeat(reading)?;
         self.preferences
             .entry((winner, loser))
             .or_insert_with(|| self.subject.rules.cite_preference(winner, loser))

@@ -1,55 +1,63 @@
-//! Computed children. The tree that a rule gives is grafted onto the forest and unfolded there.
+//! Computed children. The runtime grafts the tree that a rule gives onto the forest, and it is unfolded there.
 //!
 //! A child of the same node that stands in such a tree hangs under a hole. If it is shared, its own
-//! place holds a link to the node under the hole. If it is attributed in place, and the hole gives it
-//! the same values, the hole holds a link to it; so forwards that nest do not double the work.
+//! place holds a link to the node under the hole. If the runtime gave the hole the results of the child's visit
+//! in place, the hole holds a link to that; so forwards that nest do not double the nodes.
 
-use super::evaluation::Outcome;
-use super::{Failure, FailureId, Key, Kind, Node, NodeId, Slot, Trace};
-use hashbrown::HashMap;
+use super::recording::Visit;
+use super::{Key, Kind, Node, NodeId, Slot, Trace};
 use secateur_compiler::grammar::Role;
+use secateur_compiler::plan::Step;
+use secateur_runtime::evaluation::Values;
 use secateur_runtime::forest::Ref;
-use secateur_runtime::value::{Object, Value};
-use std::ops::Range;
-
-/// How many computed trees may enclose each other with none of the user's own nodes between them.
-const MAX_DEPTH: usize = 1000;
-const MAX_FOREST_WORDS: usize = 1 << 27;
-
-#[derive(Default)]
-pub(super) struct Memory {
-    /// The words of the forest that grafts have added, in order.
-    added: Vec<Range<usize>>,
-    /// For each hole, the child that it holds, at its own place.
-    holes: HashMap<Ref, NodeId>,
-    links: HashMap<NodeId, Option<NodeId>>,
-    /// Why a graft has no tree.
-    failures: HashMap<NodeId, FailureId>,
-    /// Set once the depth is passed, so that the trees around give up too.
-    endless: bool,
-}
+use secateur_runtime::value::Value;
 
 impl<'a> Trace<'a> {
     /// Whether a rule has made a node of the forest, or introduced a token.
     pub(super) fn is_made(&self, node: Ref) -> bool {
-        let added = &self.grafts.added;
         match node.as_token() {
             Some(token) => self.subject.tokens.is_introduced(token),
-            None => added
-                .get(added.partition_point(|words| words.end <= node.offset()))
-                .is_some_and(|words| words.contains(&node.offset())),
+            None => self.recording().is_computed(node),
         }
+    }
+
+    /// How many computed trees a node is in, with none of the user's own nodes between them.
+    pub(super) fn grafts_around(&self, node: NodeId) -> u32 {
+        let around = self.ancestors(node).take_while(|&above| self.nodes[above].made);
+        around.filter(|&above| self.nodes[above].kind == Kind::Graft).count() as u32
     }
 
     /// A child as a value.
     pub(super) fn subtree(&mut self, node: NodeId, index: usize, copied: bool) -> Value<'a> {
         let child = self.child(node, index);
-        let (forest, hole) =
-            (self.nodes[child].forest, self.grammar.symbols[self.nodes[child].symbol].hole.unwrap_or_default());
-        match copied {
-            true => self.store.copy_subtree(&mut self.forest, forest, hole),
-            false => self.store.subtree(forest, hole, &[Value::int(child.0.into())]),
+        let Node { forest, symbol, .. } = self.nodes[child];
+        let hole = self.grammar.symbols[symbol].hole.unwrap_or_default();
+        if copied {
+            return self.cx.copy_subtree(forest, hole);
         }
+        let visit = self.visit_in_place(child);
+        self.cx.subtree(forest, hole, visit.as_ref().map(|(tree, values)| (*tree, &values[..])))
+    }
+
+    /// The tree of a child and the values that its visit took and gave, if the plan lets a hole use them.
+    fn visit_in_place(&mut self, child: NodeId) -> Option<(Ref, Values<'a>)> {
+        let Node { parent, place, .. } = self.nodes[child];
+        let (Kind::Production(id), signature) = (self.nodes[parent].kind, self.signature(child)) else { return None };
+        let is_usable =
+            |step: &Step| matches!(*step, Step::Subtree { child, visit: Some(_), .. } if child == place as usize);
+        if !self.plans().get(self.cx.goal).procedures[id].steps.iter().any(is_usable)
+            || signature.inherited.iter().any(|port| port.lazy)
+        {
+            return None;
+        }
+        let inherited = signature.inherited.iter().map(|port| (port, Key::Inherited(port.attribute)));
+        let synthesized = signature.synthesized.iter().map(|port| (port, Key::Synthesized(port.attribute)));
+        let mut values = Values::new();
+        for (port, key) in inherited.chain(synthesized) {
+            let outcome = if port.lazy { Ok(self.cx.reserve()) } else { self.get(child.slot(key)) };
+            values.push(self.or_zero(outcome));
+        }
+        Some((self.visited(child).map_or(Ref::FAILED, |visited| visited.tree), values))
     }
 
     /// The local value that is the tree of a graft.
@@ -58,57 +66,42 @@ impl<'a> Trace<'a> {
         self.operand_slot(parent, self.production(parent)?.children[place as usize].tree()?)
     }
 
-    /// The forest under a graft, unless there is none.
-    pub(super) fn graft(&mut self, graft: NodeId) -> Option<Ref> {
-        let slot = self.tree_of(graft)?;
-        let grafted = self.get(slot).and_then(|tree| self.add_tree(slot, tree));
-        grafted.map_err(|failure| self.grafts.failures.insert(graft, failure)).ok()
-    }
-
-    fn add_tree(&mut self, slot: Slot, tree: Value<'a>) -> Result<Ref, FailureId> {
-        let around = self.ancestors(slot.node).take_while(|&above| self.nodes[above].made);
-        let depth = around.filter(|&above| self.nodes[above].kind == Kind::Graft).count();
-        self.grafts.endless |= depth >= MAX_DEPTH;
-        if self.grafts.endless && self.nodes[slot.node].made {
-            return Err(self.fail(Failure::Fault(slot, "this forwards without end")));
+    /// What the runtime has put under a graft or a hole.
+    pub(super) fn visit_under(&mut self, node: NodeId) -> Option<Visit> {
+        if self.nodes[node].kind == Kind::Graft {
+            return self.visit(node).ok();
         }
-        let (nodes, host) = (self.forest.nodes(), self.nodes[slot.node].forest);
-        let (site, start) =
-            (nodes.children(host).find_map(Ref::as_token).unwrap_or_else(|| nodes.first_token(host)), nodes.0.len());
-        let mut note_hole =
-            |hole, child: &[Value<'a>]| _ = self.grafts.holes.insert(hole, NodeId(child[0].as_int() as u32));
-        let root = self.forest.graft(self.subject.input(), tree, site, MAX_FOREST_WORDS, &mut note_hole);
-        self.grafts.added.push(start..self.forest.nodes().0.len());
-        root.map_err(|why| self.fail(Failure::Fault(slot, why)))
+        self.production(node).filter(|production| production.hole)?;
+        let visited = self.visited(node).ok()?;
+        self.child_visit(visited, 0).map(|child| self.recording().visits[child.id])
     }
 
-    pub(super) fn check_graft(&mut self, graft: NodeId) -> Outcome<'a> {
-        let child = self.child(graft, 0);
-        self.grafts.failures.get(&graft).copied().map_or_else(|| self.get(child.slot(Key::Ok)), Err)
+    /// Whether the child under `hole` is the same piece of the forest as `child`.
+    fn holds(&self, hole: NodeId, child: NodeId) -> bool {
+        let (hole, child) = (&self.nodes[hole], &self.nodes[child]);
+        (hole.symbol, self.cx.nodes().child(hole.forest, 0)) == (child.symbol, child.forest)
+    }
+
+    /// The child that a hole holds, at its own place.
+    pub(super) fn child_in_place(&mut self, hole: NodeId) -> Option<NodeId> {
+        let mut node = hole;
+        loop {
+            let graft = self.ancestors(node).find(|&above| self.nodes[above].kind == Kind::Graft)?;
+            node = self.nodes[graft].parent;
+            let mut parsed =
+                self.children(node).filter(|&child| !matches!(self.nodes[child].kind, Kind::Graft | Kind::Token));
+            if let Some(child) = parsed.find(|&child| self.holds(hole, child)) {
+                return Some(child);
+            }
+        }
     }
 
     fn role(&self, node: NodeId) -> Option<Role> {
         Some(self.production(self.nodes[node].parent)?.children[self.nodes[node].place as usize].role)
     }
 
-    /// For a hole, the node in place that has the same inherited values, if there is one.
-    pub(super) fn twin_in_place(&mut self, hole: NodeId) -> Option<NodeId> {
-        let own = *self.grafts.holes.get(&self.nodes[hole].forest)?;
-        if matches!(self.nodes[own].kind, Kind::Link | Kind::Boundary { deferred: true }) {
-            return None;
-        }
-        let ports = &self.subject.rules.language.semantics.complete.get(self.nodes[hole].symbol.index())?.inherited;
-        // Comparing two maps takes time for their size, so they count as the same only if they are one.
-        let same = |a: Value<'a>, b| a.is(b) || !matches!(a.as_object(), Some(Object::Binding(_))) && a.equals(b);
-        let is_same = ports.iter().all(|port| {
-            let mut value = |node: NodeId| self.get(node.slot(Key::Inherited(port.attribute))).ok();
-            !port.lazy && value(hole).zip(value(own)).is_some_and(|(a, b)| same(a, b))
-        });
-        is_same.then_some(own)
-    }
-
     pub(super) fn add_link(&mut self, node: Node, target: NodeId) {
-        self.grafts.links.insert(NodeId::new(self.nodes.len()), Some(target));
+        self.links.insert(NodeId::new(self.nodes.len()), Some(target));
         self.add(Node { kind: Kind::Link, ..node });
     }
 
@@ -119,7 +112,7 @@ impl<'a> Trace<'a> {
 
     /// The node that a link stands for. There is none if an error has taken the place of its hole.
     pub(crate) fn linked(&mut self, link: NodeId) -> Option<NodeId> {
-        if let Some(&known) = self.grafts.links.get(&link) {
+        if let Some(&known) = self.links.get(&link) {
             return known;
         }
         let host = self.nodes[link].parent;
@@ -127,12 +120,12 @@ impl<'a> Trace<'a> {
         let (forward, mut found) = (self.child(host, forward), None);
         self.walk(forward, |trace, node| {
             let is_hole = trace.production(node).is_some_and(|production| production.hole);
-            if is_hole && found.is_none() && trace.grafts.holes.get(&trace.nodes[node].forest) == Some(&link) {
+            if is_hole && found.is_none() && trace.holds(node, link) {
                 found = Some(trace.child(node, 0));
             }
             found.is_none() && trace.nodes[node].made && trace.caught_failure(node).is_none()
         });
-        self.grafts.links.insert(link, found);
+        self.links.insert(link, found);
         found
     }
 }

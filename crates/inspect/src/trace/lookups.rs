@@ -53,7 +53,7 @@ fn add_logging(expression: &mut Expression) {
 }
 
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct Cache {
     /// The functions that keep a log, once they are needed.
     functions: Vec<Function>,
     /// What made an entry, by its key and the object that is its value.
@@ -79,10 +79,10 @@ impl<'a> Trace<'a> {
             self.lookups.functions.clone_from(&self.grammar.functions);
             self.lookups.functions.iter_mut().for_each(|function| add_logging(&mut function.body));
         }
-        self.store.frames.push(Value::ZERO);
-        call(&self.lookups.functions, &mut self.store, function, &arguments);
-        self.store.take_fault();
-        let entries = self.store.frames.pop().unwrap_or_default().items();
+        self.cx.store.frames.push(Value::ZERO);
+        self.cx.with_more_stack(|cx| call(&self.lookups.functions, &mut cx.store, function, &arguments));
+        self.cx.store.take_fault();
+        let entries = self.cx.store.frames.pop().unwrap_or_default().items();
         entries.into_iter().map(|entry| (entry.field(0), entry.field(1))).collect()
     }
 
@@ -100,7 +100,7 @@ impl<'a> Trace<'a> {
                 let Some(&(within, (_, keys, values))) = maps.iter().find(|(_, known)| known.0.is(map)) else {
                     continue;
                 };
-                let found = self.store.lookup(map, key).map(|value| (values, value));
+                let found = self.cx.store.lookup(map, key).map(|value| (values, value));
                 if !lookups.iter().any(|known| {
                     known.key.1.equals(key) && known.key.0 == keys && known.found.is_some() == found.is_some()
                 }) {
@@ -152,7 +152,7 @@ impl<'a> Trace<'a> {
             let earlier = self.inputs(slot).into_iter().find(|&input| {
                 let maps = self.value(input).map(|value| self.maps_in(self.type_of(input), value)).unwrap_or_default();
                 let mut maps = maps.into_iter().filter(|map| (map.1, map.2) == (key_type, value_type));
-                maps.any(|map| self.store.lookup(map.0, key).is_some_and(|value| value.is(found)))
+                maps.any(|map| self.cx.store.lookup(map.0, key).is_some_and(|value| value.is(found)))
             });
             let Some(earlier) = earlier else { return Some(slot) };
             slot = self.maker(earlier).0;

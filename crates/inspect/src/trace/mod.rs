@@ -1,39 +1,41 @@
-//! The tracing interpreter.
+//! The trace: what the interpreter did with a text, in a form in which any value can be looked at and followed back.
 //!
-//! It takes the semantics at its word. The forest is unfolded into a tree, with a node for every
-//! production, those that the parser skips included. Each attribute of each node is a [`Slot`], worked
-//! out from the grammar's rules when it is first asked for, and kept. So any value can be looked at
-//! and followed back, even in a reading that was cut, and a question about one function costs no
-//! more than that function and what it inherits. Tests hold it to the same trees and values as the
-//! planned evaluators.
+//! The interpreter runs on a context of the runtime, with `recording` as the observer. The two make every
+//! decision; the trace only reads them. It unfolds the forest into a tree, as far as it is asked to, with a node
+//! for every production, those that the parser skips included. `visits` pairs each node with the visit to it, and
+//! `slots` reads its attributes from there. A deferred child is visited when something in it is first asked for.
 
 mod body;
-mod circles;
+mod circular;
 mod citations;
 mod decisions;
-mod evaluation;
 mod grafts;
 mod lookups;
-mod order;
 mod provenance;
+mod recording;
 mod routes;
+mod slots;
 mod unfolding;
+mod visits;
 
 pub(crate) use decisions::Fate;
 pub(crate) use provenance::Origin;
+pub use secateur_runtime::evaluation::Arenas as Arena;
 
 use crate::citation::Citation;
-use crate::subject::{Subject, escape_controls, shortened};
-use bumpalo::Bump;
+use crate::subject::{Rules, Subject, escape_controls, shortened};
 use hashbrown::HashMap;
+use recording::{DecisionId, Recorder, Recording, Visited};
 use secateur_compiler::grammar::{Grammar, Production};
+use secateur_compiler::plan::Plans;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
-use secateur_runtime::forest::{Forest, Ref};
+use secateur_runtime::evaluation::{Context, Request};
+use secateur_runtime::forest::Ref;
 use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId, TokenId};
-use secateur_runtime::language::Form;
-use secateur_runtime::parser::Parser;
-use secateur_runtime::value::{Datum, Store, Value};
+use secateur_runtime::language::{Form, Goal};
+use secateur_runtime::value::{Datum, Value};
 use std::ops::Range;
+use std::rc::Rc;
 
 secateur_runtime::index_types! {
     /// A node of the unfolded forest.
@@ -142,58 +144,60 @@ impl Failure {
     }
 }
 
-/// The memory that a trace's forest and values live in.
-#[derive(Debug, Default)]
-pub struct Arena {
-    forest: Bump,
-    values: Bump,
-}
-
 /// The attributed forest of a text, as far as it has been looked at.
 pub struct Trace<'a> {
     pub(crate) subject: &'a Subject<'a>,
     pub(crate) grammar: &'a Grammar,
-    pub(crate) store: Store<'a>,
-    /// Those of the lexer, and of the parts that have been parsed.
-    pub(crate) syntax_errors: Vec<Diagnostic>,
+    /// The interpreter's context, which has the forest and the values.
+    pub(crate) cx: Context<'a>,
+    recorder: Rc<Recorder<'a>>,
     /// The `prefer` for each winner and loser that it was sought for.
     pub(crate) preferences: HashMap<(ProductionId, ProductionId), Option<Citation>>,
-    parser: Parser,
-    forest: Forest<'a>,
     nodes: Vec<Node>,
+    /// The visit to each node, once it has been asked for.
+    visits: Vec<Option<Result<Visited, FailureId>>>,
     /// The forest of each deferred child that has been parsed.
     parsed: HashMap<(SymbolId, u32, u32), Ref>,
     joins_unit_chains: bool,
     routes: routes::Routes,
     /// The maker of some slots, and the number of copies since.
     makers: HashMap<Slot, (Slot, usize)>,
-    evaluation: evaluation::Memory<'a>,
-    decisions: decisions::Memory,
-    grafts: grafts::Memory,
-    lookups: lookups::Memory,
+    /// Why no reading is left. All nodes that share a decision share this.
+    failed_decisions: HashMap<DecisionId, FailureId>,
+    /// The node that each link stands for.
+    links: HashMap<NodeId, Option<NodeId>>,
+    slots: slots::Cache<'a>,
+    lookups: lookups::Cache,
 }
 
 impl<'a> Trace<'a> {
     /// Begins a trace. Nothing is parsed yet.
     pub fn new(subject: &'a Subject<'a>, arena: &'a Arena) -> Self {
-        let grammar = subject.rules.grammar;
+        // A rule that a partial plan leaves out spoils all that follows it, so such a plan runs as little as it can.
+        let is_partial = subject.rules.interpreter.compiled().plans.is_partial;
+        Self::with_goal(subject, arena, if is_partial { Goal::Prune } else { Goal::All })
+    }
+
+    /// A trace in which the interpreter evaluates what `goal` needs.
+    pub(crate) fn with_goal(subject: &'a Subject<'a>, arena: &'a Arena, goal: Goal) -> Self {
+        let (Rules { grammar, interpreter, features, .. }, recorder) = (subject.rules, Rc::new(Recorder::new()));
+        let request = Request { goal, features, ..Request::new(subject.input(), interpreter) };
         let mut trace = Self {
             subject,
             grammar,
-            store: Store::new(&arena.values, Some((subject.text, &*subject.tokens)), subject.rules.features),
-            syntax_errors: subject.tokens.errors().to_vec(),
+            cx: Context::observed(request, arena, recorder.clone()),
+            recorder,
             preferences: HashMap::new(),
-            parser: Parser::default(),
-            forest: Forest::new(&arena.forest),
             nodes: Vec::new(),
+            visits: Vec::new(),
             parsed: HashMap::new(),
             joins_unit_chains: false,
             routes: routes::Routes::default(),
             makers: HashMap::new(),
-            evaluation: evaluation::Memory::new(grammar),
-            decisions: decisions::Memory::default(),
-            grafts: grafts::Memory::default(),
-            lookups: lookups::Memory::default(),
+            failed_decisions: HashMap::new(),
+            links: HashMap::new(),
+            slots: slots::Cache::default(),
+            lookups: lookups::Cache::default(),
         };
         trace.set_root(grammar.start, subject.tokens.all());
         trace
@@ -203,6 +207,19 @@ impl<'a> Trace<'a> {
     /// needs them, since the fault can be there.
     pub fn with_shortcuts(self) -> Self {
         Self { joins_unit_chains: true, ..self }
+    }
+
+    fn recording(&self) -> std::cell::Ref<'_, Recording<'a>> {
+        self.recorder.0.borrow()
+    }
+
+    fn plans(&self) -> &'a Plans {
+        &self.subject.rules.interpreter.compiled().plans
+    }
+
+    /// Those of the lexer, and of the parts that have been parsed.
+    pub(crate) fn syntax_errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.subject.tokens.errors().iter().chain(self.cx.errors())
     }
 
     pub(crate) fn node(&self, node: NodeId) -> &Node {
@@ -231,13 +248,13 @@ impl<'a> Trace<'a> {
             return self.subject.quote(self.nodes[node].tokens(), limit);
         };
         let words =
-            self.forest.nodes().tokens(forest).take(limit.saturating_mul(4)).map(|token| self.subject.spelling(token));
+            self.cx.nodes().tokens(forest).take(limit.saturating_mul(4)).map(|token| self.subject.spelling(token));
         shortened(words.collect::<Vec<_>>().join(" "), limit)
     }
 
     /// A tree that is a value, as text.
     pub(crate) fn spell_tree(&self, tree: Value<'a>) -> String {
-        escape_controls(&tree.spelling(self.subject.input(), Some(self.forest.nodes())))
+        escape_controls(&tree.spelling(self.subject.input(), Some(self.cx.nodes())))
     }
 
     pub(crate) fn overlaps(&self, node: NodeId, tokens: &Range<u32>) -> bool {
@@ -281,11 +298,11 @@ impl<'a> Trace<'a> {
         self.check(child).err()
     }
 
-    /// Where the errors of the whole text are, as offsets in order. For holding the trace to the other evaluators.
+    /// Where the errors of the whole text are, as offsets in order. For holding the trace to a run with no observer.
     pub fn error_offsets(&mut self) -> Vec<u32> {
         let failures = self.errors(&self.subject.tokens.all());
         let mut offsets: Vec<u32> = failures.into_iter().map(|failure| self.blamed(failure).start).collect();
-        offsets.extend(self.syntax_errors.iter().map(|error| error.span.start));
+        offsets.extend(self.syntax_errors().map(|error| error.span.start));
         offsets.sort();
         offsets.dedup();
         offsets

@@ -2,9 +2,10 @@
 
 use super::routes::Source;
 use super::{Key, Kind, NodeId, ROOT, Slot, Trace};
-use secateur_compiler::grammar::{Body, Operand, Place, Rule, Side};
+use secateur_compiler::grammar::{Body, Operand, Place, Role, Rule, Side};
+use secateur_compiler::plan::Step;
 use secateur_compiler::types::Type;
-use secateur_runtime::ids::AttributeId;
+use secateur_runtime::ids::{AttributeId, ProductionId};
 use smallvec::SmallVec;
 
 /// What gives a slot its value.
@@ -90,9 +91,7 @@ impl<'a> Trace<'a> {
         let origin = self.origin(slot);
         let mut inputs = match (slot.key, self.nodes[slot.node].kind) {
             (Key::Ok, Kind::Ambiguity) => self.children(slot.node).map(|each| each.slot(Key::Ok)).collect(),
-            (Key::Ok, Kind::Production(id)) => {
-                self.order(id).iter().map(|&each| self.checked(slot.node, each)).collect()
-            }
+            (Key::Ok, Kind::Production(id)) => self.checks(slot.node, id),
             (Key::Synthesized(_), Kind::Ambiguity) => smallvec::smallvec![slot.node.slot(Key::Ok)],
             (Key::Synthesized(_), Kind::Boundary { .. }) | (Key::Ok, Kind::UnitChain(_)) => {
                 smallvec::smallvec![self.child(slot.node, 0).slot(Key::Ok)]
@@ -112,6 +111,37 @@ impl<'a> Trace<'a> {
             Origin::Initial(_) | Origin::Checks => {}
         }
         inputs
+    }
+
+    /// The `require`s of a node and the `ok` of its children, in the order in which pruning takes them. Before them
+    /// comes the rule with no result at which the visit has stopped, if there is one.
+    fn checks(&mut self, node: NodeId, id: ProductionId) -> Slots {
+        let (production, procedure) = (&self.grammar.productions[id], &self.plans().pruning.procedures[id]);
+        let mut checks = Slots::from_iter(self.faulty_rule(node, id));
+        for (index, step) in procedure.steps.iter().enumerate() {
+            match *step {
+                Step::Require { .. } => {
+                    let rule = procedure.rules.iter().find(|rule| rule.0 == index);
+                    checks.extend(
+                        rule.map(|rule| node.slot(Key::Require(rule.1 as u16))).filter(|own| !checks.contains(own)),
+                    );
+                }
+                Step::Visit { place: Place::Child(child), .. }
+                | Step::Defer { child, .. }
+                | Step::Graft { child, .. } => {
+                    checks.push(self.child(node, child).slot(Key::Ok));
+                }
+                _ => {}
+            }
+        }
+        // No step names the children of a hole, of a list in a loop, or of a production that has no node.
+        for (index, _) in production.symbols().filter(|&(index, _)| production.children[index].role != Role::Shared) {
+            let check = self.child(node, index).slot(Key::Ok);
+            if !checks.contains(&check) {
+                checks.push(check);
+            }
+        }
+        checks
     }
 
     /// The slot that this one is a copy of.

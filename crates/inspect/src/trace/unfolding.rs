@@ -1,5 +1,6 @@
 //! From the packed forest to nodes, a level at a time.
 
+use super::recording::Visit;
 use super::routes::Target;
 use super::{Kind, Node, NodeId, ROOT, Trace};
 use secateur_compiler::grammar::{Item, Production, Role, Shape};
@@ -11,6 +12,7 @@ use std::ops::Range;
 impl Trace<'_> {
     pub(super) fn set_root(&mut self, symbol: SymbolId, Range { start, end }: Range<u32>) {
         self.nodes.clear();
+        self.visits.clear();
         let kind = Kind::Boundary { deferred: true };
         let forest = Ref::ABSENT;
         self.add(Node {
@@ -31,27 +33,14 @@ impl Trace<'_> {
     pub(super) fn add(&mut self, mut node: Node) {
         node.states = self.new_states(&node);
         self.nodes.push(node);
-    }
-
-    /// Forgets all that is known of a node and under it.
-    pub(super) fn refresh(&mut self, node: NodeId) {
-        let states = self.new_states(&self.nodes[node].clone());
-        (self.nodes[node].children, self.nodes[node].states) = (ROOT, states);
+        self.visits.push(None);
     }
 
     /// The children of a node: for a production, one for each place of its right side.
     pub(crate) fn children(&mut self, node: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
-        // Deciding may unfold a reading anew, so nothing may look into one before.
-        if self.nodes[node].kind == Kind::Ambiguity {
-            _ = self.check(node);
-        }
-        self.unfolded(node)
-    }
-
-    pub(super) fn unfolded(&mut self, node: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
         let count = match self.nodes[node].kind {
             Kind::Production(id) => self.grammar.productions[id].children.len(),
-            Kind::Ambiguity => self.forest.nodes().children(self.nodes[node].forest).len(),
+            Kind::Ambiguity => self.cx.nodes().children(self.nodes[node].forest).len(),
             Kind::Boundary { .. } | Kind::Graft | Kind::UnitChain(_) => 1,
             Kind::Link | Kind::Error | Kind::Token => 0,
         };
@@ -68,19 +57,22 @@ impl Trace<'_> {
     }
 
     fn unfold(&mut self, id: NodeId) {
-        // These two work out values, and so may unfold other nodes.
-        let grafted = self.graft(id);
-        let twin = self.production(id).filter(|production| production.hole).and_then(|_| self.twin_in_place(id));
+        // This may start a visit, and so unfold other nodes.
+        let (built, in_place) = match self.visit_under(id) {
+            Some(Visit::Built { root, .. }) => (Some(root), None),
+            Some(Visit::Reused) => (None, self.child_in_place(id)),
+            _ => (None, None),
+        };
         self.nodes[id].children = NodeId::new(self.nodes.len());
         let same = Node { parent: id, place: 0, children: ROOT, ..self.nodes[id].clone() };
-        if let Some(twin) = twin {
-            let Node { start, end, made, forest, .. } = self.nodes[twin];
-            return self.add_link(Node { start, end, made, forest, ..same }, twin);
+        if let Some(target) = in_place {
+            let Node { start, end, made, forest, .. } = self.nodes[target];
+            return self.add_link(Node { start, end, made, forest, ..same }, target);
         }
         match same.kind {
-            Kind::Production(production) => self.unfold_production(production, &same),
+            Kind::Production(production) => self.unfold_production(production, &same, built),
             Kind::Ambiguity => {
-                let readings: Vec<Ref> = self.forest.nodes().children(same.forest).collect();
+                let readings: Vec<Ref> = self.cx.nodes().children(same.forest).collect();
                 for (place, forest) in (0..).zip(readings) {
                     self.add_plain(Node { place, forest, speculative: true, ..same.clone() });
                 }
@@ -94,7 +86,7 @@ impl Trace<'_> {
                 let last = *self.routes.all[route].path.last().expect("a route has a production");
                 self.add(Node { kind: Kind::Production(last), symbol: self.grammar.productions[last].symbol, ..same });
             }
-            Kind::Graft => match grafted {
+            Kind::Graft => match built {
                 Some(forest) => self.add_with_boundary(Node { forest, ..same }),
                 None => self.add(Node { kind: Kind::Error, ..same }),
             },
@@ -103,16 +95,15 @@ impl Trace<'_> {
     }
 
     fn parse(&mut self, symbol: SymbolId, tokens: Range<u32>) -> Ref {
-        *self.parsed.entry((symbol, tokens.start, tokens.end)).or_insert_with(|| {
-            self.parser.parse(self.subject.input(), symbol, tokens, &mut self.forest, &mut self.syntax_errors)
-        })
+        *self.parsed.entry((symbol, tokens.start, tokens.end)).or_insert_with(|| self.cx.parse(symbol, tokens))
     }
 
-    fn unfold_production(&mut self, id: ProductionId, same: &Node) {
+    /// For a hole, `parsed` is the forest that the runtime has parsed its deferred child to.
+    fn unfold_production(&mut self, id: ProductionId, same: &Node, parsed: Option<Ref>) {
         let production = &self.grammar.productions[id];
         let parts = self.parts(id, production, same);
         for ((place, child), (forest, tokens)) in (0..).zip(&production.children).zip(parts) {
-            let symbol = child.symbol().unwrap_or_default();
+            let (symbol, forest) = (child.symbol().unwrap_or_default(), parsed.unwrap_or(forest));
             let made = same.made && self.is_made(forest);
             let node = Node { place, forest, symbol, made, start: tokens.start, end: tokens.end, ..same.clone() };
             match child.item {
@@ -139,7 +130,7 @@ impl Trace<'_> {
         if self.is_transparent(id) {
             return smallvec::smallvec![(node.forest, node.tokens())];
         }
-        let nodes = self.forest.nodes();
+        let nodes = self.cx.nodes();
         let children: SmallVec<[Ref; 8]> = nodes.children(node.forest).take(production.parsed().len()).collect();
         if node.made {
             let tokens = |child| match child {
@@ -172,12 +163,12 @@ impl Trace<'_> {
     }
 
     fn add_plain(&mut self, mut node: Node) {
-        if self.forest.nodes().production(node.forest) == ProductionId::DEFERRED {
-            let nodes = self.forest.nodes();
+        if self.cx.nodes().production(node.forest) == ProductionId::DEFERRED {
+            let nodes = self.cx.nodes();
             node.forest = self.parse(node.symbol, nodes.first_token(node.forest).0..nodes.end_token(node.forest).0);
         }
         let symbol = &self.grammar.symbols[node.symbol];
-        let kind = match (symbol.shape, self.forest.nodes().production(node.forest)) {
+        let kind = match (symbol.shape, self.cx.nodes().production(node.forest)) {
             (Shape::Optional(_), found) if symbol.hole != Some(found) => {
                 Kind::Production(symbol.productions[usize::from(found != ProductionId::ABSENT)])
             }
@@ -205,7 +196,7 @@ impl Trace<'_> {
     pub(super) fn first_token(&self, node: NodeId) -> TokenId {
         let node = &self.nodes[node];
         if node.made || node.forest == Ref::ABSENT {
-            self.forest.nodes().first_token(node.forest)
+            self.cx.nodes().first_token(node.forest)
         } else {
             TokenId(node.start)
         }

@@ -153,6 +153,11 @@ impl<'a> Context<'a> {
         self.cells.add(Cell::Suspended(Call { function, arguments, lazy, at }))
     }
 
+    /// The value of a cell, if it has been worked out.
+    pub fn peek(&self, cell: Value<'a>) -> Option<Value<'a>> {
+        self.cells.peek(cell)
+    }
+
     /// The value of a cell that waits for no deferred child.
     pub fn force(&mut self, cell: Value<'a>) -> Value<'a> {
         self.try_force(cell).unwrap_or_default()

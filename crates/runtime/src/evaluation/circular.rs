@@ -3,6 +3,7 @@
 
 use super::Context;
 use super::cells::Cell;
+use super::observer::Event;
 use crate::diagnostic::Diagnostic;
 use crate::forest::Ref;
 use crate::value::Value;
@@ -65,6 +66,9 @@ impl<'a> Context<'a> {
             if !changed || self.store.has_fault() {
                 return;
             }
+        }
+        if self.is_observed() {
+            return self.notify(Event::Unsettled);
         }
         let name = &self.input.language.semantics.attributes[attribute].name;
         let message = format!("the circular attribute `{name}` does not settle here in {MAX_ROUNDS} rounds");

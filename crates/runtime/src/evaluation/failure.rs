@@ -1,21 +1,11 @@
 //! Why a node is not ok, and what becomes of that outside any ambiguity.
 
-use super::{Context, Effect, Mark};
+use super::observer::Event;
+use super::{Context, Effect, Failure, Mark};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::forest::Ref;
 use crate::ids::{FunctionId, ProductionId, SymbolId, TokenId};
 use crate::value::Value;
-
-/// Why a visit failed.
-#[derive(Clone, Copy)]
-pub(super) enum Failure<'a> {
-    /// A `require` does not hold. Most such reasons are never shown, so the message is not made yet.
-    Cut { message: FunctionId, arguments: &'a [Value<'a>], at: TokenId },
-    /// A rule on which some `require` depends has no result. That decides nothing, so it cuts nothing.
-    Fault(&'static str, TokenId),
-    /// Several readings remain: the children of this node of the tree.
-    Undecided(Ref),
-}
 
 impl<'a> Context<'a> {
     /// Fails the visit to `node`, since a `require` does not hold. `message` gives a record of the
@@ -34,6 +24,7 @@ impl<'a> Context<'a> {
     pub fn fault(&mut self, node: Ref, decisive: bool) -> bool {
         let Some(why) = self.store.take_fault() else { return false };
         let at = self.cells.fault_site.take().unwrap_or_else(|| self.nodes().first_token(node));
+        self.notify(Event::Fault(why));
         if decisive {
             self.failure = Failure::Fault(why, at);
         } else {
@@ -72,7 +63,11 @@ impl<'a> Context<'a> {
             return Ref::FAILED;
         }
         self.effects.truncate(mark.0);
-        self.report(self.failure, self.nodes().first_token(node));
+        if self.is_observed() {
+            self.notify(Event::Recovered(self.failure));
+        } else {
+            self.report(self.failure, self.nodes().first_token(node));
+        }
         self.error_node(symbol, node, inherited, synthesized)
     }
 

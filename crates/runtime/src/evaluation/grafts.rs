@@ -4,8 +4,8 @@
 //! been visited in place with the same inherited values, the hole gives those results. If it is
 //! shared, it is visited only under the hole, and its own parent takes the results from there.
 
-use super::failure::Failure;
-use super::{Context, Effect};
+use super::observer::Event;
+use super::{Context, Effect, Failure};
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, SymbolId, TokenId};
 use crate::language::{Filling, Piece};
@@ -34,6 +34,8 @@ pub(super) struct State<'a> {
     depth: u32,
     /// Set once the depth is passed, so that the trees around give up too.
     endless: bool,
+    /// Whether that has ever been so.
+    was_endless: bool,
     /// For a hole, the tree and the inherited and synthesized values of its child's visit in place.
     in_place: HashMap<Ref, &'a [Value<'a>]>,
     /// The holes of the last computed child.
@@ -44,6 +46,11 @@ impl State<'_> {
     pub(super) fn begin(&mut self, parsed: usize) {
         self.parsed = parsed;
         self.in_place.clear();
+    }
+
+    /// Prepares for a visit that begins inside `depth` computed trees which earlier visits have grafted.
+    pub(super) fn resume(&mut self, parsed: usize, depth: u32) {
+        (self.parsed, self.depth, self.endless) = (parsed, depth, self.was_endless && depth > 0);
     }
 
     pub(super) fn is_grafted(&self, node: Ref) -> bool {
@@ -78,6 +85,7 @@ impl<'a> Context<'a> {
         let (start, mark) = (self.forest.words.len(), self.effects.len());
         self.grafts.endless |= self.grafts.depth >= MAX_DEPTH;
         let grafted = if self.grafts.endless { Err(ENDLESS) } else { self.graft(tree, site) };
+        let computed = start..self.forest.words.len();
         self.grafts.depth += 1;
         let tree = match grafted {
             Ok(root) => self.evaluator.visit(self, symbol, root, inherited, synthesized),
@@ -86,8 +94,14 @@ impl<'a> Context<'a> {
                 Ref::FAILED
             }
         };
+        if let Ok(root) = grafted
+            && self.is_observed()
+        {
+            self.notify(Event::Built { root, computed, result: self.visit_result(tree) });
+        }
         let state = &mut self.grafts;
         state.depth -= 1;
+        state.was_endless |= state.endless;
         state.endless &= state.depth > 0;
         state.holes.clear();
         let is_own = |effect: &mut Effect<'a>| matches!(effect, Effect::HoleVisit(own) if own.hole.offset() >= start);
@@ -123,6 +137,9 @@ impl<'a> Context<'a> {
         let tree = match self.grafts.in_place.get(&hole).and_then(|visit| visit.split_first()) {
             Some((tree, values)) if self.are_same(symbol, inherited, values) => {
                 synthesized.iter_mut().zip(&values[inherited.len()..]).for_each(|(result, &value)| *result = value);
+                if self.is_observed() {
+                    self.notify(Event::Reused);
+                }
                 Ref(tree.as_int() as u32)
             }
             _ if self.nodes().production(child) == ProductionId::DEFERRED => {
@@ -169,8 +186,10 @@ impl<'a> Context<'a> {
         synthesized: &mut [Value<'a>],
     ) -> Ref {
         let tokens = self.nodes().first_token(node).0..self.nodes().end_token(node).0;
-        let parsed = self.parser.parse(self.input, symbol, tokens, &mut self.forest, &mut self.errors);
-        self.evaluator.visit(self, symbol, parsed, inherited, synthesized)
+        let root = self.parse(symbol, tokens);
+        let tree = self.evaluator.visit(self, symbol, root, inherited, synthesized);
+        self.notify(Event::Built { root, computed: 0..0, result: self.visit_result(tree) });
+        tree
     }
 
     /// Visits a deferred child that a template made. It has no text to be parsed from later.
@@ -215,7 +234,7 @@ impl<'a> Context<'a> {
 impl Forest<'_> {
     /// Adds the nodes of a tree, as long as the forest stays within `limit` words. The tokens that it
     /// introduces are put down to `site`. `note_hole` sees each hole with what `Store::subtree` was given.
-    pub fn graft<'a>(
+    fn graft<'a>(
         &mut self,
         input: Input<'a>,
         tree: Value<'a>,

@@ -3,7 +3,8 @@
 //! An [`Evaluator`] visits each node once for each set of inherited values: it takes those as
 //! arguments, and gives back the node of the pruned tree and the synthesized values, or
 //! [`Ref::FAILED`]. Nothing is stored on the forest. The [`Context`] does all that is the same for
-//! generated code and the interpreter: ambiguities, cells, deferred children and errors.
+//! generated code and the interpreter: ambiguities, cells, deferred children and errors. An [`Observer`]
+//! can watch it.
 
 mod ambiguity;
 mod cells;
@@ -12,6 +13,7 @@ mod failure;
 mod grafts;
 mod invariants;
 mod job;
+mod observer;
 mod readings;
 mod request;
 mod resolution;
@@ -21,8 +23,10 @@ mod thread;
 mod work_queue;
 mod workers;
 
+pub use observer::{Attempt, Enclosure, Event, MemoKey, Observer, Preference, RuleResult, VisitResult};
 pub use request::{Request, Statistics};
 pub use resolution::{Resolution, resolve};
+pub use thread::Arenas;
 
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Nodes, Ref, encode, header};
@@ -31,7 +35,7 @@ use crate::language::{Demand, Goal, Signature};
 use crate::parser::{Input, Parser};
 use crate::tree::Kept;
 use crate::value::{Store, Value};
-use failure::Failure;
+use std::rc::Rc;
 
 /// The rules of a grammar, ready to run.
 pub trait Evaluator: Sync {
@@ -51,6 +55,24 @@ pub trait Evaluator: Sync {
 
 /// The values of the ports on one side of a signature.
 pub type Values<'a> = smallvec::SmallVec<[Value<'a>; 6]>;
+
+/// Why a visit failed.
+#[derive(Clone, Copy)]
+pub enum Failure<'a> {
+    /// A `require` does not hold. Most such reasons are never shown, so the message is not made yet.
+    Cut {
+        /// Gives the message.
+        message: FunctionId,
+        /// What the `require` read.
+        arguments: &'a [Value<'a>],
+        /// The token to blame.
+        at: TokenId,
+    },
+    /// A rule on which some `require` depends has no result. That decides nothing, so it cuts nothing.
+    Fault(&'static str, TokenId),
+    /// Several readings remain: the children of this node of the tree.
+    Undecided(Ref),
+}
 
 /// Something that a visit leaves behind, and that counts only if its alternative is kept.
 #[derive(Clone, Copy)]
@@ -102,6 +124,7 @@ pub struct Context<'a> {
     grafts: grafts::State<'a>,
     /// Set while the main thread visits a chunk.
     stream: Option<Box<stream::Stream<'a>>>,
+    observer: Option<Rc<dyn Observer<'a> + 'a>>,
     kept: Vec<Kept>,
     errors: Vec<Diagnostic>,
     statistics: Statistics,

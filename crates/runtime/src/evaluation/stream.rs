@@ -12,11 +12,10 @@
 //!   [`ChunkLinks`] are the exception: they are at the same places in every chunk.
 //! - A job is submitted after its chunk's visit has succeeded, so no job runs for a reading that is cut.
 
-use super::failure::Failure;
 use super::job::WORDS_PER_TOKEN;
 use super::work_queue::Work;
 use super::workers::Worker;
-use super::{Context, Effect, Values};
+use super::{Context, Effect, Failure, Values};
 use crate::forest::{Ref, header};
 use crate::ids::{ProductionId, SymbolId};
 use crate::pages::Prefaulted;

@@ -59,7 +59,7 @@ impl<'a> Context<'a> {
         }
         let (began, count, cells, mark) = (Instant::now(), tokens.len(), self.cells.count(), self.mark());
         self.forest.reset(count);
-        let node = self.parser.parse(self.input, symbol, tokens, &mut self.forest, &mut self.errors);
+        let node = self.parse(symbol, tokens);
         let parsed = Instant::now();
         if self.tree.is_empty() {
             self.tree.reserve(self.forest.words.len().min(WORDS_PER_TOKEN * count));

@@ -1,8 +1,7 @@
 //! The start and the end of one thread's [`Context`].
 
-use super::Context;
-use super::failure::Failure;
 use super::request::{Request, Statistics};
+use super::{Context, Failure};
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::language::Demand;
@@ -11,9 +10,9 @@ use crate::tree::Kept;
 use crate::value::Store;
 use bumpalo::Bump;
 
-/// A thread's arenas.
-#[derive(Default)]
-pub(super) struct Arenas {
+/// The memory that one thread's forest and values live in.
+#[derive(Debug, Default)]
+pub struct Arenas {
     forest: Bump,
     values: Bump,
 }
@@ -54,6 +53,7 @@ impl<'a> Context<'a> {
             cells: Default::default(),
             grafts: Default::default(),
             stream: None,
+            observer: None,
             kept: Vec::new(),
             errors: Vec::new(),
             statistics: Statistics::default(),
