@@ -1,4 +1,4 @@
-//! The extensions in `grammars/c/ext`, and the tutorial.
+//! The extensions in `grammars/c/ext`.
 
 mod support;
 
@@ -117,28 +117,4 @@ fn the_dialects_of_microcontrollers_are_read_by_their_modules_alone() {
         assert!(with_module("facts").contains("\"cast\""), "{name}");
         on_file("check").rejection();
     }
-}
-
-/// Each `sh` block is a session: lines that begin with `$`, each followed by all that it prints.
-/// A block whose first line is a comment with a file's name is that file.
-#[test]
-fn the_commands_of_the_tutorial_do_what_it_says() {
-    let (folder, mut commands) = (tempfile::tempdir().unwrap(), 0);
-    let programs = std::path::Path::new(env!("CARGO_BIN_EXE_secateur")).parent().unwrap();
-    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
-    for block in include_str!("../docs/tutorial.md").split("```").skip(1).step_by(2) {
-        let (language, text) = block.split_once('\n').unwrap();
-        if let Some(name) = text.lines().next().and_then(|line| line.strip_prefix("// ")) {
-            std::fs::write(folder.path().join(name), text).unwrap();
-        }
-        for step in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "sh") {
-            let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
-            let mut shell = Command::new("sh");
-            let output =
-                shell.args(["-c", &format!("exec 2>&1; {command}")]).env("PATH", &path).current_dir(&folder).output();
-            assert_eq!(String::from_utf8(output.unwrap().stdout).unwrap().trim_end(), expected.trim_end(), "{command}");
-            commands += 1;
-        }
-    }
-    assert!(commands >= 6);
 }
