@@ -64,7 +64,7 @@ pub struct Function {
     /// Whether it can have no result.
     pub fallible: bool,
     /// Whether it depends on the dialect or on a setting, and so has no value until there is a source.
-    pub dialectal: bool,
+    pub needs_source: bool,
 }
 
 /// How a function repeats its body.
@@ -91,7 +91,7 @@ impl Loop {
 impl Function {
     /// A function whose properties are not worked out yet.
     pub fn new(arity: usize, variables: usize, body: Expression) -> Self {
-        Self { arity, variables, body, repeat: None, recursive: false, fallible: false, dialectal: false }
+        Self { arity, variables, body, repeat: None, recursive: false, fallible: false, needs_source: false }
     }
 
     /// Whether it always has a result, and takes about as long as a test of whether it is needed.

@@ -1,9 +1,10 @@
 //! The grammar compiler. Each stage is a module with a function from one named type to the next:
 //!
 //! [`syntax`] and [`modules`] read the text; [`desugar`] makes one [`grammar::Grammar`] of it;
-//! [`types`] checks the rules; [`propagate`] completes them; [`check`] looks for gaps and cycles;
+//! [`typecheck`] checks the rules; [`propagate`] completes them; [`check`] looks for gaps and cycles;
 //! [`alias`] and [`plan`] schedule the visits; [`tables`] builds the lexer and the parser;
-//! [`template`] parses the trees that rules make; and `emit` writes Rust.
+//! [`template`] parses the trees that rules make; and `emit` writes Rust. `pipeline.rs` runs them.
+//! What they all work on is in [`grammar`], [`types`], [`expression`] and [`scheme`].
 //!
 //! This crate serves `secateur` and build scripts. Its items are no part of the stable interface.
 
@@ -13,9 +14,12 @@ mod describe;
 pub mod desugar;
 #[cfg(feature = "emit")]
 pub mod emit;
+mod errors;
 pub mod expression;
 pub mod grammar;
 pub mod modules;
+mod options;
+mod pipeline;
 pub mod plan;
 pub mod propagate;
 pub mod report;
@@ -23,182 +27,9 @@ pub mod scheme;
 pub mod syntax;
 pub mod tables;
 pub mod template;
+pub mod typecheck;
 pub mod types;
 
-use modules::{File, Files, Shipped};
-use secateur_runtime::diagnostic::{Diagnostic, Span};
-use secateur_runtime::language::Language;
-use secateur_runtime::value::natives::Native;
-use syntax::ast::Word;
-
-/// What a stage finds wrong.
-pub type Errors = Vec<Diagnostic>;
-
-/// The ideas that make a grammar fast. Each can be turned off, to test it and to see what it buys.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Optimizations {
-    /// Copies take no slot, and unit productions no node.
-    pub aliasing: bool,
-    /// `require`s are compiled into the parser's tables where they can be.
-    pub early_cuts: bool,
-}
-
-impl Default for Optimizations {
-    fn default() -> Self {
-        Self { aliasing: true, early_cuts: true }
-    }
-}
-
-/// How to compile.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options<'o> {
-    /// The modules that can be imported with no file.
-    pub shipped: &'o [Shipped],
-    /// The functions in Rust that `extern fn` can declare.
-    pub externs: &'o [&'static [Native]],
-    /// Another start symbol.
-    pub start: Option<&'o str>,
-    /// What to optimize.
-    pub optimizations: Optimizations,
-    /// Takes a grammar whose rules have a cycle, and gives it partial plans: it can only be traced.
-    pub despite_cycles: bool,
-}
-
-/// A grammar that is ready to be interpreted, or written as Rust.
-#[derive(Debug)]
-pub struct Compiled {
-    /// Its modules.
-    pub files: Files,
-    /// Its symbols and rules.
-    pub grammar: grammar::Grammar,
-    /// Its visits.
-    pub plans: plan::Plans,
-    /// Its tables.
-    pub language: Language,
-}
-
-/// A grammar that has errors.
-#[derive(Debug)]
-pub struct Rejected {
-    /// Its modules.
-    pub files: Files,
-    /// The errors, in order.
-    pub errors: Errors,
-}
-
-impl std::fmt::Display for Rejected {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        for error in &self.errors {
-            writeln!(out, "{}: error: {}", self.files.place(error.span), error.message)?;
-            for note in &error.notes {
-                let place = note.span.map_or(String::new(), |span| self.files.place(span) + ": ");
-                writeln!(out, "  {place}note: {}", note.message)?;
-            }
-        }
-        Ok(())
-    }
-}
-
-impl std::error::Error for Rejected {}
-
-/// The stack for the stages, which recurse over expressions, modules and chains of symbols.
-const STACK_BYTES: usize = 256 << 20;
-
-/// Compiles the grammar that `roots` and their imports make up.
-pub fn compile(roots: Vec<File>, options: Options<'_>) -> Result<Compiled, Rejected> {
-    let (files, (grammar, plans, language)) = with_files(|files| run_stages(roots, options, files))?;
-    Ok(Compiled { files, grammar, plans, language })
-}
-
-/// Compiles as far as the rules and their plans, for a grammar whose tables are at hand.
-pub fn compile_rules(
-    roots: Vec<File>,
-    options: Options<'_>,
-) -> Result<(Files, (grammar::Grammar, plan::Plans)), Rejected> {
-    with_files(|files| {
-        let (grammar, aliasing) = (rule_stages(roots, options, files)?.0, options.optimizations.aliasing);
-        let (dependencies, transparent) = (check::Dependencies::new(&grammar)?, alias::transparent(&grammar, aliasing));
-        let plans = plan::plan(&grammar, &dependencies, &transparent, aliasing)?;
-        Ok((grammar, plans))
-    })
-}
-
-fn with_files<T>(stages: impl FnOnce(&mut Files) -> Result<T, Errors>) -> Result<(Files, T), Rejected> {
-    let mut files = Files::default();
-    match stacker::grow(STACK_BYTES, || stages(&mut files)) {
-        Ok(result) => Ok((files, result)),
-        Err(mut errors) => {
-            errors.sort();
-            errors.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
-            Err(Rejected { files, errors })
-        }
-    }
-}
-
-fn rule_stages(
-    roots: Vec<File>,
-    options: Options<'_>,
-    files: &mut Files,
-) -> Result<(grammar::Grammar, check::Derivations), Errors> {
-    let modules = modules::load(roots, options.shipped, files)?;
-    let desugared = desugar::desugar(&modules, options.start)?;
-    let mut grammar = types::check(&modules, desugared, options.externs)?;
-    let derivations = check::Derivations::new(&grammar)?;
-    propagate::propagate(&mut grammar)?;
-    check::well_defined(&grammar)?;
-    check::unique_constituents(&grammar)?;
-    grammar.warnings.extend([derivations.unproductive.clone(), check::unused_attributes(&grammar)].concat());
-    grammar.warnings.retain(|warning| modules.own.contains(&warning.span.file));
-    Ok((grammar, derivations))
-}
-
-fn run_stages(
-    roots: Vec<File>,
-    options: Options<'_>,
-    files: &mut Files,
-) -> Result<(grammar::Grammar, plan::Plans, Language), Errors> {
-    let Options { optimizations, .. } = options;
-    let (mut grammar, derivations) = rule_stages(roots, options, files)?;
-    let transparent = alias::transparent(&grammar, optimizations.aliasing);
-    let scheduled = check::Dependencies::new(&grammar).and_then(|dependencies| {
-        Ok((plan::plan(&grammar, &dependencies, &transparent, optimizations.aliasing)?, Some(dependencies)))
-    });
-    let (plans, dependencies) = match scheduled {
-        Err(errors) if options.despite_cycles => {
-            (plan::partial(&mut grammar, &transparent, optimizations.aliasing, errors)?, None)
-        }
-        scheduled => scheduled?,
-    };
-    let mut language = Language {
-        lexicon: tables::lexicon(&grammar.tokens).map_err(|error| vec![error])?,
-        tables: tables::parse_tables(&grammar, &derivations, &transparent, optimizations)?,
-        syntax: describe::syntax(&grammar, &derivations, &plans, &transparent),
-        semantics: describe::semantics(&grammar, &plans),
-    };
-    language.syntax.templates = template::parse_templates(&mut grammar, &derivations, &language, files)?.into();
-    if let Some(dependencies) = &dependencies {
-        grammar.warnings.extend(check::forwards(&grammar, dependencies, &language.syntax.templates)?);
-    }
-    grammar.warnings.sort();
-    grammar.warnings.dedup();
-    Ok((grammar, plans, language))
-}
-
-fn unless_any<T>(errors: Errors, value: T) -> Result<T, Errors> {
-    if errors.is_empty() { Ok(value) } else { Err(errors) }
-}
-
-/// The error for a name that is not declared, with the one that may have been meant.
-fn unknown<'k>(what: &str, name: &Word, known: impl IntoIterator<Item = &'k str>) -> Diagnostic {
-    let error = Diagnostic::error(name.span, format!("there is no {what} `{}`", name.text));
-    let near = known.into_iter().map(|other| (strsim::damerau_levenshtein(other, &name.text), other));
-    match near.filter(|&(distance, _)| distance <= name.text.len().div_ceil(4)).min() {
-        Some((_, other)) => error.note(format!("did you mean `{other}`?")),
-        None => error,
-    }
-}
-
-fn twice(what: &str, name: &Word, first: Span) -> Diagnostic {
-    Diagnostic::error(name.span, format!("the {what} `{}` is declared twice", name.text))
-        .note_at(first, "it is also declared here")
-}
+pub use errors::Errors;
+pub use options::{Optimizations, Options};
+pub use pipeline::{Compiled, Rejected, compile, compile_rules};

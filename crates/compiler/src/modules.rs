@@ -1,7 +1,8 @@
 //! Finding and reading the modules of a grammar.
 
+use crate::errors::Errors;
+use crate::syntax;
 use crate::syntax::ast::{Declaration, Item, Word};
-use crate::{Errors, syntax};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::FileId;
 use secateur_runtime::source::decode;
@@ -104,7 +105,7 @@ pub fn load(roots: Vec<File>, shipped: &[Shipped], files: &mut Files) -> Result<
     let package = |module: &Module| module.name.split('.').next().map(str::to_owned);
     let is_own = |module: &&Module| loader.known[1..roots].iter().any(|root| package(root) == package(module));
     loader.modules.own = loader.known.iter().filter(is_own).map(|module| module.file).collect();
-    crate::unless_any(loader.errors, loader.modules)
+    crate::errors::unless_any(loader.errors, loader.modules)
 }
 
 impl Loader<'_> {
@@ -161,7 +162,7 @@ impl Loader<'_> {
         } else if let Some(&module) = self.shipped.iter().find(|module| module.0 == name.text) {
             File::shipped(module)
         } else {
-            let error = crate::unknown("module", name, self.shipped.iter().map(|module| module.0));
+            let error = crate::errors::unknown("module", name, self.shipped.iter().map(|module| module.0));
             return Err(paths
                 .iter()
                 .fold(error, |error, path| error.note(format!("there is no file {}", path.display()))));

@@ -1,7 +1,7 @@
 //! A grammar as its writer sees it after propagation: counts, and every rule.
 
-use crate::Compiled;
 use crate::grammar::{Body, Child, Operand, Production, Rule, Shape, Symbol, Target};
+use crate::pipeline::Compiled;
 use secateur_runtime::ids::ProductionId;
 use secateur_runtime::language::{Action, Special};
 use std::fmt::{self, Write};

@@ -54,7 +54,7 @@ impl Scheme {
             for word in words {
                 let found = known.iter().find(|source| source.0 == word.text).ok_or_else(|| {
                     let names: Vec<&str> = known.iter().map(|source| source.0).collect();
-                    crate::unknown(&format!("source for `{}` called", side.text), word, names.iter().copied())
+                    crate::errors::unknown(&format!("source for `{}` called", side.text), word, names.iter().copied())
                         .note(format!("there are {}", names.join(", ")))
                 })?;
                 sources.push(found.1);

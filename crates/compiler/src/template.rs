@@ -1,58 +1,18 @@
-//! Templates, as the rules have them and as the runtime gets them. They are parsed by the grammar
-//! itself, with tables of their own in which a hole is a token.
+//! Parsing templates for the runtime. The grammar itself parses them, with tables of their own in which a hole is a token.
 
-use crate::Errors;
 use crate::check::Derivations;
-use crate::grammar::{Grammar, Item};
+use crate::errors::Errors;
+use crate::grammar::{Fragment, Grammar, Hole, Item, Template};
 use crate::modules::Files;
 use crate::syntax::ast::Word;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::forest::{Forest, Ref};
-use secateur_runtime::ids::{ProductionId, SymbolId, TerminalId, TokenId};
+use secateur_runtime::ids::{TerminalId, TokenId};
 use secateur_runtime::language::{self, Filling, Language, Lexicon, Piece, Suffix, Terminal};
 use secateur_runtime::lexer::{Tokens, lex};
 use secateur_runtime::parser::{Input, Parser};
 
-/// A template that is not parsed yet.
-#[derive(Debug)]
-pub struct Template {
-    /// The symbol of its trees.
-    pub symbol: SymbolId,
-    /// Where it is written.
-    pub span: Span,
-    /// Its text and holes.
-    pub fragments: Vec<Fragment>,
-    /// For a production as a value: that production, with a fragment for each child.
-    pub production: Option<ProductionId>,
-    /// The production in whose `forward` it stands.
-    pub forward_of: Option<ProductionId>,
-}
-
-/// A part of a template.
-#[derive(Debug)]
-pub enum Fragment {
-    /// Text of the object language, in which a backslash may stand before `$`, `@` and the backquote.
-    Text(Word),
-    /// One token.
-    Literal(TerminalId),
-    /// A hole.
-    Hole(Hole),
-}
-
-/// A hole.
-#[derive(Debug)]
-pub struct Hole {
-    /// What kind of value it takes.
-    pub filling: Filling,
-    /// What it stands for, where its value tells.
-    pub item: Option<Item>,
-    /// The child that it takes, if it names one.
-    pub child: Option<usize>,
-    /// Where it is written.
-    pub span: Span,
-}
-
-struct Reader<'r> {
+struct TemplateParser<'r> {
     files: &'r Files,
     /// The language, with a token for the holes of each symbol.
     language: Language,
@@ -81,10 +41,10 @@ pub fn parse_templates(
     language.lexicon.terminals = grammar.tokens.terminals.clone().into();
     grammar.tokens.terminals.truncate(count);
     language.tables = tables?;
-    let (reader, mut errors) = (Reader { files, language, holes }, Errors::new());
-    let read = |template| reader.read(template).map_err(|error| errors.push(error)).ok();
+    let (parser, mut errors) = (TemplateParser { files, language, holes }, Errors::new());
+    let read = |template| parser.read(template).map_err(|error| errors.push(error)).ok();
     let templates = grammar.templates.iter().filter_map(read).collect();
-    crate::unless_any(errors, templates)
+    crate::errors::unless_any(errors, templates)
 }
 
 /// The kind of the token that is all of `text`.
@@ -105,7 +65,7 @@ fn unescape(text: &str) -> (Vec<u8>, Vec<u32>) {
     (plain, offsets)
 }
 
-impl Reader<'_> {
+impl TemplateParser<'_> {
     fn read(&self, template: &Template) -> Result<language::Template, Diagnostic> {
         let mut pieces = Vec::new();
         for fragment in &template.fragments {

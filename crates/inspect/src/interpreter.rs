@@ -6,7 +6,7 @@
 use secateur_compiler::Compiled;
 use secateur_compiler::expression::call;
 use secateur_compiler::grammar::{MAX_CHILDREN, Place, Production};
-use secateur_compiler::plan::{Callee, OnFault, Plan, Procedure, Slot, Step, Way, Yield};
+use secateur_compiler::plan::{Callee, Dispatch, OnFault, Plan, Procedure, ResultTree, Slot, Step};
 use secateur_runtime::evaluation::{Context, Evaluator, Event, Failure, ListVisit, RuleResult, Values};
 use secateur_runtime::forest::Ref;
 use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
@@ -164,10 +164,10 @@ impl<const OBSERVED: bool> Run<'_, OBSERVED> {
     #[inline]
     fn route(&self, cx: &mut Context<'_>, symbol: SymbolId, node: Ref, base: usize) -> Ref {
         let index = self.routes[symbol][cx.nodes().production(node)];
-        match self.plan.routes[symbol].get(usize::from(index)).map(|route| &route.way) {
-            Some(&Way::Direct(callee)) => self.callee(cx, callee, node, base),
-            Some(Way::Adapted(procedure)) => self.procedure(cx, procedure, None, node, base),
-            Some(&Way::List(first)) => self.list(cx, symbol, first, node, base),
+        match self.plan.routes[symbol].get(usize::from(index)).map(|route| &route.dispatch) {
+            Some(&Dispatch::Direct(callee)) => self.callee(cx, callee, node, base),
+            Some(Dispatch::Adapted(procedure)) => self.procedure(cx, procedure, None, node, base),
+            Some(&Dispatch::List(first)) => self.list(cx, symbol, first, node, base),
             None => {
                 let inherited = Values::from_slice(&cx.store.frames[base..]);
                 through_slices(cx, base, self.results(symbol), |cx, results| {
@@ -233,7 +233,7 @@ impl<const OBSERVED: bool> Run<'_, OBSERVED> {
         let observed = id.filter(|_| OBSERVED).map(|id| &self.compiled.grammar.productions[id]);
         if let Some(production) = observed {
             cx.notify(Event::Enter);
-            if production.form == Form::Append && procedure.tree == Yield::Same {
+            if production.form == Form::Append && procedure.tree == ResultTree::Same {
                 cx.notify(Event::Child(0, Ok(Ref::ABSENT)));
             }
         }
@@ -259,11 +259,11 @@ impl<const OBSERVED: bool> Run<'_, OBSERVED> {
         }
         let results = frame.values(cx, &procedure.results);
         let tree = match procedure.tree {
-            Yield::Same => frame.trees[MAX_CHILDREN],
-            Yield::Child => frame.trees[0],
-            Yield::Items(list) if procedure.children == 1 => cx.build(list, [frame.trees[0]]),
-            Yield::Items(list) => cx.build(list, [frame.trees[0], frame.trees[procedure.children - 1]]),
-            Yield::Node(production) => {
+            ResultTree::Same => frame.trees[MAX_CHILDREN],
+            ResultTree::Child => frame.trees[0],
+            ResultTree::Items(list) if procedure.children == 1 => cx.build(list, [frame.trees[0]]),
+            ResultTree::Items(list) => cx.build(list, [frame.trees[0], frame.trees[procedure.children - 1]]),
+            ResultTree::Node(production) => {
                 let tree = cx.build_from(production, &frame.trees[..procedure.children]);
                 if let Some(child) = procedure.forward {
                     cx.attach_forward(frame.trees[child]);
@@ -310,11 +310,11 @@ impl<const OBSERVED: bool> Run<'_, OBSERVED> {
             Step::CopySubtree { slot, child, hole } => {
                 (slot, cx.copy_subtree(frame.child(cx, child), hole), OnFault::Never)
             }
-            Step::Tie { reserved, cell, attribute } => {
+            Step::FillCircular { reserved, cell, attribute } => {
                 cx.tie(frame.node, attribute, read(cx, reserved), read(cx, cell));
                 return true;
             }
-            Step::Claim { attribute, value, lazy, ref rule } => {
+            Step::CheckInvariant { attribute, value, lazy, ref rule } => {
                 cx.claim(frame.node, attribute, read(cx, value), lazy, rule);
                 return true;
             }

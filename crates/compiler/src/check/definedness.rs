@@ -1,7 +1,7 @@
 //! The four conditions of a well-defined attribute grammar (Demaille and others, equations 1 to 4).
 //! They are checked from the rules alone, with no help from the propagator that should ensure them.
 
-use crate::Errors;
+use crate::errors::Errors;
 use crate::grammar::{Grammar, Operand, Place, Side};
 use hashbrown::HashSet;
 use secateur_runtime::diagnostic::Diagnostic;
@@ -36,5 +36,5 @@ pub fn well_defined(grammar: &Grammar) -> Result<(), Errors> {
             }
         }
     }
-    crate::unless_any(errors, ())
+    crate::errors::unless_any(errors, ())
 }

@@ -1,4 +1,4 @@
-//! What depends on what, and the check for cycles.
+//! What depends on what, and the quick test for cycles.
 //!
 //! For each symbol we find which inherited attributes each synthesized one can depend on, in any
 //! tree, and look for a cycle in each production with those edges put in: the strong non-circularity
@@ -9,77 +9,12 @@
 //! A circular attribute counts as known only after the tree is pruned, which cuts every cycle through
 //! it. So does one value on each cycle that this test finds and the exact one does not.
 
-use super::cycles::no_tree_has_one;
-use crate::Errors;
+use super::attribute_set::AttributeSet;
 use crate::grammar::{Grammar, Operand, Place, Production, Role, Side};
 use hashbrown::{HashMap, HashSet};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId};
 use smallvec::SmallVec;
-use std::ops::{BitAnd, BitOr, BitOrAssign};
-
-/// A set of attributes, which can also hold [`AttributeSet::DEFERRED`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct AttributeSet(u64);
-
-impl AttributeSet {
-    /// Stands for all that is known only after the tree is pruned, such as the results of deferred children.
-    pub const DEFERRED: Self = Self(1 << 63);
-
-    /// The set of one attribute.
-    pub fn of(attribute: AttributeId) -> Self {
-        Self(1 << attribute.0)
-    }
-
-    /// Whether the two have a member in common.
-    pub fn meets(self, other: Self) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    /// Whether it holds an attribute.
-    pub fn contains(self, attribute: AttributeId) -> bool {
-        self.meets(Self::of(attribute))
-    }
-
-    /// Adds the members of `other`, and says whether any was new.
-    pub fn grow(&mut self, other: Self) -> bool {
-        let before = *self;
-        *self |= other;
-        *self != before
-    }
-
-    /// The attributes, in order.
-    pub fn iter(self) -> impl Iterator<Item = AttributeId> {
-        let rests = std::iter::successors(Some(self.0 & !Self::DEFERRED.0), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests.take_while(|&rest| rest != 0).map(|rest| AttributeId(rest.trailing_zeros() as u16))
-    }
-}
-
-impl BitOr for AttributeSet {
-    type Output = Self;
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-impl BitOrAssign for AttributeSet {
-    fn bitor_assign(&mut self, other: Self) {
-        self.0 |= other.0;
-    }
-}
-
-impl BitAnd for AttributeSet {
-    type Output = Self;
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl FromIterator<AttributeId> for AttributeSet {
-    fn from_iter<I: IntoIterator<Item = AttributeId>>(attributes: I) -> Self {
-        attributes.into_iter().fold(Self(0), |set, attribute| set | Self::of(attribute))
-    }
-}
 
 /// What the synthesized attributes and `ok` of a symbol, or of one tree, can depend on.
 #[derive(Clone, Debug)]
@@ -101,15 +36,15 @@ impl Summary {
 }
 
 /// The dependencies of a grammar.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Dependencies {
     summaries: Vec<Summary>,
     /// The values that cut a cycle which no tree has.
-    knots: HashSet<(ProductionId, Operand)>,
+    pub(super) cycle_cuts: HashSet<(ProductionId, Operand)>,
 }
 
 /// The inherited attributes of the left side that the values in one production depend on.
-pub struct Reach<'d> {
+pub struct ProductionGraph<'d> {
     dependencies: &'d Dependencies,
     grammar: &'d Grammar,
     id: ProductionId,
@@ -122,37 +57,15 @@ pub struct Reach<'d> {
 }
 
 impl Dependencies {
-    /// Works them out for a well-defined grammar, and checks that it has no cycle.
-    pub fn new(grammar: &Grammar) -> Result<Self, Errors> {
-        let mut all = Self { summaries: Vec::new(), knots: HashSet::new() };
-        while let Err((id, cycle)) = all.sum_up(grammar) {
-            let suspected = all.reach(grammar, id).explain(&cycle);
-            if all.knots.is_empty() {
-                no_tree_has_one(grammar, &all, suspected.clone()).map_err(|error| vec![error])?;
-            }
-            let knot = cycle.into_iter().find(|operand| matches!(operand, Operand::Attribute(_, _, Side::Inherited)));
-            all.knots.insert((id, knot.ok_or_else(|| vec![suspected])?));
-        }
-        if !all.summaries.iter().any(|summary| summary.ok.meets(AttributeSet::DEFERRED)) {
-            return Ok(all);
-        }
-        let culprit = grammar.production_ids().find(|&id| all.reach(grammar, id).ok().meets(AttributeSet::DEFERRED));
-        let span = culprit.map(|id| grammar.productions[id].span).unwrap_or_default();
-        let message = "here a `require` or a computed child needs a value that is known only after the tree is pruned";
-        let note =
-            "those are what deferred children give, circular attributes, and values whose order depends on the tree";
-        Err(vec![Diagnostic::error(span, message).note(note)])
-    }
-
     /// The quick test. Gives the first production in which it finds a cycle.
-    fn sum_up(&mut self, grammar: &Grammar) -> Result<(), (ProductionId, Vec<Operand>)> {
+    pub(super) fn summarize(&mut self, grammar: &Grammar) -> Result<(), (ProductionId, Vec<Operand>)> {
         self.summaries = vec![Summary::new(grammar); grammar.symbols.len()];
         let uses = grammar.uses();
         let mut work: Vec<_> = grammar.production_ids().rev().collect();
         let mut waiting = vec![true; grammar.productions.len()];
         while let Some(id) = work.pop() {
             waiting[id] = false;
-            let (summary, symbol) = (self.reach(grammar, id).summary(), grammar.productions[id].symbol);
+            let (summary, symbol) = (self.graph(grammar, id).summary(), grammar.productions[id].symbol);
             if self.summaries[symbol].grow(&summary.map_err(|cycle| (id, cycle))?) {
                 let users = uses[symbol].iter().map(|&(user, _)| user);
                 work.extend(users.filter(|&user| !std::mem::replace(&mut waiting[user], true)));
@@ -177,14 +90,14 @@ impl Dependencies {
     }
 
     /// Whether a value cuts a cycle that no tree has.
-    pub fn is_knot(&self, production: ProductionId, operand: Operand) -> bool {
-        !self.knots.is_empty() && self.knots.contains(&(production, operand))
+    pub fn cuts_cycle(&self, production: ProductionId, operand: Operand) -> bool {
+        !self.cycle_cuts.is_empty() && self.cycle_cuts.contains(&(production, operand))
     }
 
     /// The dependencies within one production.
-    pub fn reach<'d>(&'d self, grammar: &'d Grammar, id: ProductionId) -> Reach<'d> {
+    pub fn graph<'d>(&'d self, grammar: &'d Grammar, id: ProductionId) -> ProductionGraph<'d> {
         let (production, (known, path, cycle)) = (&grammar.productions[id], Default::default());
-        Reach { dependencies: self, grammar, id, production, children: &[], known, path, cycle }
+        ProductionGraph { dependencies: self, grammar, id, production, children: &[], known, path, cycle }
     }
 }
 
@@ -192,7 +105,7 @@ fn inherited(index: usize, set: AttributeSet) -> impl Iterator<Item = Operand> {
     set.iter().map(move |attribute| Operand::Attribute(Place::Child(index), attribute, Side::Inherited))
 }
 
-impl<'d> Reach<'d> {
+impl<'d> ProductionGraph<'d> {
     pub(super) fn over(self, children: &'d [Option<&'d Summary>]) -> Self {
         Self { children, ..self }
     }
@@ -229,7 +142,7 @@ impl<'d> Reach<'d> {
         let (own, inputs): (_, SmallVec<[Operand; 4]>) = match operand {
             Operand::Token(_) | Operand::Tree { .. } => return AttributeSet::default(),
             Operand::Attribute(_, attribute, _)
-                if self.grammar.attributes[attribute].circular || self.dependencies.is_knot(self.id, operand) =>
+                if self.grammar.attributes[attribute].circular || self.dependencies.cuts_cycle(self.id, operand) =>
             {
                 return AttributeSet::DEFERRED;
             }
@@ -257,7 +170,7 @@ impl<'d> Reach<'d> {
         operands.into_iter().fold(AttributeSet::default(), |set, operand| set | self.of(operand))
     }
 
-    fn ok(&mut self) -> AttributeSet {
+    pub(super) fn ok(&mut self) -> AttributeSet {
         let production = self.production;
         let mut set = self.of_all(production.requirements().flat_map(|rule| rule.operands.iter().copied()));
         for (index, _) in production.symbols() {

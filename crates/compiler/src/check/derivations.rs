@@ -1,6 +1,6 @@
 //! What the productions can derive: which symbols can be empty, and which are at fault.
 
-use crate::Errors;
+use crate::errors::Errors;
 use crate::grammar::{Child, Grammar, Item, Production, Shape};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
@@ -19,7 +19,7 @@ pub struct Derivations {
 
 /// The symbols that have a production with a variant whose children all pass `child`, which sees
 /// the set so far. Gives those productions for each symbol.
-fn least(grammar: &Grammar, child: impl Fn(Item, &[Vec<ProductionId>]) -> bool) -> Vec<Vec<ProductionId>> {
+fn least_fixed_point(grammar: &Grammar, child: impl Fn(Item, &[Vec<ProductionId>]) -> bool) -> Vec<Vec<ProductionId>> {
     let uses = grammar.uses();
     let mut found = vec![Vec::new(); grammar.symbols.len()];
     let mut work: Vec<_> = grammar.parsed_ids().collect();
@@ -41,9 +41,11 @@ fn least(grammar: &Grammar, child: impl Fn(Item, &[Vec<ProductionId>]) -> bool) 
 impl Derivations {
     /// Works them out, and checks that the grammar can be parsed.
     pub fn new(grammar: &Grammar) -> Result<Self, Errors> {
-        let empty = least(grammar, |item, found| matches!(item, Item::Symbol(symbol) if !found[symbol].is_empty()));
+        let empty =
+            least_fixed_point(grammar, |item, found| matches!(item, Item::Symbol(symbol) if !found[symbol].is_empty()));
         let mut errors = Errors::new();
-        let finite = least(grammar, |item, found| !matches!(item, Item::Symbol(symbol) if found[symbol].is_empty()));
+        let finite =
+            least_fixed_point(grammar, |item, found| !matches!(item, Item::Symbol(symbol) if found[symbol].is_empty()));
         let mut derivations = Self { empty, unproductive: Errors::new() };
         for (id, symbol) in SymbolId::all(finite.len()).zip(&grammar.symbols).filter(|&(id, _)| finite[id].is_empty()) {
             let message =
@@ -60,7 +62,7 @@ impl Derivations {
         if errors.is_empty() {
             errors.extend(derivations.check_cycles(grammar).err());
         }
-        crate::unless_any(errors, derivations)
+        crate::errors::unless_any(errors, derivations)
     }
 
     /// A symbol that can consist of itself alone would give some text endless readings.

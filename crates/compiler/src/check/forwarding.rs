@@ -1,9 +1,9 @@
 //! What can be wrong between a production and the templates that it forwards to.
 
-use super::Dependencies;
-use crate::Errors;
+use super::dependencies::Dependencies;
+use crate::errors::Errors;
 use crate::grammar::{Body, Grammar, Item, Operand, Place, Production, Side};
-use crate::template::{Fragment, Hole, Template};
+use crate::grammar::{Fragment, Hole, Template};
 use hashbrown::HashSet;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::forest::{Nodes, Ref};
@@ -37,11 +37,11 @@ pub fn forwards(
             warnings.extend(forward.open_hole(hole, token));
         }
     }
-    crate::unless_any(errors, warnings)
+    crate::errors::unless_any(errors, warnings)
 }
 
 /// The tokens that cannot follow some tree of a symbol.
-fn bans(grammar: &Grammar, symbol: SymbolId) -> Vec<TerminalId> {
+fn forbidden_followers(grammar: &Grammar, symbol: SymbolId) -> Vec<TerminalId> {
     let (mut seen, mut work, mut bans) = (HashSet::<_>::from([symbol]), vec![symbol], Vec::new());
     while let Some(symbol) = work.pop() {
         for production in grammar.symbols[symbol].productions.iter().map(|&id| &grammar.productions[id]) {
@@ -129,6 +129,6 @@ impl Forward<'_> {
         let (Some(Item::Symbol(symbol)), next) = (hole.item, self.parsed.pieces.get(piece + 1)?.kind) else {
             return None;
         };
-        bans(self.grammar, symbol).contains(&next).then(|| self.misread(hole.span, next))
+        forbidden_followers(self.grammar, symbol).contains(&next).then(|| self.misread(hole.span, next))
     }
 }

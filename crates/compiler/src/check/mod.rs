@@ -1,5 +1,6 @@
 //! What must hold of a grammar before it can run.
 
+mod attribute_set;
 mod cycles;
 mod definedness;
 mod dependencies;
@@ -9,8 +10,10 @@ mod samples;
 mod uniqueness;
 mod usage;
 
+pub use attribute_set::AttributeSet;
+pub use cycles::non_circular;
 pub use definedness::well_defined;
-pub use dependencies::{AttributeSet, Dependencies, Reach};
+pub use dependencies::{Dependencies, ProductionGraph};
 pub use derivations::{Derivations, closing_brackets};
 pub use forwarding::forwards;
 pub(crate) use samples::Samples;

@@ -35,26 +35,26 @@ pub(super) enum Found<G> {
 }
 
 /// What a search keeps of each tree, and what it looks for.
-pub(super) trait Question {
+pub(super) trait Property {
     type State;
-    type Goal;
+    type Witness;
 
     /// The state of a tree, from those of its children; or why it is the tree that is looked for.
-    fn step(&self, production: ProductionId, children: &[Option<&Self::State>]) -> Result<Self::State, Self::Goal>;
+    fn step(&self, production: ProductionId, children: &[Option<&Self::State>]) -> Result<Self::State, Self::Witness>;
 
     /// Whether a tree with the state `new` can do nothing that one with `known` cannot.
     fn covers(&self, known: &Self::State, new: &Self::State) -> bool;
 }
 
-struct Search<'s, Q: Question> {
+struct Search<'s, P: Property> {
     grammar: &'s Grammar,
-    question: &'s Q,
-    found: Vec<Vec<(Q::State, Rc<Derivation>)>>,
-    tried: Vec<Option<Tried<Q>>>,
+    property: &'s P,
+    found: Vec<Vec<(P::State, Rc<Derivation>)>>,
+    tried: Vec<Option<Tried<P>>>,
     queue: BinaryHeap<Reverse<(usize, usize)>>,
 }
 
-type Tried<Q> = (Result<<Q as Question>::State, <Q as Question>::Goal>, Rc<Derivation>);
+type Tried<P> = (Result<<P as Property>::State, <P as Property>::Witness>, Rc<Derivation>);
 
 /// The smallest node over these children, if its options allow for them.
 fn derive(grammar: &Grammar, id: ProductionId, children: Vec<Option<Rc<Derivation>>>) -> Option<Rc<Derivation>> {
@@ -77,13 +77,13 @@ fn derive(grammar: &Grammar, id: ProductionId, children: Vec<Option<Rc<Derivatio
     Some(Rc::new(Derivation { production: id, present, children, size }))
 }
 
-impl<'s, Q: Question> Search<'s, Q> {
-    fn new(grammar: &'s Grammar, question: &'s Q) -> Self {
+impl<'s, P: Property> Search<'s, P> {
+    fn new(grammar: &'s Grammar, property: &'s P) -> Self {
         let found = grammar.symbols.iter().map(|_| Vec::new()).collect();
-        Self { grammar, question, found, tried: Vec::new(), queue: BinaryHeap::new() }
+        Self { grammar, property, found, tried: Vec::new(), queue: BinaryHeap::new() }
     }
 
-    fn run(&mut self) -> Found<Q::Goal> {
+    fn run(&mut self) -> Found<P::Witness> {
         let (grammar, uses) = (self.grammar, self.grammar.uses());
         let leaves = grammar.production_ids().filter(|&id| grammar.productions[id].symbols().next().is_none());
         leaves.for_each(|id| self.combine(id, None));
@@ -96,7 +96,7 @@ impl<'s, Q: Question> Search<'s, Q> {
             let is_option = matches!(grammar.symbols[symbol].shape, Shape::Optional(_));
             let mut rivals =
                 self.found[symbol].iter().filter(|known| !is_option || known.1.production == tree.production);
-            if !rivals.any(|known| self.question.covers(&known.0, &state)) {
+            if !rivals.any(|known| self.property.covers(&known.0, &state)) {
                 self.found[symbol].push((state, tree));
                 uses[symbol].iter().for_each(|&(id, index)| self.combine(id, Some(index)));
             }
@@ -125,21 +125,21 @@ impl<'s, Q: Question> Search<'s, Q> {
             let tree = derive(self.grammar, id, trees);
             let states: Vec<_> = chosen.iter().map(|each| each.map(|known| &known.0)).collect();
             self.queue.extend(tree.as_ref().map(|tree| Reverse((tree.size, self.tried.len()))));
-            self.tried.push(tree.map(|tree| (self.question.step(id, &states), tree)));
+            self.tried.push(tree.map(|tree| (self.property.step(id, &states), tree)));
         }
     }
 }
 
-/// The smallest tree that answers a question.
-pub(super) fn search<Q: Question>(grammar: &Grammar, question: &Q) -> Found<Q::Goal> {
-    Search::new(grammar, question).run()
+/// The smallest tree that answers a property.
+pub(super) fn search<P: Property>(grammar: &Grammar, property: &P) -> Found<P::Witness> {
+    Search::new(grammar, property).run()
 }
 
 struct Any;
 
-impl Question for Any {
+impl Property for Any {
     type State = ();
-    type Goal = ();
+    type Witness = ();
 
     fn step(&self, _: ProductionId, _: &[Option<&()>]) -> Result<(), ()> {
         Ok(())

@@ -1,7 +1,7 @@
 //! `constituent` needs exactly one descendant, in every tree.
 
-use super::samples::{Found, Question, Samples, search};
-use crate::Errors;
+use super::samples::{Found, Property, Samples, search};
+use crate::errors::Errors;
 use crate::grammar::{Grammar, Unique};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::ProductionId;
@@ -12,14 +12,14 @@ struct Count<'c> {
     unique: &'c Unique,
 }
 
-impl Question for Count<'_> {
+impl Property for Count<'_> {
     type State = usize;
-    type Goal = usize;
+    type Witness = usize;
 
     fn step(&self, id: ProductionId, children: &[Option<&usize>]) -> Result<usize, usize> {
         let (production, Unique { child, attribute, .. }) = (&self.grammar.productions[id], self.unique);
         let count = |index: usize| children[index].copied().unwrap_or(0);
-        let below: usize = production.givers().map(|(index, _)| count(index)).sum();
+        let below: usize = production.contributors().map(|(index, _)| count(index)).sum();
         if let Some(seen @ (0 | 2..)) = (id == self.unique.production).then(|| child.map_or(below, count)) {
             return Err(seen);
         }
@@ -47,5 +47,5 @@ pub fn unique_constituents(grammar: &Grammar) -> Result<(), Errors> {
         let error = samples.show(Diagnostic::error(span, message), &samples.around(tree));
         Some(error.note("`constituents` takes any number of them"))
     };
-    crate::unless_any(grammar.uniques.iter().filter_map(check).collect(), ())
+    crate::errors::unless_any(grammar.uniques.iter().filter_map(check).collect(), ())
 }

@@ -1,6 +1,6 @@
 //! Attributes that nothing uses.
 
-use crate::Errors;
+use crate::errors::Errors;
 use crate::grammar::{Grammar, Operand};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::AttributeId;

@@ -1,22 +1,20 @@
 //! From declarations to a grammar: names are resolved, and groups, options and lists become symbols.
 //! The rules are left to the type checker.
 
+mod builder;
 mod productions;
 mod selection;
 mod tokens;
 
-use crate::grammar::{Grammar, Item, Production, Shape, Symbol};
+use crate::errors::Errors;
+use crate::grammar::{Grammar, Item, Production, Shape};
 use crate::modules::Modules;
-use crate::syntax::ast::{self, Word};
-use crate::{Errors, unknown};
+use crate::syntax::ast::{self};
+use builder::{Builder, start_of_grammar};
 use hashbrown::{HashMap, HashSet};
-use secateur_runtime::diagnostic::{Diagnostic, Span};
-use secateur_runtime::ids::{FileId, ProductionId, SymbolId};
-use secateur_runtime::language::Gap;
+use secateur_runtime::diagnostic::Diagnostic;
+use secateur_runtime::ids::{ProductionId, SymbolId};
 use tokens::TokenTable;
-
-pub use productions::{MAX_VARIANTS, too_many_options};
-pub use tokens::MAX_TERMINALS;
 
 /// A grammar with no rules, and the rules as they are written.
 pub struct Desugared<'m> {
@@ -26,17 +24,6 @@ pub struct Desugared<'m> {
     pub rules: Vec<Vec<&'m ast::Rule>>,
     /// The declared symbols, with `None` for those that the start symbol cannot reach.
     pub symbols: HashMap<&'m str, Option<SymbolId>>,
-}
-
-struct Builder<'m> {
-    tokens: TokenTable,
-    symbols: Vec<Symbol>,
-    productions: Vec<Production>,
-    rules: Vec<Vec<&'m ast::Rule>>,
-    named: HashMap<&'m str, SymbolId>,
-    optionals: HashMap<SymbolId, SymbolId>,
-    lists: HashMap<(Item, Option<Item>, bool), SymbolId>,
-    errors: Errors,
 }
 
 /// The most symbols, and the most productions.
@@ -55,13 +42,13 @@ pub fn desugar<'m>(modules: &'m Modules, start: Option<&str>) -> Result<Desugare
         lists: HashMap::new(),
         errors: Vec::new(),
     };
-    let wildcard = builder.add_symbol(WILDCARD.to_owned(), top(), Shape::Wildcard);
+    let wildcard = builder.add_symbol(WILDCARD.to_owned(), start_of_grammar(), Shape::Wildcard);
     builder.each(modules, Builder::declare);
     builder.named.entry(WILDCARD).or_insert(wildcard);
     builder.each(modules, Builder::define);
     if builder.symbols.len().max(builder.productions.len()) > MAX_COUNT {
         return Err(vec![Diagnostic::error(
-            top(),
+            start_of_grammar(),
             format!("a grammar can have at most {MAX_COUNT} symbols and as many productions"),
         )]);
     }
@@ -73,7 +60,7 @@ pub fn desugar<'m>(modules: &'m Modules, start: Option<&str>) -> Result<Desugare
     builder.each(modules, |builder, item| builder.annotate(item, &mut wraps));
     builder.close_preferences();
     let tokens = std::mem::take(&mut builder.tokens).finish(modules);
-    let tokens = crate::unless_any(std::mem::take(&mut builder.errors), ()).and(tokens)?;
+    let tokens = crate::errors::unless_any(std::mem::take(&mut builder.errors), ()).and(tokens)?;
     builder.fill_wildcard(wildcard, &tokens);
     let Builder { symbols, productions, rules, named, .. } = builder;
     let grammar = Grammar { tokens, symbols, productions, start, wraps, ..Grammar::default() };
@@ -95,69 +82,6 @@ fn roots(grammar: &Grammar, modules: &Modules) -> Vec<SymbolId> {
         .map(|production| production.symbol)
         .chain([grammar.start])
         .collect()
-}
-
-/// The beginning of the first module that the user named.
-fn top() -> Span {
-    Span { file: FileId(1), start: 0, end: 0 }
-}
-
-impl<'m> Builder<'m> {
-    fn each(&mut self, modules: &'m Modules, mut step: impl FnMut(&mut Self, &'m ast::Item) -> Result<(), Diagnostic>) {
-        for item in modules.items() {
-            if let Err(error) = step(self, item) {
-                self.errors.push(error);
-            }
-        }
-    }
-
-    fn declare(&mut self, item: &'m ast::Item) -> Result<(), Diagnostic> {
-        let ast::Item::Definition { name, adds: false, .. } = item else { return Ok(()) };
-        if let Some(&known) = self.named.get(&*name.text) {
-            let error = crate::twice("symbol", name, self.symbols[known].span);
-            return Err(error.note("`|=` adds productions to a symbol"));
-        }
-        if self.tokens.named(&name.text).is_some() {
-            return Err(Diagnostic::error(name.span, format!("`{}` is a token", name.text)));
-        }
-        let symbol = self.add_symbol(name.text.clone(), name.span, Shape::Named);
-        self.named.insert(&name.text, symbol);
-        Ok(())
-    }
-
-    fn add_symbol(&mut self, name: String, span: Span, shape: Shape) -> SymbolId {
-        let (productions, inherited, synthesized) = Default::default();
-        self.symbols.push(Symbol {
-            name,
-            span,
-            shape,
-            productions,
-            hole: None,
-            recovery: None,
-            inherited,
-            synthesized,
-        });
-        SymbolId::new(self.symbols.len() - 1)
-    }
-
-    fn symbol(&self, name: &Word) -> Result<SymbolId, Diagnostic> {
-        let candidates = self.named.keys().copied().chain(self.tokens.names());
-        self.named.get(&*name.text).copied().ok_or_else(|| unknown("symbol", name, candidates))
-    }
-
-    /// The last `start`, or else the first symbol of the last module that has any.
-    fn start(&self, modules: &Modules, chosen: Option<&str>) -> Result<SymbolId, Diagnostic> {
-        let chosen = chosen.map(|name| Word { text: name.to_owned(), span: top() });
-        let declared =
-            modules.items().rev().find_map(|item| if let ast::Item::Start(name) = item { Some(name) } else { None });
-        if let Some(name) = chosen.as_ref().or(declared) {
-            return self.symbol(name);
-        }
-        let declared = || self.named.values().filter(|&&symbol| self.symbols[symbol].shape == Shape::Named);
-        let last = declared().max().ok_or_else(|| Diagnostic::error(top(), "this grammar has no productions"))?;
-        let in_last = declared().filter(|&&symbol| self.symbols[symbol].span.file == self.symbols[*last].span.file);
-        Ok(*in_last.min().unwrap_or(last))
-    }
 }
 
 /// Drops the symbols that `roots` cannot reach, and numbers the rest anew.
@@ -217,13 +141,4 @@ fn numbers(kept: &[bool]) -> Vec<usize> {
 
 fn select<T>(items: Vec<T>, kept: &[bool]) -> Vec<T> {
     items.into_iter().zip(kept).filter_map(|(item, &kept)| kept.then_some(item)).collect()
-}
-
-/// The gap for two layout marks in a row.
-fn wider(first: Gap, second: Gap) -> Gap {
-    match (first, second) {
-        (Gap::Indent, Gap::Outdent) | (Gap::Outdent, Gap::Indent) => Gap::Line,
-        (Gap::Indent | Gap::Outdent, _) | (Gap::Line, Gap::Tight) => first,
-        _ => second,
-    }
 }

@@ -1,14 +1,11 @@
 //! Productions: groups, options and lists.
 
-use super::{Builder, wider};
-use crate::grammar::{Child, Item, MAX_CHILDREN, Production, Shape, Tokens};
+use super::builder::Builder;
+use crate::grammar::{Child, Item, MAX_CHILDREN, MAX_VARIANTS, Production, Shape, Tokens, too_many_options};
 use crate::syntax::ast::{self, Atom, Element};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{ProductionId, SymbolId, TerminalId};
 use secateur_runtime::language::{Form, Gap};
-
-/// The most choices of optional children in one production.
-pub const MAX_VARIANTS: usize = 1 << 10;
 
 /// The right side of a production, as far as it has been read.
 #[derive(Default)]
@@ -134,7 +131,7 @@ impl<'m> Builder<'m> {
         let label = part.label.as_ref().map(|label| label.text.clone());
         if let Some((label, known)) = part.label.as_ref().zip(right.children.iter().find(|child| child.label == label))
         {
-            return Err(crate::twice("label", label, known.span));
+            return Err(crate::errors::twice("label", label, known.span));
         }
         let mut item = self.atom(owner, &part.atom, part.span)?;
         if part.deferred && (optional || part.list.is_some() || matches!(item, Item::Terminal(_))) {
@@ -169,7 +166,7 @@ impl<'m> Builder<'m> {
         match atom {
             Atom::Literal(text) => self.tokens.literal(text),
             Atom::Name(name) => {
-                self.tokens.named(&name.text).ok_or_else(|| crate::unknown("token", name, self.tokens.names()))
+                self.tokens.named(&name.text).ok_or_else(|| crate::errors::unknown("token", name, self.tokens.names()))
             }
             Atom::Group(_) => unreachable!("`ag.pest` has no group where a token is wanted"),
         }
@@ -217,8 +214,11 @@ impl<'m> Builder<'m> {
     }
 }
 
-/// The error for a production with more than [`MAX_VARIANTS`] variants.
-pub fn too_many_options(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "this production has too many parts that can be absent or empty")
-        .note("give a run of them a symbol of its own")
+/// The gap for two layout marks in a row.
+fn wider(first: Gap, second: Gap) -> Gap {
+    match (first, second) {
+        (Gap::Indent, Gap::Outdent) | (Gap::Outdent, Gap::Indent) => Gap::Line,
+        (Gap::Indent | Gap::Outdent, _) | (Gap::Line, Gap::Tight) => first,
+        _ => second,
+    }
 }

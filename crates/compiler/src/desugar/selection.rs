@@ -1,9 +1,9 @@
 //! Declarations about productions that stand elsewhere: extensions, preferences, styles, recovery.
 
-use super::Builder;
+use super::builder::Builder;
+use crate::errors::unknown;
 use crate::grammar::Shape;
 use crate::syntax::ast::{Item, Selector};
-use crate::unknown;
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::ProductionId;
 use secateur_runtime::language::{Form, Wrap};

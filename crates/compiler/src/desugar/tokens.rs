@@ -1,18 +1,16 @@
 //! Tokens, keywords and dialects.
 
-use crate::grammar::{Pattern, Tokens};
+use crate::errors::{Errors, twice, unknown};
+use crate::grammar::{MAX_TERMINALS, Pattern, Tokens};
 use crate::modules::Modules;
 use crate::syntax::ast::{self, Item, Word};
 use crate::tables::Matcher;
-use crate::{Errors, twice, unknown};
 use hashbrown::HashMap;
 use regex_syntax::hir::Hir;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::TerminalId;
 use secateur_runtime::language::{self, Brackets, Condition, Dialect, Features, Fence, Role, Terminal};
 
-/// The most kinds of token.
-pub const MAX_TERMINALS: usize = 512;
 /// The longest regular expression, with its named patterns put in.
 const MAX_REGEX_BYTES: usize = 1 << 16;
 
@@ -41,7 +39,7 @@ impl TokenTable {
         let steps = [Self::declare, Self::define];
         let results = steps.iter().flat_map(|step| modules.items().map(move |item| (step, item)));
         let errors = results.filter_map(|(step, item)| step(&mut table, item).err()).collect();
-        crate::unless_any(errors, table)
+        crate::errors::unless_any(errors, table)
     }
 
     fn declare(&mut self, item: &Item) -> Result<(), Diagnostic> {
@@ -284,7 +282,7 @@ impl TokenTable {
             }
         }
         tokens.patterns.splice(..0, literals);
-        crate::unless_any(errors, tokens)
+        crate::errors::unless_any(errors, tokens)
     }
 }
 

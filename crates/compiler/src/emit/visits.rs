@@ -2,9 +2,9 @@
 //! Each takes the node and the inherited values, and gives the tree and the synthesized values.
 
 use super::functions::{self, number};
-use crate::Compiled;
 use crate::grammar::{Grammar, Place};
-use crate::plan::{Callee, OnFault, Plan, Procedure, Route, Slot, Step, Way, Yield};
+use crate::pipeline::Compiled;
+use crate::plan::{Callee, Dispatch, OnFault, Plan, Procedure, ResultTree, Route, Slot, Step};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
@@ -16,16 +16,21 @@ struct Emitter<'e> {
     plan: &'e Plan,
     goal: Goal,
     /// For each symbol, the one whose function serves it.
-    leaders: Vec<SymbolId>,
+    representatives: Vec<SymbolId>,
 }
 
 pub(super) fn visits(compiled: &Compiled, goal: Goal) -> TokenStream {
     let (grammar, plan) = (&compiled.grammar, compiled.plans.get(goal));
     let symbols = SymbolId::all(grammar.symbols.len());
-    let emitter =
-        Emitter { grammar, plan, goal, leaders: symbols.clone().map(|symbol| leader(grammar, plan, symbol)).collect() };
-    let leaders = symbols.clone().filter(|&symbol| emitter.leaders[symbol] == symbol);
-    let (symbols, arms): (Vec<_>, Vec<_>) = leaders.map(|symbol| (emitter.symbol(symbol), emitter.arm(symbol))).unzip();
+    let emitter = Emitter {
+        grammar,
+        plan,
+        goal,
+        representatives: symbols.clone().map(|symbol| representative(grammar, plan, symbol)).collect(),
+    };
+    let representatives = symbols.clone().filter(|&symbol| emitter.representatives[symbol] == symbol);
+    let (symbols, arms): (Vec<_>, Vec<_>) =
+        representatives.map(|symbol| (emitter.symbol(symbol), emitter.arm(symbol))).unzip();
     let productions = grammar.production_ids().filter(|&id| !compiled.language.syntax.productions[id].transparent);
     let productions = productions.map(|id| emitter.production(id));
     quote! {
@@ -39,14 +44,16 @@ pub(super) fn visits(compiled: &Compiled, goal: Goal) -> TokenStream {
 
 /// The symbol with the most routes that has this one's signature and all of its routes. The levels
 /// of an expression grammar so share one function.
-fn leader(grammar: &Grammar, plan: &Plan, symbol: SymbolId) -> SymbolId {
+fn representative(grammar: &Grammar, plan: &Plan, symbol: SymbolId) -> SymbolId {
     let is_plain = |symbol: SymbolId| {
         grammar.symbols[symbol].recovery.is_none()
             && plan.routes[symbol].iter().all(|route| !route.productions.is_empty())
     };
     let serves = |&other: &SymbolId| {
         let has = |route: &Route| {
-            plan.routes[other].iter().any(|same| same.productions == route.productions && same.way == route.way)
+            plan.routes[other]
+                .iter()
+                .any(|same| same.productions == route.productions && same.dispatch == route.dispatch)
         };
         plan.signatures[other] == plan.signatures[symbol] && is_plain(other) && plan.routes[symbol].iter().all(has)
     };
@@ -98,7 +105,7 @@ fn through_slices(results: usize, call: impl FnOnce(TokenStream) -> TokenStream)
 impl Emitter<'_> {
     fn name(&self, callee: Callee) -> Ident {
         match callee {
-            Callee::Symbol(symbol) => format_ident!("symbol_{}", self.leaders[symbol].0),
+            Callee::Symbol(symbol) => format_ident!("symbol_{}", self.representatives[symbol].0),
             Callee::Production(production) => format_ident!("production_{}", production.0),
         }
     }
@@ -108,11 +115,11 @@ impl Emitter<'_> {
         (signature.inherited.len(), signature.synthesized.len())
     }
 
-    fn arm(&self, leader: SymbolId) -> TokenStream {
-        let served = SymbolId::all(self.leaders.len())
-            .filter(|&symbol| self.leaders[symbol] == leader)
+    fn arm(&self, representative: SymbolId) -> TokenStream {
+        let served = SymbolId::all(self.representatives.len())
+            .filter(|&symbol| self.representatives[symbol] == representative)
             .map(|symbol| number(symbol.0));
-        let (name, (arguments, results)) = (self.name(Callee::Symbol(leader)), self.arities(leader));
+        let (name, (arguments, results)) = (self.name(Callee::Symbol(representative)), self.arities(representative));
         let (arguments, results) = (slots(0..arguments), names("r", results));
         quote!((#(#served)|*, &[#(#arguments),*], [#(#results),*]) => { let tree; (tree, #(*#results),*) = #name(cx, node #(, #arguments)*); tree })
     }
@@ -127,17 +134,17 @@ impl Emitter<'_> {
         );
         let mut arms = Vec::new();
         for route in &self.plan.routes[symbol] {
-            let way = match &route.way {
-                &Way::Direct(callee) => {
+            let dispatch = match &route.dispatch {
+                &Dispatch::Direct(callee) => {
                     let callee = self.name(callee);
                     quote!(#callee(cx, node #(, #arguments)*))
                 }
-                &Way::List(first) => self.list(first, &name, &arguments, results),
-                Way::Adapted(procedure) => self.procedure(procedure, None),
+                &Dispatch::List(first) => self.list(first, &name, &arguments, results),
+                Dispatch::Adapted(procedure) => self.procedure(procedure, None),
             };
             match route.productions.iter().map(|production| number(production.0)).collect::<Vec<_>>() {
-                none if none.is_empty() => otherwise = way,
-                productions => arms.push(quote!(#(#productions)|* => #way,)),
+                none if none.is_empty() => otherwise = dispatch,
+                productions => arms.push(quote!(#(#productions)|* => #dispatch,)),
             }
         }
         let mut body = quote!(match cx.nodes().production(node).0 { #(#arms)* _ => #otherwise });
@@ -200,13 +207,13 @@ impl Emitter<'_> {
         let steps = steps.chunk_by(|a, b| a.1 == b.1).map(|run| self.steps(run, &quote!(break 'visit #fail)));
         let (arguments, results) = (slots(0..procedure.arguments), slots(procedure.results.iter().copied()));
         let finish = match procedure.tree {
-            Yield::Same => quote!(),
-            Yield::Child => quote!(let tree = t0;),
-            Yield::Items(list) => {
+            ResultTree::Same => quote!(),
+            ResultTree::Child => quote!(let tree = t0;),
+            ResultTree::Items(list) => {
                 let (list, last) = (number(list.0), trees[1..].last().into_iter());
                 quote!(let tree = cx.build(ProductionId(#list), [t0 #(, #last)*]);)
             }
-            Yield::Node(production) => {
+            ResultTree::Node(production) => {
                 let (production, symbol) =
                     (number(production.0), symbol.filter(|_| self.goal == Goal::All).map(|symbol| number(symbol.0)));
                 let keep = symbol.map(|symbol| quote!(if cx.is_keeping() { cx.keep(SymbolId(#symbol), tree, &[#(#arguments),*], &[#(#results),*]); }));
@@ -252,11 +259,11 @@ impl Emitter<'_> {
         };
         let node = |child: usize| place(Place::Child(child)).0;
         match *step {
-            Step::Tie { reserved, cell, attribute: AttributeId(attribute) } => {
+            Step::FillCircular { reserved, cell, attribute: AttributeId(attribute) } => {
                 let cells = list(&[reserved, cell]);
                 quote!(cx.tie(node, AttributeId(#attribute), #(#cells),*);)
             }
-            Step::Claim { attribute: AttributeId(attribute), value, lazy, ref rule } => {
+            Step::CheckInvariant { attribute: AttributeId(attribute), value, lazy, ref rule } => {
                 let value = slot(value);
                 quote!(cx.claim(node, AttributeId(#attribute), #value, #lazy, #rule);)
             }

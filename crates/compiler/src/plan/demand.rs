@@ -9,14 +9,14 @@
 //! - Visits and `require`s are always needed, so the tree does not depend on what is asked for.
 //! - A cell is reserved if and only if it is later filled.
 
-use super::{Callee, Plan, Procedure, Slot, Step, Way};
+use super::procedure::{Callee, Dispatch, Plan, Procedure, Slot, Step};
 use crate::grammar::{Grammar, Side};
 use secateur_runtime::ids::SymbolId;
 use secateur_runtime::language::{Demand, Port, Signature};
 
 /// For a plan that has nothing to leave out.
 pub(super) fn mark_all_needed(plan: &mut Plan) {
-    let adapters = plan.routes.iter_mut().flatten().filter_map(|route| adapter(&mut route.way));
+    let adapters = plan.routes.iter_mut().flatten().filter_map(|route| adapter(&mut route.dispatch));
     for procedure in plan.procedures.iter_mut().chain(adapters) {
         procedure.needed_by = vec![Demand::ALL; procedure.steps.len()];
     }
@@ -35,15 +35,15 @@ pub(super) fn mark(grammar: &Grammar, plan: &mut Plan) -> Vec<Demand> {
     // Symbols with equal routes share their generated code, so the routes' marks go by attribute alone.
     let mut uniform = Analysis::new(grammar, &plan.signatures, |port| by_attribute[port.attribute]);
     for (symbol, routes) in SymbolId::all(plan.routes.len()).zip(&mut plan.routes) {
-        for procedure in routes.iter_mut().filter_map(|route| adapter(&mut route.way)) {
+        for procedure in routes.iter_mut().filter_map(|route| adapter(&mut route.dispatch)) {
             uniform.procedure(symbol, procedure);
         }
     }
     by_attribute
 }
 
-fn adapter(way: &mut Way) -> Option<&mut Procedure> {
-    if let Way::Adapted(procedure) = way { Some(procedure) } else { None }
+fn adapter(dispatch: &mut Dispatch) -> Option<&mut Procedure> {
+    if let Dispatch::Adapted(procedure) = dispatch { Some(procedure) } else { None }
 }
 
 /// Adds to `demand`, and says whether anything was new.
@@ -90,16 +90,16 @@ impl<'a> Analysis<'a> {
         }
         for (symbol, routes) in SymbolId::all(plan.routes.len()).zip(&mut plan.routes) {
             for route in routes {
-                match &mut route.way {
-                    &mut Way::Direct(callee) => {
+                match &mut route.dispatch {
+                    &mut Dispatch::Direct(callee) => {
                         let inner = self.symbol(callee);
                         let [arguments, results] =
                             [self.ports(inner, Side::Inherited), self.ports(symbol, Side::Synthesized)].map(Vec::from);
                         self.grow_ports(symbol, Side::Inherited, &arguments);
                         self.grow_ports(inner, Side::Synthesized, &results);
                     }
-                    Way::Adapted(procedure) => self.procedure(symbol, procedure),
-                    Way::List(_) => {}
+                    Dispatch::Adapted(procedure) => self.procedure(symbol, procedure),
+                    Dispatch::List(_) => {}
                 }
             }
         }
@@ -135,11 +135,13 @@ impl<'a> Analysis<'a> {
             | &Step::Ready { slot, value: from }
             | &Step::Force { slot, cell: from, .. }
             | &Step::Fill { reserved: slot, cell: from }
-            | &Step::Tie { reserved: slot, cell: from, .. } => return slots.need(&[from], slots.needed_by[slot]),
+            | &Step::FillCircular { reserved: slot, cell: from, .. } => {
+                return slots.need(&[from], slots.needed_by[slot]);
+            }
             Step::Call { slot, arguments, .. } | Step::Suspend { slot, arguments, .. } => {
                 return slots.need(arguments, slots.needed_by[*slot]);
             }
-            &Step::Claim { attribute, value, .. } => return slots.need(&[value], Demand::of([attribute])),
+            &Step::CheckInvariant { attribute, value, .. } => return slots.need(&[value], Demand::of([attribute])),
             Step::Require { arguments, .. } => return slots.need(arguments, Demand::PRUNING),
             Step::Visit { callee, arguments, results, .. } => (self.symbol(*callee), &arguments[..], results),
             Step::Graft { symbol, tree, arguments, results, .. } => {

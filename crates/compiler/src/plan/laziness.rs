@@ -3,14 +3,14 @@
 //! At first none is. An inherited attribute becomes lazy when some production cannot work it out
 //! before the visit to its child, and then so does all that depends on it, or on a deferred child.
 
-use crate::Errors;
 use crate::check::{AttributeSet, Dependencies};
+use crate::errors::Errors;
 use crate::grammar::{Child, Grammar, Operand, Place, Role, Side};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId};
 
 /// What a production could not have ready for the visit to one of its children.
-pub(super) struct Delay {
+pub(super) struct LateArguments {
     pub(super) production: ProductionId,
     pub(super) symbol: SymbolId,
     pub(super) attributes: AttributeSet,
@@ -51,7 +51,7 @@ impl Laziness {
         })
     }
 
-    pub(super) fn delay(&mut self, grammar: &Grammar, delays: &[Delay]) -> Result<(), Errors> {
+    pub(super) fn delay(&mut self, grammar: &Grammar, delays: &[LateArguments]) -> Result<(), Errors> {
         let grown = delays.iter().filter(|delay| self.late[delay.symbol].grow(delay.attributes)).count();
         if grown == 0 { Err(no_order(grammar, delays[0].production)) } else { Ok(()) }
     }
@@ -61,15 +61,15 @@ impl Laziness {
         let mut work: Vec<_> = grammar.production_ids().collect();
         while let Some(id) = work.pop() {
             let production = &grammar.productions[id];
-            let (late, mut reach) = (self.late[production.symbol], dependencies.reach(grammar, id));
+            let (late, mut graph) = (self.late[production.symbol], dependencies.graph(grammar, id));
             let is_visited = |child: &Child| !child.deferred && child.role != Role::Shared;
             for (index, symbol) in production.symbols().filter(|&(index, _)| is_visited(&production.children[index])) {
                 let is_late = |attribute: &AttributeId| {
-                    reach.of(Operand::Attribute(Place::Child(index), *attribute, Side::Inherited)).meets(late)
+                    graph.of(Operand::Attribute(Place::Child(index), *attribute, Side::Inherited)).meets(late)
                 };
                 let attributes: AttributeSet =
                     grammar.symbols[symbol].inherited.iter().copied().filter(is_late).collect();
-                let is_tree_late = production.children[index].tree().is_some_and(|tree| reach.of(tree).meets(late));
+                let is_tree_late = production.children[index].tree().is_some_and(|tree| graph.of(tree).meets(late));
                 if is_tree_late || attributes.meets(dependencies.of_ok(symbol)) {
                     return Err(no_order(grammar, id));
                 }

@@ -1,8 +1,9 @@
 //! Plans for a grammar whose rules cannot all be scheduled, such as one with a cycle. They serve the debugger.
 
-use super::{Plans, plan};
-use crate::Errors;
-use crate::check::Dependencies;
+use super::passes::plan;
+use super::procedure::Plans;
+use crate::check::non_circular;
+use crate::errors::Errors;
 use crate::expression::{Expression, Function};
 use crate::grammar::{Body, Grammar, Rule};
 use secateur_runtime::diagnostic::Span;
@@ -31,7 +32,7 @@ pub(crate) fn partial(
         if !replace(grammar, transparent, stub, is_blamed) && !replace(grammar, transparent, stub, |_| true) {
             break Err(errors);
         }
-        match Dependencies::new(grammar).and_then(|dependencies| plan(grammar, &dependencies, transparent, aliasing)) {
+        match non_circular(grammar).and_then(|dependencies| plan(grammar, &dependencies, transparent, aliasing)) {
             Ok(plans) => break Ok(Plans { is_partial: true, ..plans }),
             Err(more) => errors = more,
         }

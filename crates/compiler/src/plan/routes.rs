@@ -1,7 +1,8 @@
 //! How a visit to a symbol reaches the production that its node really has. The chain of copies
 //! through the transparent productions between the two collapses to its source.
 
-use super::{Callee, Held, Procedure, Route, Setting, Step, Way};
+use super::planner::Planner;
+use super::procedure::{Callee, Dispatch, Procedure, Route, Step, Stored};
 use crate::grammar::{Body, Item, Operand, Place, Production, Shape, Side};
 use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
 use secateur_runtime::language::{Port, Signature};
@@ -17,22 +18,23 @@ enum Source {
 }
 
 struct Router<'s> {
-    setting: &'s Setting<'s>,
+    planner: &'s Planner<'s>,
     signature: &'s Signature,
     seen: Vec<SymbolId>,
     routes: Vec<Route>,
 }
 
-pub(super) fn routes(setting: &Setting<'_>, symbol: SymbolId) -> Vec<Route> {
-    let declared = &setting.grammar.symbols[symbol];
+pub(super) fn routes(planner: &Planner<'_>, symbol: SymbolId) -> Vec<Route> {
+    let declared = &planner.grammar.symbols[symbol];
     if declared.shape == Shape::List {
-        let (looped, others) = declared.productions.split_at(if setting.is_looped(symbol) { 2 } else { 0 });
-        let in_loop = looped.first().map(|&first| Route { productions: looped.to_vec(), way: Way::List(first) });
-        let direct = |&id| Route { productions: vec![id], way: Way::Direct(Callee::Production(id)) };
+        let (looped, others) = declared.productions.split_at(if planner.is_looped(symbol) { 2 } else { 0 });
+        let in_loop =
+            looped.first().map(|&first| Route { productions: looped.to_vec(), dispatch: Dispatch::List(first) });
+        let direct = |&id| Route { productions: vec![id], dispatch: Dispatch::Direct(Callee::Production(id)) };
         return in_loop.into_iter().chain(others.iter().map(direct)).collect();
     }
-    let signature = &setting.signatures[symbol];
-    let mut router = Router { setting, signature, seen: Vec::new(), routes: Vec::new() };
+    let signature = &planner.signatures[symbol];
+    let mut router = Router { planner, signature, seen: Vec::new(), routes: Vec::new() };
     router.enter(symbol, &vec![Source::Node; signature.synthesized.len()]);
     router.routes
 }
@@ -49,7 +51,7 @@ fn through(production: &Production, attribute: AttributeId) -> Source {
 
 impl Router<'_> {
     fn enter(&mut self, symbol: SymbolId, sources: &[Source]) {
-        let grammar = self.setting.grammar;
+        let grammar = self.planner.grammar;
         if self.seen.contains(&symbol) {
             return;
         }
@@ -60,7 +62,7 @@ impl Router<'_> {
         }
         for &id in &declared.productions {
             let production = &grammar.productions[id];
-            if !self.setting.transparent[id] {
+            if !self.planner.transparent[id] {
                 self.add(&[id], Some((Callee::Production(id), symbol)), sources);
                 continue;
             }
@@ -84,32 +86,32 @@ impl Router<'_> {
             return;
         }
         let procedure = self.adapter(target, sources);
-        let way = match &procedure.steps[..] {
+        let dispatch = match &procedure.steps[..] {
             [Step::Visit { callee, arguments, results, .. }]
                 if arguments.iter().copied().eq(0..procedure.arguments)
                     && results.clone().eq(procedure.results.iter().copied()) =>
             {
-                Way::Direct(*callee)
+                Dispatch::Direct(*callee)
             }
-            _ => Way::Adapted(procedure),
+            _ => Dispatch::Adapted(procedure),
         };
-        self.routes.push(Route { productions: productions.to_vec(), way });
+        self.routes.push(Route { productions: productions.to_vec(), dispatch });
     }
 
     fn adapter(&self, target: Option<(Callee, SymbolId)>, sources: &[Source]) -> Procedure {
-        let (setting, outer) = (self.setting, self.signature);
+        let (planner, outer) = (self.planner, self.signature);
         let find = |ports: &[Port], first: usize, wanted: &Port| {
             let index =
                 ports.iter().position(|port| port.attribute == wanted.attribute).expect("a copy has its source");
-            Held { slot: first + index, lazy: ports[index].lazy }
+            Stored { slot: first + index, lazy: ports[index].lazy }
         };
-        let convert = |procedure: &mut Procedure, held, port: &Port| {
-            procedure.convert(held, port.lazy, setting.on_fault(true, port.decisive))
+        let convert = |procedure: &mut Procedure, stored, port: &Port| {
+            procedure.convert(stored, port.lazy, planner.on_fault(true, port.decisive))
         };
         let mut procedure = Procedure::with_arguments(outer.inherited.len());
         let (mut given, mut first) = (&[][..], 0);
         if let Some((callee, symbol)) = target {
-            let inner = &setting.signatures[symbol];
+            let inner = &planner.signatures[symbol];
             let arguments = inner
                 .inherited
                 .iter()
@@ -120,18 +122,18 @@ impl Router<'_> {
             procedure.steps.push(Step::Visit { place: Place::Parent, callee, arguments, results });
         }
         for (port, &source) in outer.synthesized.iter().zip(sources) {
-            let held = match source {
+            let stored = match source {
                 Source::Node => find(given, first, port),
                 Source::Inherited => find(&outer.inherited, 0, port),
                 Source::Initial(function) => {
-                    let fault = setting.on_fault(setting.grammar.functions[function].fallible, port.decisive);
-                    Held {
+                    let fault = planner.on_fault(planner.grammar.functions[function].fallible, port.decisive);
+                    Stored {
                         slot: procedure.define(|slot| Step::Call { slot, function, arguments: Vec::new(), fault }),
                         lazy: false,
                     }
                 }
             };
-            let result = convert(&mut procedure, held, port);
+            let result = convert(&mut procedure, stored, port);
             procedure.results.push(result);
         }
         procedure

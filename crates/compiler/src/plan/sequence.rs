@@ -1,6 +1,6 @@
 //! Whether an input can be visited while it is parsed, a stretch of its items at a time.
 
-use super::{Plan, Plans, Step, Way};
+use super::procedure::{Dispatch, Plan, Plans, ResultTree, Step};
 use crate::check::Derivations;
 use crate::grammar::{Grammar, Item, Production};
 use secateur_runtime::ids::{ProductionId, SymbolId};
@@ -26,10 +26,10 @@ pub fn sequence(grammar: &Grammar, derivations: &Derivations, plans: &Plans) -> 
     let is_plain = |plan: &Plan| {
         let Some(procedure) = plan.procedures.get(id.index()) else { return false };
         let count = |test: fn(&Step) -> bool| procedure.steps.iter().filter(|step| test(step)).count();
-        matches!(procedure.tree, super::Yield::Node(_))
+        matches!(procedure.tree, ResultTree::Node(_))
             && count(|step| matches!(step, Step::Visit { .. })) == 1
             && count(|step| matches!(step, Step::Subtree { .. } | Step::CopySubtree { .. })) == 0
-            && plan.routes[list].first().is_some_and(|route| matches!(route.way, Way::List(_)))
+            && plan.routes[list].first().is_some_and(|route| matches!(route.dispatch, Dispatch::List(_)))
     };
     (start.recovery.is_none() && is_apart && is_plain(&plans.pruning) && is_plain(&plans.complete)).then_some(id)
 }

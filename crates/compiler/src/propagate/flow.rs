@@ -97,17 +97,18 @@ impl Flow {
     /// The rule for what the children give, with `added`.
     pub(super) fn after_children(&self, grammar: &Grammar, production: &Production, added: Vec<Operand>) -> Derived {
         let attribute = &grammar.attributes[self.id];
-        let givers = production.givers().filter(|&(_, symbol)| self.sources[symbol]);
-        let givers: Vec<Operand> = givers.map(|(index, _)| self.at(Place::Child(index), Side::Synthesized)).collect();
+        let contributors = production.contributors().filter(|&(_, symbol)| self.sources[symbol]);
+        let contributors: Vec<Operand> =
+            contributors.map(|(index, _)| self.at(Place::Child(index), Side::Synthesized)).collect();
         for source in &attribute.scheme.out {
             let operands = match (source, attribute.initial) {
                 (Source::Start, Some(initial)) => return Ok((Body::Call(initial), Vec::new())),
                 (Source::Parent, _) => vec![self.head(production)],
-                (Source::First, _) => Vec::from_iter(givers.first().copied()),
-                (Source::Last, _) => Vec::from_iter(givers.last().copied()),
+                (Source::First, _) => Vec::from_iter(contributors.first().copied()),
+                (Source::Last, _) => Vec::from_iter(contributors.last().copied()),
                 // Descendants come in the order in which they begin.
-                (Source::Children, _) if attribute.remote.is_some() => [&added[..], &givers].concat(),
-                (Source::Children, _) => [&givers[..], &added].concat(),
+                (Source::Children, _) if attribute.remote.is_some() => [&added[..], &contributors].concat(),
+                (Source::Children, _) => [&contributors[..], &added].concat(),
                 _ => Vec::new(),
             };
             match (operands.len(), attribute.combine) {

@@ -13,8 +13,8 @@
 mod flow;
 mod redundancy;
 
-use crate::Errors;
 use crate::check::Samples;
+use crate::errors::Errors;
 use crate::grammar::{Grammar, Operand, Place, Rule, Shape, Side, Target};
 use flow::Flow;
 use hashbrown::HashMap;
@@ -65,7 +65,7 @@ pub fn propagate(grammar: &mut Grammar) -> Result<(), Errors> {
         let symbol = &mut propagator.grammar.symbols[symbol];
         if side == Side::Inherited { &mut symbol.inherited } else { &mut symbol.synthesized }.push(attribute);
     }
-    crate::unless_any(propagator.errors, ())
+    crate::errors::unless_any(propagator.errors, ())
 }
 
 impl Propagator<'_> {
@@ -108,7 +108,7 @@ impl Propagator<'_> {
                 if flow.derive(grammar, production, Place::Parent).is_err() {
                     return false;
                 }
-                let sources = production.givers().map(|(_, child)| child).filter(|&child| flow.sources[child]);
+                let sources = production.contributors().map(|(_, child)| child).filter(|&child| flow.sources[child]);
                 work.extend(sources.filter(|&child| !std::mem::replace(&mut seen[child], true)));
             }
         }

@@ -1,7 +1,7 @@
 //! Written rules that the propagator would have made.
 
 use super::flow::Flow;
-use crate::Errors;
+use crate::errors::Errors;
 use crate::grammar::{Body, Grammar, Operand, Production, Rule, Side};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{AttributeId, ProductionId};

@@ -2,7 +2,7 @@
 
 use super::ast::{self, Atom, Condition, Element, Item, Role, Selector, Type, Word};
 use super::expressions::{expression, rules};
-use super::{Children, Node, Parsed, Rule};
+use super::pairs::{Children, Node, Parsed, Rule};
 use secateur_runtime::language::Gap;
 
 pub(super) fn item(node: Node<'_>) -> Parsed<Item> {

@@ -1,7 +1,7 @@
 //! Rules and expressions, from pest's tree.
 
 use super::ast::{self, Action, Arm, Case, Expression, Fragment, Reach, Term, Word};
-use super::{Children, Node, Parsed, Rule, unescape};
+use super::pairs::{Children, Node, Parsed, Rule, unescape};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::value::Value;
 use std::iter::Peekable;

@@ -7,8 +7,8 @@
 
 use super::rules::{Column, Part, Rules};
 use crate::check::closing_brackets;
-use crate::desugar::MAX_TERMINALS;
 use crate::grammar::Grammar;
+use crate::grammar::MAX_TERMINALS;
 use hashbrown::HashMap;
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::{StateId, SymbolId, TerminalId};
@@ -56,7 +56,7 @@ pub(super) struct Item {
 
 /// A nonterminal in the closure of a core, and what can follow it there.
 #[derive(Default)]
-struct Closed {
+struct ClosureEntry {
     always: Terminals,
     /// The items of the kernel whose lookaheads can follow it too.
     after: SmallVec<[usize; 2]>,
@@ -74,7 +74,7 @@ struct Core {
     kernel: Vec<Item>,
     /// The symbol that leads to it.
     part: Option<Part>,
-    closure: Vec<Closed>,
+    closure: Vec<ClosureEntry>,
     edges: Vec<Edge>,
     states: Vec<usize>,
 }
@@ -101,7 +101,7 @@ struct Builder<'b> {
 }
 
 /// A state while its lookaheads still grow.
-struct Draft {
+struct GrowingState {
     core: usize,
     lookaheads: Vec<Terminals>,
     next: Vec<usize>,
@@ -194,8 +194,8 @@ impl Builder<'_> {
     }
 
     /// The closure of a kernel. `places` is scratch space, with no column in it before or after.
-    fn close(&self, kernel: &[Item], places: &mut [usize]) -> (Vec<Column>, Vec<Closed>) {
-        let (mut columns, mut closure) = (Vec::new(), Vec::<Closed>::new());
+    fn close(&self, kernel: &[Item], places: &mut [usize]) -> (Vec<Column>, Vec<ClosureEntry>) {
+        let (mut columns, mut closure) = (Vec::new(), Vec::<ClosureEntry>::new());
         // Each is a nonterminal, and one in the closure that can consist of it alone.
         let mut units = Vec::new();
         let mut work: Vec<(&[Part], Result<usize, usize>)> = kernel
@@ -209,7 +209,7 @@ impl Builder<'_> {
                 places[column.index()] = columns.len();
                 work.extend(self.by_column[column].iter().map(|&rule| (self.right(rule as u32), Err(columns.len()))));
                 columns.push(column);
-                closure.push(Closed::default());
+                closure.push(ClosureEntry::default());
             }
             let place = places[column.index()];
             match (rest.get(1), source) {
@@ -232,9 +232,9 @@ impl Builder<'_> {
         (columns, closure)
     }
 
-    fn build_states(&mut self) -> Result<Vec<Draft>, Diagnostic> {
-        let draft = |core, lookaheads| Draft { core, lookaheads, next: Vec::new(), waiting: true };
-        let mut drafts: Vec<Draft> =
+    fn build_states(&mut self) -> Result<Vec<GrowingState>, Diagnostic> {
+        let draft = |core, lookaheads| GrowingState { core, lookaheads, next: Vec::new(), waiting: true };
+        let mut drafts: Vec<GrowingState> =
             (0..self.entries.len()).map(|core| draft(core, vec![Terminals::of(TerminalId::END)])).collect();
         let mut queue: VecDeque<usize> = (0..drafts.len()).collect();
         let (mut sources, mut wanted) = (Vec::new(), Vec::new());
@@ -260,7 +260,7 @@ impl Builder<'_> {
                     self.cores[next_core].states.push(next);
                     queue.push_back(next);
                 }
-                let Draft { lookaheads, waiting, .. } = &mut drafts[next];
+                let GrowingState { lookaheads, waiting, .. } = &mut drafts[next];
                 if lookaheads.iter_mut().zip(&wanted).fold(false, |grown, (set, more)| set.grow(more) | grown)
                     && !std::mem::replace(waiting, true)
                 {
@@ -276,7 +276,7 @@ impl Builder<'_> {
     }
 
     /// Keeps the states that can still be reached.
-    fn finish(&self, drafts: &[Draft]) -> Automaton {
+    fn finish(&self, drafts: &[GrowingState]) -> Automaton {
         let mut order: Vec<usize> = (0..self.entries.len()).collect();
         let mut numbers: Vec<Option<StateId>> =
             (0..drafts.len()).map(|index| (index < order.len()).then(|| Automaton::entry(index))).collect();

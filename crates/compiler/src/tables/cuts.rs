@@ -38,7 +38,7 @@ fn reads(
 ) -> Option<()> {
     if let Body::Call(function) | Body::Combine(function) = rule.body {
         let function = &grammar.functions[function];
-        (!function.fallible && !function.dialectal).then_some(())?;
+        (!function.fallible && !function.needs_source).then_some(())?;
     }
     rule.operands.iter().try_for_each(|&operand| match (production.definition(operand), operand) {
         (Some(rule), _) if found.len() < MAX_NEW_RULES => reads(grammar, production, rule, found),

@@ -4,6 +4,16 @@
 //! transparent production, the state below is known, and so is where that reduction leads. The row
 //! holds, for each lookahead, the state and the action at the end of that chain. A state that can do
 //! nothing else reduces by default, and so needs no row of its own.
+//!
+//! Invariants:
+//! - Row `n` is state `n`, for each state. The rows for chains come after those. Row 0 is never led to, so
+//!   0 can mean that a row is not worked out yet.
+//! - A chain's row is numbered after every row that it leads on to, so its cells can be copied from theirs.
+//!   Chains end, since no symbol can consist of itself alone.
+//! - A chain is followed only through cells with one move. A conflict always reaches the parser.
+//! - An action is one 16-bit number: first the rows, to shift to; then the reductions; then the specials. So
+//!   all rows and reductions are counted before the first special is numbered.
+//! - Cells are built row by row, and stored terminal by terminal.
 
 use super::automaton::{Automaton, State, opening, too_large};
 use super::overlay::Overlay;
@@ -12,8 +22,7 @@ use crate::check::closing_brackets;
 use crate::grammar::{Grammar, Item, Shape};
 use hashbrown::HashMap;
 use secateur_runtime::diagnostic::Diagnostic;
-use secateur_runtime::ids::RowId;
-use secateur_runtime::ids::{StateId, SymbolId, TerminalId};
+use secateur_runtime::ids::{RowId, StateId, SymbolId, TerminalId};
 use secateur_runtime::language::{Build, Entry, ParseTables, Recovery, Reduction, Special};
 use smallvec::SmallVec;
 use std::hash::Hash;
@@ -49,7 +58,7 @@ impl<T: Clone + Eq + Hash> Numbering<T> {
 }
 
 /// A state, and the row that each of its transparent reductions leads to.
-type Shortcut = (StateId, SmallVec<[(Column, usize); 2]>);
+type ChainRow = (StateId, SmallVec<[(Column, usize); 2]>);
 
 struct Layout<'l> {
     grammar: &'l Grammar,
@@ -58,10 +67,11 @@ struct Layout<'l> {
     /// For each state and terminal.
     moves: Vec<Vec<Moves>>,
     /// For each state, the columns of the transparent reductions that are the only move in some cell.
-    passes: Vec<SmallVec<[Column; 2]>>,
-    shortcuts: Numbering<Shortcut>,
+    unit_columns: Vec<SmallVec<[Column; 2]>>,
+    chain_rows: Numbering<ChainRow>,
 }
 
+/// The moves of a state for each terminal. A contextual keyword has those of its name too.
 fn moves(grammar: &Grammar, rules: &Rules, state: &State) -> Vec<Moves> {
     let mut row = vec![Moves::new(); grammar.tokens.terminals.len()];
     for &(part, next) in &state.edges {
@@ -99,10 +109,10 @@ pub(super) fn lay_out(
 ) -> Result<ParseTables, Diagnostic> {
     let states = &automaton.states;
     let moves = states.iter().map(|state| moves(grammar, rules, state)).collect();
-    let mut layout = Layout { grammar, rules, states, moves, passes: Vec::new(), shortcuts: Numbering::new() };
-    layout.passes = layout.moves.iter().map(|row| layout.passes_in(row)).collect();
+    let mut layout = Layout { grammar, rules, states, moves, unit_columns: Vec::new(), chain_rows: Numbering::new() };
+    layout.unit_columns = layout.moves.iter().map(|row| layout.unit_columns_in(row)).collect();
     let targets: Vec<Vec<usize>> = states.iter().map(|state| layout.rows_after(state)).collect();
-    let rows = states.len() + layout.shortcuts.items.len();
+    let rows = states.len() + layout.chain_rows.items.len();
     let mut encoder = Encoder::new(&layout, rows);
     let cells = encoder.cells(&targets);
     if rows + encoder.reductions.items.len() + encoder.specials.items.len() > usize::from(u16::MAX) {
@@ -149,13 +159,13 @@ pub(super) fn lay_out(
 
 impl Layout<'_> {
     /// The column of the transparent reduction that is the only move.
-    fn pass(&self, moves: &[Move]) -> Option<Column> {
+    fn unit_column(&self, moves: &[Move]) -> Option<Column> {
         let &[Move::Reduce(rule)] = moves else { return None };
         Some(&self.rules.rules[rule]).filter(|rule| rule.build == Build::Pass).map(|rule| rule.left)
     }
 
-    fn passes_in(&self, row: &[Moves]) -> SmallVec<[Column; 2]> {
-        let mut columns: SmallVec<[Column; 2]> = row.iter().filter_map(|moves| self.pass(moves)).collect();
+    fn unit_columns_in(&self, row: &[Moves]) -> SmallVec<[Column; 2]> {
+        let mut columns: SmallVec<[Column; 2]> = row.iter().filter_map(|moves| self.unit_column(moves)).collect();
         columns.sort_unstable();
         columns.dedup();
         columns
@@ -168,23 +178,24 @@ impl Layout<'_> {
         rows
     }
 
+    /// `rows` remembers the results for the edges of `state`.
     fn row_after(&mut self, state: &State, edge: usize, rows: &mut [usize]) -> usize {
         let next = state.edges[edge].1;
         if rows[edge] == 0 {
-            let passes = self.passes[next].clone();
+            let unit_columns = self.unit_columns[next].clone();
             let onward = |column| Some((column, self.row_after(state, find_edge(state, Part::Column(column))?, rows)));
-            let onward: SmallVec<_> = passes.into_iter().filter_map(onward).collect();
+            let onward: SmallVec<_> = unit_columns.into_iter().filter_map(onward).collect();
             rows[edge] = match onward[..] {
                 [] => next.index(),
-                [(_, row)] if self.only_passes(next) => row,
-                _ => self.states.len() + self.shortcuts.number((next, onward)),
+                [(_, row)] if self.only_reduces_unit(next) => row,
+                _ => self.states.len() + self.chain_rows.number((next, onward)),
             };
         }
         rows[edge]
     }
 
     /// Whether a state can do nothing but one transparent reduction, which no lookahead forbids.
-    fn only_passes(&self, state: StateId) -> bool {
+    fn only_reduces_unit(&self, state: StateId) -> bool {
         let [(item, _)] = &self.states[state].kernel[..] else { return false };
         self.grammar.productions[self.rules.rules[item.rule as usize].production].not_before.is_empty()
     }
@@ -257,6 +268,7 @@ impl<'e> Encoder<'e> {
         }
     }
 
+    /// The cells, row by row. `targets` has the row that each edge of each state leads to.
     fn cells(&mut self, targets: &[Vec<usize>]) -> Vec<u32> {
         let layout = self.layout;
         let (width, error) = (layout.grammar.tokens.terminals.len(), self.special(Special::Error));
@@ -274,10 +286,11 @@ impl<'e> Encoder<'e> {
                 cells.push((index as u32) << 16 | u32::from(action));
             }
         }
-        for (state, onward) in &layout.shortcuts.items {
+        for (state, onward) in &layout.chain_rows.items {
             for (terminal, moves) in layout.moves[*state].iter().enumerate() {
-                let pass = layout.pass(moves).and_then(|column| onward.iter().find(|known| known.0 == column));
-                cells.push(cells[pass.map_or(state.index(), |known| known.1) * width + terminal]);
+                let unit_column =
+                    layout.unit_column(moves).and_then(|column| onward.iter().find(|known| known.0 == column));
+                cells.push(cells[unit_column.map_or(state.index(), |known| known.1) * width + terminal]);
             }
         }
         cells

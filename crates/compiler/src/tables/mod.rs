@@ -10,9 +10,10 @@ mod rules;
 pub use lexer::{Matcher, lexicon};
 
 use crate::check::Derivations;
-use crate::desugar::MAX_TERMINALS;
+use crate::errors::Errors;
 use crate::grammar::Grammar;
-use crate::{Errors, Optimizations};
+use crate::grammar::MAX_TERMINALS;
+use crate::options::Optimizations;
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::TerminalId;
 use secateur_runtime::language::ParseTables;

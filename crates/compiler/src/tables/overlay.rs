@@ -1,5 +1,8 @@
 //! Sparse columns laid over each other, each shifted so that no two entries meet. A short run pays for
-//! every page of a table that it touches, so the size counts.
+//! every page of a table that it touches, so the size counts. This is row displacement.
+//!
+//! Invariant: `offsets[column] + index` is within both arrays for every index below the height, and `owners`
+//! holds `column` there if and only if the column has that entry. So a reader needs no other test.
 
 /// The columns of a table in one array.
 pub(super) struct Overlay {

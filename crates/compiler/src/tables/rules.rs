@@ -2,8 +2,8 @@
 //! once for each choice of the children that are absent or empty.
 
 use crate::check::{Derivations, closing_brackets};
-use crate::desugar::{MAX_VARIANTS, too_many_options};
 use crate::grammar::{Grammar, Item, Shape};
+use crate::grammar::{MAX_VARIANTS, too_many_options};
 use petgraph::graph::{DiGraph, NodeIndex};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::{ProductionId, SymbolId, TerminalId};

@@ -34,22 +34,11 @@ mod logging {
 }
 
 fn add_logging(expression: &mut Expression) {
-    let parts = match expression {
-        Expression::Native(native, parts) => {
-            let is_prelude = native.path.starts_with("secateur_runtime");
-            *native = logging::NATIVES.iter().find(|own| is_prelude && own.name() == native.name()).unwrap_or(native);
-            &mut parts[..]
+    expression.rewrite(&mut |part| {
+        if let Expression::Native(native, _) = part {
+            *native = logging::NATIVES.iter().find(|own| native.is_builtin(own.name())).unwrap_or(native);
         }
-        Expression::Let(_, parts) => &mut parts[..],
-        Expression::If(parts) => &mut parts[..],
-        Expression::Is(part, _) | Expression::Field(part, _) => std::slice::from_mut(&mut **part),
-        Expression::Construct(_, parts)
-        | Expression::List(parts)
-        | Expression::Map(parts)
-        | Expression::Call(_, parts) => parts,
-        _ => &mut [],
-    };
-    parts.iter_mut().for_each(add_logging);
+    });
 }
 
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! The tokens of a language.
 
-use super::{Table, Text};
+use super::storage::{Table, Text};
 use crate::ids::TerminalId;
 
 /// The features that a dialect turns on, one bit each.

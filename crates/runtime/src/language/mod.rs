@@ -3,20 +3,17 @@
 
 mod lexicon;
 mod semantics;
+mod storage;
 mod syntax;
 mod tables;
 mod templates;
 
 pub use lexicon::*;
 pub use semantics::*;
+pub use storage::*;
 pub use syntax::*;
 pub use tables::*;
 pub use templates::*;
-
-/// A table that is either static data or owned.
-pub type Table<T> = std::borrow::Cow<'static, [T]>;
-/// A string that is either static data or owned.
-pub type Text = std::borrow::Cow<'static, str>;
 
 /// A compiled grammar, less its rules.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! Attributes and their types, and what a visit to each symbol takes and gives.
 
-use super::{Table, Text};
+use super::storage::{Table, Text};
 use crate::ids::{AttributeId, FunctionId, TypeId};
 
 /// A field of a record or of a variant.

@@ -1,6 +1,7 @@
 //! Symbols and productions, as forests, trees and the printer need them.
 
-use super::{Table, Template, Text};
+use super::storage::{Table, Text};
+use super::templates::Template;
 use crate::ids::{ProductionId, SymbolId, TerminalId};
 
 /// What kind of production it is.

@@ -1,6 +1,6 @@
 //! The LR automaton, laid out for the parser's inner loop.
 
-use super::Table;
+use super::storage::Table;
 use crate::ids::{ProductionId, RowId, StateId, SymbolId, TerminalId};
 
 /// What a reduction builds.

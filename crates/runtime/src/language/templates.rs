@@ -1,6 +1,6 @@
 //! Templates: text of the object language with holes, parsed when the grammar is compiled.
 
-use super::{Table, Text};
+use super::storage::{Table, Text};
 use crate::ids::TerminalId;
 
 /// How a name is made fresh, so that it is still the same kind of token.

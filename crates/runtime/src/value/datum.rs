@@ -1,6 +1,6 @@
 //! Values that own their parts, and so outlive the evaluation.
 
-use super::Value;
+use super::word::Value;
 use crate::diagnostic::Span;
 use crate::ids::{TokenId, TypeId};
 use crate::language::{Type, Variant};

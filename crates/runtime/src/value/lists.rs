@@ -1,6 +1,7 @@
 //! Lists as ropes: joining two takes constant time, which bottom-up attributes do at every node.
 
-use super::{Object, Store, Value};
+use super::store::Store;
+use super::word::{Object, Value};
 use smallvec::SmallVec;
 
 /// The most items that a rule can loop over. Joining can make a list of any length in a few steps.

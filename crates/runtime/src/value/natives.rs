@@ -1,7 +1,8 @@
 //! The operators of the rule language and the `extern` functions of its prelude.
 
 use super::lists::Items;
-use super::{Object, Store, Value};
+use super::store::Store;
+use super::word::{Object, Value};
 use crate::diagnostic::Span;
 use crate::ids::TokenId;
 use std::cmp::Ordering;

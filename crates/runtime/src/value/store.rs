@@ -1,7 +1,7 @@
 //! What a rule can reach: an arena for its results, the tokens and the dialect. Never the forest.
 
-use super::maps::Indexes;
-use super::{Object, Value};
+use super::map_index::Indexes;
+use super::word::{Object, Value};
 use crate::language::Features;
 use crate::lexer::Tokens;
 use bumpalo::Bump;

@@ -1,7 +1,8 @@
 //! Trees as values. One is a template with the values for its holes, a node of the current forest,
 //! or a copy of such a node, which can outlive the forest.
 
-use super::{Object, Store, Value};
+use super::store::Store;
+use super::word::{Object, Value};
 use crate::forest::{Forest, Nodes, Ref};
 use crate::ids::{ProductionId, TokenId};
 use crate::language::{Filling, Template};

@@ -1,8 +1,7 @@
-//! A whole number or a reference in one word, so that attributes travel in registers.
+//! A whole number or a reference in one word, so that attributes travel in registers; and what it refers to.
 
 #![allow(unsafe_code)]
 
-use super::Object;
 use std::marker::PhantomData;
 
 /// A value of the rule language.
@@ -11,6 +10,63 @@ use std::marker::PhantomData;
 /// Otherwise it is a number shifted left by one, and is never dereferenced.
 #[derive(Clone, Copy)]
 pub struct Value<'a>(*const u8, PhantomData<&'a Object<'a>>);
+
+/// A value that does not fit in a word. It lives in an arena or in static data, and never changes.
+#[derive(Debug)]
+pub enum Object<'a> {
+    /// A floating-point number.
+    Float(f64),
+    /// A string.
+    Text(&'a str),
+    /// A record or a variant with up to three fields, in place.
+    Small {
+        /// Which variant.
+        tag: u32,
+        /// The fields, and zeros.
+        fields: [Value<'a>; 3],
+    },
+    /// A record or a variant with more fields.
+    Large {
+        /// Which variant.
+        tag: u32,
+        /// The fields.
+        fields: &'a [Value<'a>],
+    },
+    /// A list with one more item.
+    Push {
+        /// The items before it.
+        front: Value<'a>,
+        /// The item.
+        item: Value<'a>,
+        /// How many items there are in all.
+        length: usize,
+    },
+    /// Two lists joined, neither of them empty.
+    Join {
+        /// The first.
+        front: Value<'a>,
+        /// The second.
+        back: Value<'a>,
+        /// How many items there are in all.
+        length: usize,
+    },
+    /// A map with one more entry.
+    Binding(Binding<'a>),
+    /// A copy of a part of a forest.
+    Forest(&'a [u32]),
+}
+
+/// The newest entry of a map.
+#[derive(Debug)]
+pub struct Binding<'a> {
+    pub(super) key: Value<'a>,
+    pub(super) value: Value<'a>,
+    pub(super) rest: Option<&'a Binding<'a>>,
+    /// How many bindings the map has, hidden ones included.
+    pub(super) depth: u32,
+    /// Mostly differs between maps that share no binding. It only chooses the table to use.
+    pub(super) family: u32,
+}
 
 // SAFETY: a value is a number or a shared reference to an `Object`, which has no interior mutability.
 unsafe impl Send for Value<'_> {}

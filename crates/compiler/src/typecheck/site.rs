@@ -1,10 +1,10 @@
 //! What the names in a rule stand for.
 
-use super::expressions::Typed;
-use super::{Checked, Checker, Type};
+use super::checker::{Checked, Checker, Typed};
 use crate::expression::Expression;
 use crate::grammar::{Operand, Place, Production, Shape, Side};
 use crate::syntax::ast::Word;
+use crate::types::Type;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{AttributeId, ProductionId};
 
@@ -19,7 +19,7 @@ pub(super) enum Owner {
 }
 
 /// What the rules of a production can read, and what the current one has read.
-pub(super) struct Site {
+pub(super) struct RuleSite {
     pub(super) production: ProductionId,
     pub(super) owner: Owner,
     pub(super) locals: Vec<(Word, usize, Type)>,
@@ -28,7 +28,7 @@ pub(super) struct Site {
     pub(super) shared: Vec<(usize, Span)>,
 }
 
-impl Site {
+impl RuleSite {
     pub(super) fn new(production: ProductionId) -> Self {
         Self { production, owner: Owner::Production, locals: Vec::new(), operands: Vec::new(), shared: Vec::new() }
     }

@@ -1,15 +1,13 @@
 //! Operators and interpolation, which choose a function by the types of their operands.
 
-use super::expressions::{Scope, Typed};
-use super::{Checked, Type, native};
+use super::checker::{Checked, Typed};
+use super::lowering::{choice, native};
+use super::scope::Scope;
 use crate::expression::Expression;
 use crate::syntax::ast::{self, Word};
+use crate::types::Type;
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::value::Value;
-
-pub(super) fn choice(condition: Expression, first: Expression, second: Expression) -> Expression {
-    Expression::If(Box::new([condition, first, second]))
-}
 
 /// An operation on two sets, which is done now if both are known.
 fn set_operation(name: &str, sets: [Expression; 2]) -> Expression {

@@ -1,13 +1,14 @@
 //! Trees as values: templates, productions, computed children and forwarding.
 
-use super::expressions::{Scope, Typed};
-use super::site::{Site, add_local};
-use super::{Checked, Checker, Root, Type};
+use super::checker::{Checked, Checker, Typed};
+use super::scope::Scope;
+use super::site::{RuleSite, add_local};
+use crate::errors::unknown;
 use crate::expression::{Expression, Function, Loop};
 use crate::grammar::{Body, Child, Item, MAX_CHILDREN, Operand, Place, Production, Role, Shape, Side, Target};
+use crate::grammar::{Fragment, Hole, Template};
 use crate::syntax::ast::{self, Term, Word};
-use crate::template::{Fragment, Hole, Template};
-use crate::unknown;
+use crate::types::{Root, Type};
 use hashbrown::HashMap;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{FunctionId, ProductionId, SymbolId};
@@ -42,14 +43,14 @@ impl Checker<'_> {
     /// Adds a computed child, and gives the target and the body of the rule for its tree.
     pub(super) fn computed_child(
         &mut self,
-        site: &mut Site,
+        site: &mut RuleSite,
         name: &Word,
         value: &ast::Expression,
     ) -> Checked<(Target, Body)> {
         let production = &self.grammar.productions[site.production];
         let (index, forwards) = (production.children.len(), name.text == "forward");
         if let Some(known) = production.children.iter().find(|child| child.label.as_ref() == Some(&name.text)) {
-            return Err(crate::twice("child", name, known.span));
+            return Err(crate::errors::twice("child", name, known.span));
         }
         if index == MAX_CHILDREN {
             return Err(Diagnostic::error(name.span, format!("a production can have at most {MAX_CHILDREN} parts")));
@@ -73,7 +74,7 @@ impl Checker<'_> {
 
     /// Once a production has its rules: copies the children that can leave it as values, and shares
     /// those that its forward always holds, if they are written with `@` or no rule mentions them.
-    pub(super) fn settle_children(&mut self, site: &Site) -> Checked<()> {
+    pub(super) fn settle_children(&mut self, site: &RuleSite) -> Checked<()> {
         copy_escaping(&mut self.grammar.productions[site.production]);
         let production = &self.grammar.productions[site.production];
         let tree = production.forward.and_then(|index| production.children[index].tree());
@@ -112,9 +113,8 @@ impl Checker<'_> {
             (Operand::Local(_), Some(rule)) => {
                 let arguments: Vec<u32> = rule.operands.iter().map(|&read| self.held_by(production, read)).collect();
                 match rule.body {
-                    Body::Call(function) => {
-                        Holding { functions: &self.grammar.functions, known: HashMap::new() }.call(function, arguments)
-                    }
+                    Body::Call(function) => ChildrenHeld { functions: &self.grammar.functions, known: HashMap::new() }
+                        .call(function, arguments),
                     _ => arguments[0],
                 }
             }
@@ -124,12 +124,12 @@ impl Checker<'_> {
 }
 
 /// Works out which children the tree that a function gives is sure to hold, from those of its arguments.
-struct Holding<'h> {
+struct ChildrenHeld<'h> {
     functions: &'h [Function],
     known: HashMap<(FunctionId, Vec<u32>), u32>,
 }
 
-impl Holding<'_> {
+impl ChildrenHeld<'_> {
     /// A function that calls itself is first taken to hold all that it gets, and then less, until that is borne out.
     fn call(&mut self, id: FunctionId, arguments: Vec<u32>) -> u32 {
         let (function, key) = (&self.functions[id], (id, arguments));

@@ -1,21 +1,14 @@
 //! Constants. Each is checked when it is first used, so that they can be declared in any order.
 
-use super::expressions::{Scope, Typed};
-use super::{Callable, Callee, Checked, Checker, Type};
+use super::checker::{Callable, Callee, Checked, Checker, Constant, Typed};
+use super::scope::Scope;
 use crate::expression::{Expression, Function};
 use crate::syntax::ast::{self, Word};
+use crate::types::Type;
 use secateur_runtime::diagnostic::Diagnostic;
 
 /// The stack that the deepest expression takes to check, and the size of each further piece.
 const STACK: (usize, usize) = (8 << 20, 32 << 20);
-
-pub(super) enum Constant<'m> {
-    Unchecked(&'m ast::Constant),
-    /// Its value is being checked, so a use of it now closes a circle.
-    Checking(&'m Word),
-    /// What a use of it becomes: the value itself, or a call with no arguments.
-    Checked(Checked<Typed>),
-}
 
 impl Checker<'_> {
     pub(super) fn is_constant(&self, name: &Word) -> bool {

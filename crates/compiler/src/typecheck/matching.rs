@@ -1,11 +1,12 @@
 //! `match`, which becomes a chain of conditions.
 
-use super::expressions::{Scope, Typed};
-use super::operators::choice;
-use super::{Checked, Type};
+use super::checker::{Checked, Typed};
+use super::lowering::choice;
+use super::scope::Scope;
+use crate::errors::unknown;
 use crate::expression::Expression;
 use crate::syntax::ast::{self, Arm, Case, Word};
-use crate::unknown;
+use crate::types::Type;
 use secateur_runtime::diagnostic::{Diagnostic, Span, enumerate};
 
 /// The most cases of one `match`, since they nest.

@@ -1,12 +1,13 @@
 //! Folds and searches over lists. Their `=>` functions are no values: each becomes the step of a
 //! [`Loop`], in a function of its own that takes what the step reads from around it as further arguments.
 
-use super::expressions::{Scope, Typed};
-use super::operators::choice;
-use super::{Checked, Type, native};
+use super::checker::{Checked, Typed};
+use super::lowering::{choice, native};
+use super::scope::Scope;
+use crate::errors::unknown;
 use crate::expression::{Expression, Function, Loop};
 use crate::syntax::ast::{self, Term, Word};
-use crate::unknown;
+use crate::types::Type;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

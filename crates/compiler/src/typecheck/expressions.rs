@@ -1,63 +1,19 @@
 //! Checking expressions. The type that a place expects flows down, so that empty lists and maps
 //! need no annotation, and a token can stand for its name.
 
-use super::site::Site;
-use super::{Callable, Callee, Checked, Checker, Type, lists, native};
-use crate::expression::{Expression, Function};
+use super::checker::{Callable, Callee, Checked, Typed};
+use super::lists;
+use super::lowering::native;
+use super::scope::Scope;
+use crate::errors::unknown;
+use crate::expression::Expression;
 use crate::syntax::ast::{self, Term, Word};
-use crate::unknown;
+use crate::types::Type;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::TerminalId;
 use secateur_runtime::language::{self, Condition};
 
-pub(super) type Typed = (Expression, Type);
-
-/// The names that one function or rule can see.
-pub(super) struct Scope<'s, 'm> {
-    pub(super) checker: &'s mut Checker<'m>,
-    /// The production, for a rule.
-    pub(super) site: Option<&'s mut Site>,
-    /// Parameters and variables, the innermost last.
-    pub(super) names: Vec<(String, Typed)>,
-    pub(super) variables: usize,
-    /// The type parameters of the function that stand only for sets of flags.
-    pub(super) sets: Vec<usize>,
-}
-
-impl<'s, 'm> Scope<'s, 'm> {
-    pub(super) fn new(checker: &'s mut Checker<'m>, site: Option<&'s mut Site>) -> Self {
-        Self { checker, site, names: Vec::new(), variables: 0, sets: Vec::new() }
-    }
-
-    pub(super) fn function(
-        mut self,
-        parameters: impl Iterator<Item = (String, Type)>,
-        body: &ast::Expression,
-        result: &Type,
-    ) -> Checked<Function> {
-        self.names.extend(parameters.enumerate().map(|(index, (name, ty))| (name, (Expression::Argument(index), ty))));
-        let body = self.check(body, result)?.0;
-        Ok(Function::new(self.names.len(), self.variables, body))
-    }
-
-    pub(super) fn show(&self, ty: &Type) -> String {
-        format!("`{}`", ty.show(&self.checker.grammar.data))
-    }
-
-    /// Whether its values are sets of flags.
-    pub(super) fn is_set(&self, ty: &Type) -> bool {
-        match ty {
-            Type::Flags(_) | Type::Empty => true,
-            Type::Parameter(index) => self.sets.contains(index),
-            _ => false,
-        }
-    }
-
-    pub(super) fn new_variable(&mut self) -> usize {
-        self.variables += 1;
-        self.variables - 1
-    }
-
+impl Scope<'_, '_> {
     /// Checks that an expression has the type `expected`, whose unknown parts it fills in.
     pub(super) fn check(&mut self, expression: &ast::Expression, expected: &Type) -> Checked<Typed> {
         let found = self.infer(expression, expected)?;

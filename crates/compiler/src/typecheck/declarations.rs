@@ -1,15 +1,14 @@
 //! Types, functions and attributes: first their names and types, then their expressions.
 
-use super::constants::Constant;
-use super::expressions::Scope;
-use super::rules::Rank;
-use super::{Callable, Callee, Checked, Checker, Data, DataId, Type, Variant};
+use super::checker::{Callable, Callee, Checked, Checker, Constant, Rank};
+use super::scope::Scope;
+use crate::errors::{Errors, twice, unknown};
 use crate::expression::{Expression, Function};
 use crate::grammar::Attribute;
 use crate::modules::Modules;
 use crate::scheme::Scheme;
 use crate::syntax::ast::{self, Item, Term, Word};
-use crate::{Errors, twice, unknown};
+use crate::types::{Data, DataId, Type, Variant};
 use secateur_runtime::diagnostic::Diagnostic;
 use secateur_runtime::ids::{AttributeId, FileId, FunctionId};
 use secateur_runtime::value::natives::NATIVES;
@@ -43,7 +42,7 @@ impl<'m> Checker<'m> {
         }
         errors.extend(self.declare_aliases(modules));
         errors.extend(modules.items().filter_map(|item| self.declare_name(item).err()));
-        crate::unless_any(std::mem::take(&mut errors), ())?;
+        crate::errors::unless_any(std::mem::take(&mut errors), ())?;
         for declaration in &modules.declarations {
             let result = match &declaration.item {
                 Item::Data { name, variants, .. } => self.declare_variants(name, variants),
@@ -57,7 +56,7 @@ impl<'m> Checker<'m> {
             };
             errors.extend(result.err());
         }
-        crate::unless_any(errors, ())
+        crate::errors::unless_any(errors, ())
     }
 
     fn declare_name(&mut self, item: &'m Item) -> Checked<()> {

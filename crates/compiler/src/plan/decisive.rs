@@ -6,13 +6,13 @@ use crate::grammar::{Child, Grammar, Operand, Place, Side};
 use hashbrown::HashSet;
 use secateur_runtime::ids::{ProductionId, SymbolId};
 
-pub(super) struct Liveness {
+pub(super) struct Decisive {
     /// For each symbol, its inherited and its synthesized ones.
     attributes: Vec<[AttributeSet; 2]>,
     values: HashSet<(ProductionId, Operand)>,
 }
 
-impl Liveness {
+impl Decisive {
     pub(super) fn new(grammar: &Grammar) -> Self {
         let uses = grammar.attributed_uses();
         let mut live = Self { attributes: vec![Default::default(); grammar.symbols.len()], values: HashSet::new() };

@@ -1,13 +1,15 @@
 //! Remote references. Each becomes an attribute that no rule can name: a top-down one that starts
 //! at the enclosing symbols, or a bottom-up one to which the descendants add.
 
-use super::expressions::{Scope, Typed};
+use super::checker::{Checked, Checker, Typed};
+use super::lowering::native;
+use super::scope::Scope;
 use super::site::add_local;
-use super::{Checked, Checker, Type, native};
+use crate::errors::unknown;
 use crate::expression::{Expression, Function};
 use crate::grammar::{Attribute, Body, Operand, Origin, Place, Remote, Rule, Shape, Side, Target, Unique};
 use crate::syntax::ast::{self, Reach, Word};
-use crate::unknown;
+use crate::types::Type;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{AttributeId, SymbolId};
 

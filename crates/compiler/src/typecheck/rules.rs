@@ -1,25 +1,17 @@
 //! The written rules of a production.
 
-use super::expressions::Scope;
+use super::checker::{Checked, Checker, Rank};
 use super::remote::written_symbol;
-use super::site::{Owner, Site, add_local};
-use super::{Checked, Checker, Type};
+use super::scope::Scope;
+use super::site::{Owner, RuleSite, add_local};
+use crate::errors::{Errors, twice, unknown};
 use crate::expression::{Expression, Function};
 use crate::grammar::{Body, Operand, Place, Production, Role, Rule, Shape, Side, Target};
 use crate::syntax::ast::{self, Action, Word};
-use crate::{Errors, twice, unknown};
+use crate::types::Type;
 use hashbrown::HashMap;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
-
-/// Of two rules for one attribute, the one whose rank comes first counts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Rank {
-    Written,
-    Default,
-    Symbol,
-    Class,
-}
 
 /// The most operands of a rule, so that they fit a mask.
 const MAX_OPERANDS: usize = 64;
@@ -34,10 +26,10 @@ impl<'m> Checker<'m> {
 
     /// Adds the rules that are written on a production, and those of its symbol and its children.
     pub(super) fn production(&mut self, id: ProductionId, rules: &[&ast::Rule], errors: &mut Errors) {
-        let (mut site, mut ranks) = (Site::new(id), HashMap::new());
+        let (mut site, mut ranks) = (RuleSite::new(id), HashMap::new());
         let (defaults, firm): (Vec<&ast::Rule>, _) =
             rules.iter().partition(|rule| matches!(rule.action, Action::Assign { default: true, .. }));
-        let mut add = |this: &mut Self, site: &mut Site, rank, rules: &[&ast::Rule]| {
+        let mut add = |this: &mut Self, site: &mut RuleSite, rank, rules: &[&ast::Rule]| {
             errors.extend(this.block(site, rank, rules, &mut ranks));
         };
         add(self, &mut site, Rank::Written, &firm);
@@ -45,7 +37,7 @@ impl<'m> Checker<'m> {
         let symbol = self.grammar.productions[id].symbol;
         for (rank, rules) in self.rules_on(symbol, false) {
             let (first, mut site) =
-                (self.grammar.productions[id].rules.len(), Site { owner: Owner::Symbol, ..Site::new(id) });
+                (self.grammar.productions[id].rules.len(), RuleSite { owner: Owner::Symbol, ..RuleSite::new(id) });
             add(self, &mut site, rank, &rules);
             drop_unread(&mut self.grammar.productions[id], first, &site);
         }
@@ -60,7 +52,7 @@ impl<'m> Checker<'m> {
             for (rank, rules) in
                 written_symbol(&self.grammar, child).map_or(Vec::new(), |child| self.rules_on(child, true))
             {
-                add(self, &mut Site { owner: Owner::Child(index), ..Site::new(id) }, rank, &rules);
+                add(self, &mut RuleSite { owner: Owner::Child(index), ..RuleSite::new(id) }, rank, &rules);
             }
         }
         errors.extend(settled.err());
@@ -80,7 +72,7 @@ impl<'m> Checker<'m> {
     /// Adds the rules, less those for which one of a higher rank is there.
     fn block(
         &mut self,
-        site: &mut Site,
+        site: &mut RuleSite,
         rank: Rank,
         rules: &[&ast::Rule],
         ranks: &mut HashMap<Operand, Rank>,
@@ -109,14 +101,14 @@ impl<'m> Checker<'m> {
         errors
     }
 
-    fn assigned(&self, site: &Site, rule: &ast::Rule) -> Option<Operand> {
+    fn assigned(&self, site: &RuleSite, rule: &ast::Rule) -> Option<Operand> {
         let Action::Assign { owner, attribute, appends: false, .. } = &rule.action else { return None };
         let place = site.place(self, owner).ok()??;
         let side = if place == Place::Parent { Side::Synthesized } else { Side::Inherited };
         Some(Operand::Attribute(place, self.attribute(attribute).ok()?, side))
     }
 
-    fn rule(&mut self, site: &mut Site, rule: &ast::Rule) -> Checked<()> {
+    fn rule(&mut self, site: &mut RuleSite, rule: &ast::Rule) -> Checked<()> {
         let (target, body) = match &rule.action {
             Action::Local { name, value } => {
                 if let Some((known, ..)) = site.locals.iter().find(|(local, ..)| local.text == name.text) {
@@ -149,7 +141,7 @@ impl<'m> Checker<'m> {
         Ok(())
     }
 
-    fn chain(&mut self, site: &mut Site, name: &Word, value: &ast::Expression) -> Checked<(Target, Body)> {
+    fn chain(&mut self, site: &mut RuleSite, name: &Word, value: &ast::Expression) -> Checked<(Target, Body)> {
         let id = self.attribute(name)?;
         let scheme = &self.grammar.attributes[id].scheme;
         if !scheme.inherits() || !scheme.synthesizes() {
@@ -170,7 +162,14 @@ impl<'m> Checker<'m> {
         Ok((Target::Value(Operand::Local(local)), body))
     }
 
-    fn target(&mut self, site: &Site, owner: &Word, id: AttributeId, appends: bool, span: Span) -> Checked<Operand> {
+    fn target(
+        &mut self,
+        site: &RuleSite,
+        owner: &Word,
+        id: AttributeId,
+        appends: bool,
+        span: Span,
+    ) -> Checked<Operand> {
         let place = site
             .place(self, owner)?
             .ok_or_else(|| unknown("child", owner, site.names(self).into_iter().chain(["out"])))?;
@@ -202,7 +201,12 @@ impl<'m> Checker<'m> {
         Ok(Operand::Local(index))
     }
 
-    pub(super) fn body(&mut self, site: &mut Site, value: &ast::Expression, expected: &Type) -> Checked<(Body, Type)> {
+    pub(super) fn body(
+        &mut self,
+        site: &mut RuleSite,
+        value: &ast::Expression,
+        expected: &Type,
+    ) -> Checked<(Body, Type)> {
         let mut scope = Scope::new(self, Some(site));
         let ((value, ty), variables) = (scope.check(value, expected)?, scope.variables);
         let body = match value {
@@ -214,7 +218,7 @@ impl<'m> Checker<'m> {
 
     fn requirement(
         &mut self,
-        site: &mut Site,
+        site: &mut RuleSite,
         condition: &ast::Expression,
         message: &ast::Expression,
         blame: Option<&ast::Expression>,
@@ -238,7 +242,7 @@ impl<'m> Checker<'m> {
 }
 
 /// Drops the locals of a block on a symbol that only overridden rules would have read.
-fn drop_unread(production: &mut Production, first: usize, site: &Site) {
+fn drop_unread(production: &mut Production, first: usize, site: &RuleSite) {
     for &(_, local, _) in site.locals.iter().rev() {
         let local = Operand::Local(local);
         if !production.rules[first..].iter().any(|rule| rule.operands.contains(&local)) {

@@ -1,0 +1,138 @@
+//! Looking up in persistent maps.
+//!
+//! A thread keeps a plain table of the version that it last used, and moves that table to the wanted
+//! version by undoing and redoing bindings (Baker's rerooting). A walk over a program moves it by a
+//! step or two at a time.
+
+use super::word::{Binding, Object, Value};
+use hashbrown::{DefaultHashBuilder, HashTable};
+use std::hash::{BuildHasher, Hasher};
+
+pub(super) type Map<'a> = Option<&'a Binding<'a>>;
+
+/// Maps up to this depth are searched with no table.
+const SHALLOW: u32 = 6;
+/// How many families of maps a thread keeps tables for.
+const TABLES: usize = 8;
+
+#[inline]
+pub(super) fn as_map(value: Value<'_>) -> Map<'_> {
+    if let Some(Object::Binding(binding)) = value.as_object() { Some(binding) } else { None }
+}
+
+pub(super) fn chain<'a>(map: Map<'a>) -> impl Iterator<Item = &'a Binding<'a>> {
+    std::iter::successors(map, |binding| binding.rest)
+}
+
+/// The table of one version of a map.
+#[derive(Default)]
+struct Index<'a> {
+    /// The version's bindings from the oldest on, each with the one that it hides.
+    applied: Vec<(&'a Binding<'a>, Map<'a>)>,
+    /// By key, for keys that are small numbers, as names are.
+    dense: Vec<Map<'a>>,
+    sparse: HashTable<(Value<'a>, Map<'a>)>,
+    hasher: DefaultHashBuilder,
+    family: u32,
+}
+
+pub(super) fn hash(hasher: &DefaultHashBuilder, key: Value<'_>) -> u64 {
+    let mut state = hasher.build_hasher();
+    key.digest(&mut state, 2);
+    state.finish()
+}
+
+impl<'a> Index<'a> {
+    /// Where `key` is in `dense`. Zero is left out, since it also equals some objects.
+    #[inline]
+    fn position(&self, key: Value<'a>) -> Option<usize> {
+        Some(key.bits().rotate_right(1).wrapping_sub(1)).filter(|&index| index < self.dense.len())
+    }
+
+    #[inline]
+    fn get(&self, key: Value<'a>) -> Map<'a> {
+        match self.position(key) {
+            Some(index) => self.dense[index],
+            None => self.get_sparse(key),
+        }
+    }
+
+    #[inline(never)]
+    fn get_sparse(&self, key: Value<'a>) -> Map<'a> {
+        self.sparse.find(hash(&self.hasher, key), |entry| entry.0.equals(key))?.1
+    }
+
+    fn replace(&mut self, key: Value<'a>, binding: Map<'a>) -> Map<'a> {
+        let hasher = &self.hasher;
+        let slot = match self.position(key) {
+            Some(index) => &mut self.dense[index],
+            None => {
+                let entry =
+                    self.sparse.entry(hash(hasher, key), |entry| entry.0.equals(key), |entry| hash(hasher, entry.0));
+                &mut entry.or_insert((key, None)).into_mut().1
+            }
+        };
+        std::mem::replace(slot, binding)
+    }
+
+    fn reroot(&mut self, map: &'a Binding<'a>, missing: &mut Vec<&'a Binding<'a>>) {
+        let applied = &self.applied;
+        let is_applied = |binding: &Binding<'a>| {
+            applied.get(binding.depth as usize - 1).is_some_and(|known| std::ptr::eq(known.0, binding))
+        };
+        missing.extend(chain(Some(map)).take_while(|binding| !is_applied(binding)));
+        let shared = map.depth as usize - missing.len();
+        while self.applied.len() > shared
+            && let Some((binding, hidden)) = self.applied.pop()
+        {
+            self.replace(binding.key, hidden);
+        }
+        while let Some(binding) = missing.pop() {
+            let hidden = self.replace(binding.key, Some(binding));
+            self.applied.push((binding, hidden));
+        }
+    }
+}
+
+/// A thread's tables.
+pub(crate) struct Indexes<'a> {
+    /// The version that `active` shows.
+    current: Value<'a>,
+    active: Index<'a>,
+    /// The other tables, the longest unused first.
+    resting: Vec<Index<'a>>,
+    missing: Vec<&'a Binding<'a>>,
+    names: usize,
+}
+
+impl<'a> Indexes<'a> {
+    pub(crate) fn new(names: usize) -> Self {
+        Self { current: Value::ZERO, active: Index::default(), resting: Vec::new(), missing: Vec::new(), names }
+    }
+
+    #[inline]
+    pub(super) fn find(&mut self, map: Value<'a>, key: Value<'a>) -> Map<'a> {
+        if map.is(self.current) { self.active.get(key) } else { self.find_elsewhere(map, key) }
+    }
+
+    #[inline(never)]
+    fn find_elsewhere(&mut self, map: Value<'a>, key: Value<'a>) -> Map<'a> {
+        let newest = as_map(map)?;
+        if newest.depth <= SHALLOW {
+            return chain(Some(newest)).find(|binding| binding.key.equals(key));
+        }
+        if self.active.family != newest.family || self.active.applied.is_empty() {
+            let known =
+                self.resting.iter().position(|index| index.family == newest.family && !index.applied.is_empty());
+            let next = match known.or((self.resting.len() >= TABLES).then_some(0)) {
+                Some(position) => self.resting.remove(position),
+                None => Index { dense: vec![None; self.names], ..Index::default() },
+            };
+            let previous = std::mem::replace(&mut self.active, Index { family: newest.family, ..next });
+            self.resting.extend(Some(previous).filter(|index| !index.applied.is_empty()));
+        }
+        self.active.reroot(newest, &mut self.missing);
+        self.current = map;
+        self.active.get(key)
+    }
+}
