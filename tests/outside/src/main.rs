@@ -32,7 +32,7 @@ fn main() {
     let grammar = folds::grammar();
     let unit = grammar.resolve(Source::new("test", "1").unwrap(), &Options::new()).unwrap();
     let nodes = unit.root().child(folds::labels::ITEMS).unwrap().descendants();
-    assert!(nodes.map(|node| node.kind()).eq([folds::kinds::ITEM_LIST, folds::kinds::ITEM, folds::kinds::NUMBER]));
+    assert!(nodes.map(|node| node.kind()).eq([folds::kinds::ITEM_LIST, folds::kinds::NUMBER]));
     let texts = ["2 3 12", "11", "4 9999999999 9999999999"];
     agree(folds::grammar(), &[concat!(env!("CARGO_MANIFEST_DIR"), "/folds.ag")], "summary", &texts);
     let demand = concat!(env!("CARGO_MANIFEST_DIR"), "/../engine/demand.ag");
