@@ -11,8 +11,16 @@ use support::run;
 fn valid_files_are_read_as_their_snapshots_say() {
     insta::glob!("c/{accept,c23}/*.c", |path| {
         let dialect = if path.parent().unwrap().ends_with("c23") { "gnu23" } else { "gnu17" };
-        insta::assert_snapshot!("reading", reading(dialect, path), "");
+        insta::assert_snapshot!("reading", reading(&[], dialect, path), "");
     });
+}
+
+#[test]
+fn microsofts_extensions_are_read_only_with_their_feature() {
+    insta::glob!("c/ms/*.c", |path| {
+        insta::assert_snapshot!("ms", reading(&["--grammar", "tests/c/ms.ag"], "ms", path), "");
+    });
+    run("check --no-cpp -", "int __declspec, __int64, __try, __leave, _inline;").output();
 }
 
 #[test]

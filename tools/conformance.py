@@ -8,6 +8,7 @@ Each file of a group goes through each of the group's checks:
     accept      `secateur check` finds one tree and no error
     reject      `secateur check` exits with 1, and reports the lines marked /* error */ and no other
 
+A group named for a library and a year needs its package (see docs/cxx.md); most run only if asked for.
 Run corpus.py first. Exit status: 0, all passed; 1, some failed; 2, something is missing.
 """
 
@@ -103,15 +104,49 @@ def in_tests(pattern: str) -> Files:
     return files
 
 
+def including(name: str, headers: str, *flags: str) -> Files:
+    """Installed headers, preprocessed once. Clang accepts some only if they are marked as the system's."""
+
+    def files(folders: Folders) -> list[Path]:
+        path = folders.corpus / "headers" / name
+        if not path.exists():
+            command = [CLANG, "-x", "c" if oracle.is_c(path) else "c++", "-E", "-P", *flags, "-"]
+            text = "".join(f"#include <{header}>\n" for header in headers.split())
+            done = subprocess.run(command, input=text.encode(), capture_output=True, check=False)
+            if done.returncode != 0:
+                raise ToolError(f"cannot preprocess {name}: {done.stderr.decode(errors='replace').strip()}")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(b'# 1 "unit" 3\n' + done.stdout)
+        return [path]
+
+    return files
+
+
 @dataclass(frozen=True)
 class Group:
     files: Files
     checks: Sequence[Check]
     std: str | None = None
+    by_default: bool = True
+
+
+def library(name: str, year: int, headers: str, *flags: str, by_default: bool = False) -> dict[str, Group]:
+    std = f"gnu++{year}"
+    files = including(f"{name}-{year}.ii", headers, f"-std={std}", *flags)
+    return {f"{name}-{year}": Group(files, [compare], std, by_default)}
 
 
 AGAINST_CLANG = (compare, roundtrip)
 CXX_LIBRARIES = ("libstdcxx", "json", "fmt", "eigen", "gmock")
+LIBCXX_HEADERS = """
+    algorithm any array atomic barrier bit bitset charconv chrono codecvt compare complex concepts
+    condition_variable coroutine deque exception execution expected filesystem format forward_list fstream
+    functional future iomanip iostream iterator latch limits list locale map mdspan memory memory_resource
+    mutex new numbers numeric optional print queue random ranges ratio regex scoped_allocator semaphore set
+    shared_mutex source_location span sstream stack stop_token string string_view syncstream thread tuple
+    type_traits typeindex unordered_map unordered_set utility valarray variant vector
+"""
+CLANG_HEADERS = "clang/AST/RecursiveASTVisitor.h clang/ASTMatchers/ASTMatchers.h"
 
 GROUPS = {
     "cases-c": Group(in_shared("cases/c/*.c"), AGAINST_CLANG),
@@ -138,6 +173,16 @@ GROUPS = {
     "cxx-gcc": Group(in_corpus("gcc", "imgui", *CXX_LIBRARIES), [accept]),
     "imgui": Group(in_corpus("clang", "imgui"), AGAINST_CLANG),
     "cxx-libraries": Group(in_corpus("clang", *CXX_LIBRARIES), AGAINST_CLANG),
+    **library("libstdcxx", 20, "bits/stdc++.h"),
+    **library("libstdcxx", 23, "bits/stdc++.h", by_default=True),
+    **library("libcxx", 17, LIBCXX_HEADERS, "-stdlib=libc++"),
+    **library("libcxx", 20, LIBCXX_HEADERS, "-stdlib=libc++"),
+    **library("libcxx", 23, LIBCXX_HEADERS, "-stdlib=libc++"),
+    **library("asio", 20, "utility boost/asio.hpp"),
+    **library("geometry", 17, "boost/geometry.hpp"),
+    **library("range-v3", 20, "range/v3/all.hpp"),
+    **library("eigen", 20, "eigen3/Eigen/Dense"),
+    **library("clang", 17, CLANG_HEADERS, "-I/usr/lib/llvm-19/include"),
 }
 
 
@@ -173,7 +218,9 @@ def run_group(pool: Executor, binary: str, name: str, files: list[Path]) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("secateur", metavar="SECATEUR", help="the binary to judge")
-    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{' '.join(GROUPS)} (default: all)")
+    parser.add_argument(
+        "groups", nargs="*", metavar="GROUP", help=f"{' '.join(GROUPS)} (default: the quick ones)"
+    )
     parser.add_argument(
         "--shared",
         type=Path,
@@ -186,7 +233,10 @@ def main() -> int:
     args = parser.parse_intermixed_args()
 
     binary, folders = locate(args.secateur), Folders(args.corpus, args.shared)
-    files = {name: GROUPS[name].files(folders) for name in select(args.groups, list(GROUPS), "group")}
+    names = select(
+        args.groups or [name for name, group in GROUPS.items() if group.by_default], list(GROUPS), "group"
+    )
+    files = {name: GROUPS[name].files(folders) for name in names}
     if any(check in AGAINST_CLANG for name in files for check in GROUPS[name].checks):
         locate(CLANG)
     with ProcessPoolExecutor(args.jobs) as pool:

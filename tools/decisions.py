@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Hold Secateur to clang on random programs in which a template's member is a type or a value.
 
-Each program has enumerations, constants, `constexpr` functions, classes and templates with specializations, and
-then probes such as `{ T3<2 + E1>::n * x; }`, one a line. A probe declares `x` if `n` is a type, and multiplies
-if it is a value. The lines that clang rejects are dropped. Secateur may report a probe as ambiguous. Any other
-error, and any reading that is not clang's, is a fault, and the program is kept.
+Each program has enumerations, constants, `constexpr` functions, classes and templates with specializations,
+and then probes such as `{ T3<2 + E1>::n * x; }`, one a line. A probe declares `x` if `n` is a type, and
+multiplies if it is a value. The lines that clang rejects are dropped. Secateur may report a probe as
+ambiguous. Any other error, and any reading that is not clang's, is a fault, and the program is kept.
 
 Exit status: 0, no fault; 1, some; 2, something is missing.
 """
@@ -25,10 +25,38 @@ STD = "gnu++20"
 PROBES = 120
 INTEGERS = ["bool", "char", "signed char", "unsigned char", "short", "unsigned short", "int", "unsigned"]
 INTEGERS += ["long", "unsigned long", "long long", "unsigned long long"]
-LITERALS = ["0", "1", "2", "3", "4", "8", "true", "false", "'a'", "1u", "2l", "3ull", "010", "0b11", "255", "65536"]
+LITERALS = [
+    "0",
+    "1",
+    "2",
+    "3",
+    "4",
+    "8",
+    "true",
+    "false",
+    "'a'",
+    "1u",
+    "2l",
+    "3ull",
+    "010",
+    "0b11",
+    "255",
+    "65536",
+]
 LITERALS += ["2147483647", "0x80000000", "4294967296", "0x7fffffffffffffff", "0xffffffffffffffff"]
 OPERATORS = ["+", "-", "*", "/", "%", "<<", ">>", "&", "|", "^", "<", ">", "<=", "==", "!=", "&&", "||"]
-PROPERTIES = ["class", "enum", "union", "pointer", "const", "integral", "signed", "array", "reference", "void"]
+PROPERTIES = [
+    "class",
+    "enum",
+    "union",
+    "pointer",
+    "const",
+    "integral",
+    "signed",
+    "array",
+    "reference",
+    "void",
+]
 PRELUDE = """int x;
 template <class...> using Void = void;
 template <bool, class T = void> struct When { };
@@ -71,11 +99,15 @@ class Program:
 
     def type(self, depth: int = 2, own: Sequence[str] = ()) -> str:
         if depth == 0 or self.random.random() < 0.55:
-            return self.pick(self.random.choice([INTEGERS, self.classes, self.classes, self.enumerations, own, own]))
+            return self.pick(
+                self.random.choice([INTEGERS, self.classes, self.classes, self.enumerations, own, own])
+            )
         inner = self.type(depth - 1, own)
         return self.one_of(
             lambda: self.pick([f"{inner} *", f"{inner} const", f"{inner} &", f"Pointer<{inner}>", "void"]),
-            lambda: self.pick([f"Box<{inner}>", f"List<{inner}, int>", f"Box<{inner}[2]>", f"Box<int({inner})>"]),
+            lambda: self.pick(
+                [f"Box<{inner}>", f"List<{inner}, int>", f"Box<{inner}[2]>", f"Box<int({inner})>"]
+            ),
             lambda: f"typename If<{self.condition(own)}, {inner}, {self.type(0, own)}>::type",
             lambda: self.pick([f"__remove_cv({inner})", f"__remove_pointer({inner})", f"Tag<{inner}>"]),
             lambda: f"decltype({self.value(1)})",
@@ -119,7 +151,9 @@ class Program:
         self.constants += [f"{name}::{one}" for one in (first, second, third)]
         for _ in range(self.random.randrange(4)):
             other = self.pick([name, name, "int", "long"])
-            self.lines.append(f"constexpr int operator{self.pick(OPERATORS)}({name}, {other}) {{ return 7; }}")
+            self.lines.append(
+                f"constexpr int operator{self.pick(OPERATORS)}({name}, {other}) {{ return 7; }}"
+            )
 
     def constant(self, number: int) -> None:
         self.lines.append(f"constexpr {self.pick([*INTEGERS, 'auto'])} k{number} = {self.value()};")
@@ -131,7 +165,9 @@ class Program:
             body = self.pick([f"return {second};", f"if (p > 2) return {first}; return {second};"])
             if self.random.random() < 0.2:
                 body = f"return p > 1 ? 1 + f{number}(p / 2) : {first};"
-            head, parameter = self.random.choice([("", self.pick(INTEGERS))] * 3 + [("template <class T> ", "T")])
+            head, parameter = self.random.choice(
+                [("", self.pick(INTEGERS))] * 3 + [("template <class T> ", "T")]
+            )
             self.lines.append(f"{head}constexpr {self.pick(INTEGERS)} f{number}({parameter} p) {{ {body} }}")
         self.functions.append(f"f{number}")
 
@@ -152,7 +188,15 @@ class Program:
 
         bases = ", ".join(base() for _ in range(self.random.choice([0, 0, 0, 1, 2])))
         member = self.pick(["typedef int n;", "static int n;", "" if bases else "enum { n };"])
-        tag = self.pick(["", "typedef char tag;", "typedef int *tag;", "static const int tag = 1;", "private: using tag = int;"])
+        tag = self.pick(
+            [
+                "",
+                "typedef char tag;",
+                "typedef int *tag;",
+                "static const int tag = 1;",
+                "private: using tag = int;",
+            ]
+        )
         return f"{': ' if bases else ''}{bases} {{ {member} {tag} }};"
 
     def class_(self, number: int) -> None:
@@ -167,17 +211,19 @@ class Program:
         self.concepts.append(f"K{number}")
 
     def pattern(self) -> str:
-        return self.pick(["T *", "const T", "T &", "Box<T>", "Box<T[2]>", "List<T, int>", "Pointer<T>", "const T *"])
+        return self.pick(
+            ["T *", "const T", "T &", "Box<T>", "Box<T[2]>", "List<T, int>", "Pointer<T>", "const T *"]
+        )
 
     def template_of_type(self, number: int) -> None:
         name = f"T{number}"
         self.lines.append(f"template <class T, class = void> struct {name} {self.body(['T'])}")
+        tests = ["typename T::tag", "Tag<T>", "T *", "decltype(T::tag)", "Odd<T::tag>", "T[1]"]
         for _ in range(self.random.randrange(1, 4)):
-            test = self.pick(["typename T::tag", "Tag<T>", "T *", "decltype(T::tag)", "Odd<T::tag>", "T[1]"])
             head = self.one_of(
                 lambda: f"<> struct {name}<{self.type(1)}>",
                 lambda: f"<class T> struct {name}<{self.pattern()}>",
-                lambda: f"<class T> struct {name}<T, Void<{test}>>",
+                lambda: f"<class T> struct {name}<T, Void<{self.pick(tests)}>>",
                 lambda: f"<class T> struct {name}<T, typename When<{self.condition(['T'])}>::type>",
                 lambda: f"<{self.pick(self.concepts)} T> struct {name}<T>",
                 lambda: f"<class T> requires {self.condition(['T'])} struct {name}<T>",
@@ -219,19 +265,21 @@ def clang(path: Path, *flags: str) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
-def write_valid(lines: list[str], path: Path) -> None:
-    """Empties each line that has an error, or that began an instantiation with one, until none is left."""
+def write_valid(lines: list[str], path: Path) -> bool:
+    """Empties each line that has an error or instantiates one. False if clang fails all the same."""
     while True:
         path.write_text("\n".join(lines) + "\n")
         checked = clang(path, "-fno-caret-diagnostics", "-ftemplate-backtrace-limit=0")
         if checked.returncode == 0:
-            return
+            return True
         blamed = set()
         for report in re.split(r"^(?=.*: error: )", checked.stderr, flags=re.MULTILINE)[1:]:
-            places = re.findall(r":(\d+):\d+: (?:(?:fatal )?error|note: .*(?:requested|required) here)", report)
-            blamed.add(max(map(int, places)))
+            places = re.findall(
+                r":(\d+):\d+: (?:(?:fatal )?error|note: .*(?:requested|required) here)", report
+            )
+            blamed |= set(sorted(map(int, places))[-1:])
         if not any(lines[number - 1] for number in blamed):
-            raise RuntimeError(f"clang fails on {path}: {checked.stderr[:200]}")
+            return False
         for number in blamed:
             lines[number - 1] = ""
 
@@ -242,7 +290,11 @@ def judge(binary: str, lines: list[str], path: Path, tally: Counter[str]) -> lis
     command = [binary, "facts", f"--std={STD}", "--message-format=json", str(path)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300, check=False)
     errors = {error["line"]: error["message"] for error in map(json.loads, done.stderr.splitlines())}
-    said = {fact["line"]: fact["kind"] for fact in map(json.loads, done.stdout.splitlines()) if fact.get("name") == "x"}
+    said = {
+        fact["line"]: fact["kind"]
+        for fact in map(json.loads, done.stdout.splitlines())
+        if fact.get("name") == "x"
+    }
     faults = []
     for number, line in enumerate(lines, start=1):
         probe = re.match(r"void (probe\d+)", line)
@@ -261,7 +313,9 @@ def judge(binary: str, lines: list[str], path: Path, tally: Counter[str]) -> lis
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("secateur", metavar="SECATEUR", help="the binary to judge")
-    parser.add_argument("--first", type=positive, default=1, metavar="SEED", help="the first seed (default: 1)")
+    parser.add_argument(
+        "--first", type=positive, default=1, metavar="SEED", help="the first seed (default: 1)"
+    )
     parser.add_argument("--programs", type=positive, default=50, metavar="N", help="how many (default: 50)")
     args = parser.parse_args()
     binary, folder = locate(args.secateur), Path(tempfile.mkdtemp(prefix="decisions-"))
@@ -269,15 +323,17 @@ def main() -> int:
     tally: Counter[str] = Counter()
     for seed in range(args.first, args.first + args.programs):
         lines, path = Program(seed).lines, folder / f"seed-{seed}.ii"
-        write_valid(lines, path)
-        if faults := judge(binary, lines, path, tally):
+        if not write_valid(lines, path):
+            print(f"seed {seed}: skipped, since clang fails on it")
+            path.unlink()
+        elif faults := judge(binary, lines, path, tally):
             print(*faults, sep="\n", flush=True)
         else:
             path.unlink()
     if not tally["faults"]:
         folder.rmdir()
     print(f"{tally['decided']} decided, {tally['reported']} reported as ambiguous, {tally['faults']} faults")
-    return 1 if tally["faults"] else 0
+    return 1 if tally["faults"] or not tally["decided"] else 0
 
 
 if __name__ == "__main__":

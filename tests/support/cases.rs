@@ -11,10 +11,10 @@ pub fn on_file(command: &[&str], dialect: &str, path: &Path) -> Run {
 }
 
 /// The text with every decision made visible, and then the facts of each line.
-pub fn reading(dialect: &str, path: &Path) -> String {
-    let mut text = on_file(&["print", "--explicit"], dialect, path).output();
+pub fn reading(flags: &[&str], dialect: &str, path: &Path) -> String {
+    let mut text = on_file(&[&["print", "--explicit"], flags].concat(), dialect, path).output();
     let (source, mut last) = (std::fs::read_to_string(path).unwrap(), 0);
-    for fact in on_file(&["facts"], dialect, path).output().lines() {
+    for fact in on_file(&[&["facts"], flags].concat(), dialect, path).output().lines() {
         let fact: serde_json::Value = serde_json::from_str(fact).unwrap();
         let line = fact["line"].as_u64().unwrap();
         if std::mem::replace(&mut last, line) != line {

@@ -8,16 +8,17 @@ template <class T> struct Has<T, typename T::type> { static int n; };
 template <int N> struct Endless : Endless<N + 1> { };
 struct Reader { template <int> int get(int); };
 struct Value { int get; };
+class Private { typedef void type; };
 Reader overloaded(int);
 Value overloaded(char *);
 void f() {
-    { Pick<sizeof(long)>::n * x; } /* error */
-    { int y(Pick<sizeof(long)>::n); } /* error */
-    { sizeof(Pick<sizeof(long)>::n); } /* error */
-    { Has<Reader>::n * x; } /* error */
+    { Pick<sizeof(Value)>::n * x; } /* error */
+    { int y(Pick<sizeof(Value)>::n); } /* error */
+    { sizeof(Pick<sizeof(Value)>::n); } /* error */
+    { Has<Private>::n * x; } /* error */
     { Endless<0>::n * x; } /* error */
     overloaded(1).get<0>(x); /* error */
     // Here only one reading is possible.
-    { Pick<sizeof(long)>::n declared; }
-    { x = Pick<sizeof(int)>::n + 1; }
+    { Pick<sizeof(Value)>::n declared; }
+    { x = Pick<sizeof(Value)>::n + 1; }
 }
