@@ -43,7 +43,7 @@ def roundtrip(binary: str, path: Path, std: str | None) -> list[str] | None:
 
 
 def run_check(binary: str, path: Path, std: str | None) -> tuple[int, str]:
-    command = [binary, "check", "--message-format", "short", *([f"--std={std}"] if std else []), str(path)]
+    command = [binary, "check", "--message-format", "short", *oracle.dialect_flags(std), str(path)]
     done = subprocess.run(command, capture_output=True, timeout=TIMEOUT_SECONDS, check=False)
     return done.returncode, done.stderr.decode(errors="replace")
 
@@ -146,6 +146,7 @@ LIBCXX_HEADERS = """
     shared_mutex source_location span sstream stack stop_token string string_view syncstream thread tuple
     type_traits typeindex unordered_map unordered_set utility valarray variant vector
 """
+MINGW = ("--target=x86_64-w64-mingw32", "-fms-extensions", "-isystem", "/usr/x86_64-w64-mingw32/include")
 CLANG_HEADERS = "clang/AST/RecursiveASTVisitor.h clang/ASTMatchers/ASTMatchers.h"
 
 GROUPS = {
@@ -169,6 +170,10 @@ GROUPS = {
     "tests-cxx23": Group(in_tests("cxx/cxx23/*.cc"), AGAINST_CLANG, std="gnu++23"),
     "cases-cxx20": Group(in_shared("cases/cxx20/*.cc"), AGAINST_CLANG, std="gnu++20"),
     "cases-cxx23": Group(in_shared("cases/cxx23/*.cc"), AGAINST_CLANG, std="gnu++23"),
+    "cases-cxx-decide": Group(in_shared("cases/cxx-decide/*.cc"), [compare], by_default=False),
+    "cases-ms": Group(in_shared("cases/ms/*.c*"), AGAINST_CLANG, std="ms", by_default=False),
+    "windows-c": Group(including("windows.i", "windows.h", *MINGW), [accept], std="ms", by_default=False),
+    "windows-cxx": Group(including("windows.ii", "windows.h", *MINGW), [accept], std="ms", by_default=False),
     "elsa-cxx": Group(in_shared("suites/elsa-cxx/*.cc"), [compare]),
     "cxx-gcc": Group(in_corpus("gcc", "imgui", *CXX_LIBRARIES), [accept]),
     "imgui": Group(in_corpus("clang", "imgui"), AGAINST_CLANG),
