@@ -32,7 +32,17 @@ fn sources(criterion: &mut Criterion, text: &[u8], threads: usize) {
     let check = || resolved(secateur_benches::input(text, &lex(text)), Goal::Prune);
     group.bench_function(id("check"), |bencher| bencher.iter(|| pool.install(check)));
     let tree = resolved(input, Goal::Prune).tree;
-    let print = || secateur_runtime::tree::print(input, &tree, &[], false, &mut std::io::sink()).unwrap();
+    let print = || {
+        secateur_runtime::tree::print(
+            input,
+            &tree,
+            &[],
+            false,
+            secateur_runtime::tree::Filter::ALL,
+            &mut std::io::sink(),
+        )
+        .unwrap()
+    };
     group.bench_function(id("print"), |bencher| bencher.iter(|| pool.install(print)));
 }
 

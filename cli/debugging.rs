@@ -1,8 +1,9 @@
 //! `debug`: the dialogue, and the suspects.
 
 use crate::arguments::{Debug, DebugFormat as Format, One, Reading};
+use crate::choice::Choice;
 use crate::inspection::{rules, wants_colour};
-use crate::session::{Choice, Session};
+use crate::session::Session;
 use crate::status::{Outcome, Status};
 use secateur::Error;
 use secateur::unstable::grammars::{Optimizations, Tuning, compile, interpreted};
@@ -33,7 +34,7 @@ pub(super) fn debug(mut debug: Debug, out: &mut dyn Write) -> Outcome {
     debug.one.reading.jobs = Some(NonZeroUsize::MIN);
     let One { file, reading } = &debug.one;
     let session = load(reading, Choice::new(reading, file)?)?;
-    let choice = Choice { modules: debug.reference.clone(), dialect: session.choice.dialect.clone() };
+    let choice = Choice { modules: debug.reference.clone(), ..session.choice.clone() };
     let reference = (!debug.reference.is_empty()).then(|| load(reading, choice)).transpose()?;
     let reference = reference.as_ref().map(rules).transpose()?;
     let rules = rules(&session)?;

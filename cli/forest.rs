@@ -2,11 +2,11 @@
 
 use crate::arguments::Save;
 use crate::messages::Messages;
-use crate::output::write_whole;
+use crate::output::{keep_input, write_whole};
 use crate::session::Session;
 use crate::status::{Outcome, Stop};
 use secateur::unstable::forests::{self, Header};
-use secateur::{Diagnostic, Error, Source};
+use secateur::{Diagnostic, Source};
 
 /// A saved forest, with the number of its tokens and the errors of a text that does not parse.
 pub(super) struct Saved {
@@ -17,11 +17,11 @@ pub(super) struct Saved {
 
 pub(super) fn run(save: &Save, messages: Messages) -> Outcome {
     let file = &save.one.file;
-    if file.canonicalize().is_ok_and(|file| save.output.canonicalize().is_ok_and(|output| output == file)) {
-        return Err(Error::Usage(format!("the output would replace the input, {}", file.display())).into());
-    }
+    keep_input(file, &save.output)?;
     let session = Session::new(&save.one.reading, file)?;
-    let saved = of(&session, session.read(file)?)?;
+    let source = session.read(file)?;
+    messages.show(source.warnings());
+    let saved = of(&session, source)?;
     let status = messages.show(&saved.errors);
     write_whole(&save.output, |out| out.write_all(&saved.bytes))?;
     Ok(status)
@@ -30,7 +30,12 @@ pub(super) fn run(save: &Save, messages: Messages) -> Outcome {
 pub(super) fn of(session: &Session<'_>, source: Source) -> Result<Saved, Stop> {
     let lexed = session.lex(source)?;
     let modules = session.choice.modules.iter().map(|module| module.display().to_string()).collect();
-    let header = Header { name: lexed.source().name().to_owned(), modules, dialect: session.choice.dialect.clone() };
+    let header = Header {
+        name: lexed.source().name().to_owned(),
+        modules,
+        dialect: session.choice.dialect.clone(),
+        ..Header::default()
+    };
     let (bytes, is_whole) = forests::save(&lexed, &header)?;
     let tokens = lexed.token_count();
     // Whether a syntax error in a deferred child counts is known only once the forest is pruned.

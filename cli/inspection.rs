@@ -1,8 +1,8 @@
 //! `explain` and `view`.
 
 use crate::arguments::{Explain, One, View, ViewFormat};
-use crate::messages::Messages;
-use crate::output::write_whole;
+use crate::messages::{Messages, all_diagnostics};
+use crate::output::{keep_input, write_whole};
 use crate::session::Session;
 use crate::status::{Outcome, Status};
 use secateur::Error;
@@ -18,7 +18,7 @@ pub(super) fn wants_colour() -> bool {
 
 /// The rules of a session's grammar, as data.
 pub(super) fn rules<'s>(session: &'s Session<'_>) -> Result<Rules<'s>, Error> {
-    inspection::rules(&session.grammar, &session.choice.modules, &session.options)
+    inspection::rules(&session.grammar, &session.choice.modules, &session.choice.flags, &session.options)
 }
 
 pub(super) fn explain(explain: &Explain, out: &mut dyn Write) -> Outcome {
@@ -32,9 +32,7 @@ pub(super) fn explain(explain: &Explain, out: &mut dyn Write) -> Outcome {
 
 pub(super) fn view(view: &View, messages: Messages) -> Outcome {
     let One { file, reading } = &view.one;
-    if view.output.canonicalize().is_ok_and(|output| file.canonicalize().is_ok_and(|file| file == output)) {
-        return Err(Error::Usage("the output would replace the input".to_owned()).into());
-    }
+    keep_input(file, &view.output)?;
     let session = Session::new(reading, file)?;
     let rules = rules(&session)?;
     let with_facts = view.function.is_some() && grammars::has_facts(&session.grammar);
@@ -42,7 +40,7 @@ pub(super) fn view(view: &View, messages: Messages) -> Outcome {
     let declared = unit.facts().filter(|fact| fact.kind() == "declares-function").map(|fact| fact.offset());
     let declared = with_facts.then(|| declared.collect());
     let narrowing = Narrowing { lines: view.lines.clone(), function: view.function.as_deref(), declared };
-    let status = messages.show(&unit.diagnostics());
+    let status = messages.show(&all_diagnostics(&unit));
     let text = with_subject(rules, units::lexed(&unit), |subject| {
         let arena = Arena::default();
         let mut trace = Trace::new(subject, &arena).with_shortcuts();

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod batch;
+mod choice;
 mod debugging;
+mod folders;
 mod forest;
 mod grammars;
 mod heap;
@@ -38,8 +40,9 @@ fn main() -> ExitCode {
     let outcome = match command {
         Command::Check(check) => sources::check(&check, messages, &mut out),
         Command::Parse(parse) => sources::parse(&parse, messages, &mut out),
-        Command::Facts(one) => sources::facts(&one, messages, &mut out),
+        Command::Facts(facts) => sources::facts(&facts, messages, &mut out),
         Command::Print(print) => sources::print(&print, messages, &mut out),
+        Command::Preprocess(preprocess) => sources::preprocess(&preprocess, messages),
         Command::Eval(eval) => sources::eval(&eval, messages, &mut out),
         Command::Forest(save) => forest::run(&save, messages),
         Command::Batch(batch) => batch::run(&batch, messages, &mut out),

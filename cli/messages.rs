@@ -3,7 +3,7 @@
 use crate::arguments::MessageFormat;
 use crate::status::{Outcome, Status, Stop};
 use secateur::unstable::messages::{Harmless, to_json, write_human};
-use secateur::{Diagnostic, Error};
+use secateur::{Diagnostic, Error, Unit};
 use serde_json::json;
 use std::io::{self, IsTerminal, Write};
 
@@ -37,6 +37,11 @@ impl Messages {
         };
         Status::Trouble
     }
+}
+
+/// The preprocessor's warnings, and then the errors.
+pub(super) fn all_diagnostics(unit: &Unit<'_>) -> Vec<Diagnostic> {
+    [unit.source().warnings(), &unit.diagnostics()].concat()
 }
 
 /// Says what stopped the work.

@@ -1,8 +1,17 @@
 //! Files that are written whole or not at all.
 
+use secateur::Error;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+
+/// Fails if writing `output` would destroy `input`.
+pub(super) fn keep_input(input: &Path, output: &Path) -> Result<(), Error> {
+    if input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| output == input)) {
+        return Err(Error::Usage(format!("the output would replace the input, {}", input.display())));
+    }
+    Ok(())
+}
 
 /// Writes a file under another name, and then renames it. `-` is standard output.
 pub(super) fn write_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

@@ -1,68 +1,15 @@
-//! From the flags and a file's name to a grammar, threads and a source.
+//! From a file's name to its grammar, threads, source and unit.
 
 use crate::arguments::{Idea, Reading};
+use crate::choice::{Choice, database, is_named_as_forest};
 use crate::status::Stop;
 use secateur::unstable::forests::{self, Header};
 use secateur::unstable::grammars::{self, Optimizations, ParserOptions, Tuning, compile};
-use secateur::unstable::sources::{
-    self, Ending, Family, Flag, Lexed, Preprocessor, Settings, is_worth_sharing, read_all, read_file,
-};
+use secateur::unstable::sources::{self, FileKind, Input, Lexed, Preprocessor, is_worth_sharing, read_all, read_file};
 use secateur::{Error, Grammar, Options, Source, Unit};
-use std::io::Read;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
-
-/// The modules and the dialect that a file is read with.
-#[derive(Debug)]
-pub(super) struct Choice {
-    pub(super) modules: Vec<PathBuf>,
-    pub(super) dialect: Option<String>,
-}
-
-impl Choice {
-    pub(super) fn new(reading: &Reading, path: &Path) -> Result<Self, Error> {
-        Self::with(reading, path, &Settings::default(), reading.std.as_deref())
-    }
-
-    pub(super) fn with(reading: &Reading, path: &Path, settings: &Settings, std: Option<&str>) -> Result<Self, Error> {
-        let (ending, given) = (Ending::of(path), Some(reading.grammar.clone()).filter(|given| !given.is_empty()));
-        let dialect = std.map(str::to_owned).or_else(|| settings.dialect.clone());
-        if let Some(Header { modules, dialect: saved, .. }) = saved_header(path, ending)? {
-            let modules: Vec<PathBuf> = modules.iter().map(PathBuf::from).collect();
-            if given.is_none() && !matches!(&modules[..], [only] if grammars::shipped(only).is_some()) {
-                let flags: String = modules.iter().map(|module| format!(" --grammar {}", module.display())).collect();
-                return Err(Error::Usage(format!("{} was saved with{flags}; give that again", path.display())));
-            }
-            return Ok(Self { modules: given.unwrap_or(modules), dialect: dialect.or(saved) });
-        }
-        let family = settings.family.or(ending.family()).or(dialect.as_deref().map(Family::of_dialect));
-        let shipped = PathBuf::from(if family == Some(Family::Cxx) { "cxx" } else { "c" });
-        if given.is_none() && grammars::shipped(&shipped).is_none() {
-            let name = path.display();
-            return Err(Error::Usage(format!(
-                "{name} is C++, which this build cannot read; `--grammar c` reads it as C"
-            )));
-        }
-        Ok(Self { modules: given.unwrap_or(vec![shipped]), dialect })
-    }
-}
-
-/// The header of a file that is a saved forest, by its ending or by its first bytes.
-fn saved_header(path: &Path, ending: Ending) -> Result<Option<Header>, Error> {
-    if !(ending == Ending::Forest || ending == Ending::Open && begins_like_a_forest(path)) || !path.is_file() {
-        return Ok(None);
-    }
-    let name = path.display().to_string();
-    Ok(Some(forests::header(&name, &read_file(path, &name)?)?))
-}
-
-fn begins_like_a_forest(path: &Path) -> bool {
-    let mut start = [0; forests::MAGIC.len()];
-    path.is_file()
-        && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == *forests::MAGIC
-}
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 /// What the reading of a file needs.
 pub(super) struct Session<'s> {
@@ -70,6 +17,13 @@ pub(super) struct Session<'s> {
     pub(super) choice: Choice,
     pub(super) grammar: Grammar,
     pub(super) options: Options,
+}
+
+/// A file that has been read.
+enum Opened<'o> {
+    Ready(Box<Source>),
+    /// It is still to be preprocessed.
+    Raw(Input<'o>),
 }
 
 /// A grammar, and a hash of the texts that it was compiled from.
@@ -102,14 +56,28 @@ pub(super) fn grammar(reading: &Reading, modules: &[PathBuf]) -> Result<Loaded, 
     Ok((grammar, hash))
 }
 
-/// Reports what is wrong with `--grammar` and `--std` once, and not for each of many files.
+/// The one preprocessor of the process.
+pub(super) fn preprocessor(reading: &Reading) -> &'static Preprocessor {
+    static SHARED: OnceLock<Preprocessor> = OnceLock::new();
+    let given = &reading.preprocessing;
+    SHARED.get_or_init(|| Preprocessor::new(given.allowed_drivers.clone(), given.uses_system))
+}
+
+/// Reports what is wrong with `--grammar`, `--std` and `-p` once, and not for each of many files.
 pub(super) fn check_flags(reading: &Reading) -> Result<(), Error> {
-    Session::new(reading, Path::new("")).map(drop)
+    database(reading)?;
+    Session::chosen(reading, Choice::with(reading, Path::new(""), None, reading.std.as_deref())?).map(drop)
 }
 
 impl<'s> Session<'s> {
     pub(super) fn new(reading: &'s Reading, path: &Path) -> Result<Self, Error> {
         Self::chosen(reading, Choice::new(reading, path)?)
+    }
+
+    /// One that only preprocesses, so that the grammar need not know the dialect.
+    pub(super) fn for_preprocessing(reading: &'s Reading, path: &Path) -> Result<Self, Error> {
+        let choice = Choice::new(reading, path)?;
+        Ok(Self { reading, grammar: grammar(reading, &choice.modules)?.0, choice, options: Options::new() })
     }
 
     pub(super) fn chosen(reading: &'s Reading, choice: Choice) -> Result<Self, Error> {
@@ -133,45 +101,65 @@ impl<'s> Session<'s> {
         Ok(Self { reading, choice, grammar, options })
     }
 
-    pub(super) fn read(&self, path: &Path) -> Result<Source, Stop> {
-        Ok(self.read_with(path, &[])?.0)
+    /// The bytes of a file, with all that the preprocessor needs.
+    pub(super) fn input(&self, path: &Path) -> Result<Input<'_>, Error> {
+        let Choice { flags, dialect, spelled, .. } = &self.choice;
+        let file = Some(path).filter(|path| *path != Path::new("-"));
+        let name = file.map_or("<stdin>".to_owned(), |file| file.display().to_string());
+        let bytes = match (file, spelled) {
+            (Some(file), Some(spelled)) if !file.exists() => read_file(&flags.directory.join(spelled), &name)?,
+            (Some(file), _) => read_file(file, &name)?,
+            (None, _) => read_all(std::io::stdin().lock(), &name, 0)?,
+        };
+        let path = file.map(|file| spelled.clone().unwrap_or(file.to_owned()));
+        Ok(Input { name, path, bytes, flags, dialect: dialect.as_deref() })
     }
 
-    /// The source, and the user's headers that went into it.
-    pub(super) fn read_with(&self, path: &Path, flags: &[Flag]) -> Result<(Source, Vec<PathBuf>), Stop> {
-        let file = Some(path).filter(|path| *path != Path::new("-"));
-        let (name, ending) = (file.map_or("<stdin>".to_owned(), |file| file.display().to_string()), Ending::of(path));
-        let bytes = match file {
-            Some(file) => read_file(file, &name)?,
-            None => read_all(std::io::stdin().lock(), &name, 0)?,
-        };
-        let (grammar, given) = (&self.grammar, &self.reading.preprocessing);
-        let (source, headers) = if ending == Ending::Forest || bytes.starts_with(forests::MAGIC) {
+    fn open(&self, path: &Path) -> Result<Opened<'_>, Error> {
+        let (input, grammar) = (self.input(path)?, &self.grammar);
+        let is_preprocessed =
+            self.reading.preprocessing.no_cpp || matches!(FileKind::of(path), FileKind::Preprocessed(_));
+        let source = if is_named_as_forest(path) || input.bytes.starts_with(forests::MAGIC) {
             let is_own = |header: &Header| {
                 let is_shipped = matches!((&header.modules[..], &self.choice.modules[..]),
                     ([saved], [module]) if Path::new(saved) == module && grammars::shipped(module).is_some());
                 is_shipped && header.dialect == self.choice.dialect
             };
-            (forests::load(&name, &bytes, grammar, &self.options, is_own)?, Vec::new())
-        } else if given.no_cpp || matches!(ending, Ending::Preprocessed(_)) || !sources::is_preprocessed(grammar) {
-            (Source::new(name, bytes)?, Vec::new())
+            forests::load(&input.name, &input.bytes, grammar, &self.options, is_own)?
+        } else if is_preprocessed || !sources::is_preprocessed(grammar) {
+            sources::as_it_is(input.name, input.bytes, input.flags)?
         } else {
-            let flags = [flags, &given.flags()?].concat();
-            Preprocessor::new(grammar, self.choice.dialect.as_deref(), flags).preprocess(file, name, &bytes)?
+            // Its headers can make even a short file long.
+            crate::threads::start_for_one(self.reading);
+            return Ok(Opened::Raw(input));
         };
         if is_worth_sharing(source.text()) {
             crate::threads::start_for_one(self.reading);
         }
-        Ok((source, headers))
+        Ok(Opened::Ready(Box::new(source)))
+    }
+
+    pub(super) fn read(&self, path: &Path) -> Result<Source, Stop> {
+        Ok(match self.open(path)? {
+            Opened::Ready(source) => *source,
+            Opened::Raw(input) => preprocessor(self.reading).source(&self.grammar, input)?,
+        })
     }
 
     pub(super) fn lex(&self, source: Source) -> Result<Lexed, Error> {
         sources::lex(&self.grammar, &self.options, source)
     }
 
+    pub(super) fn resolve(&self, path: &Path, options: &Options) -> Result<Unit<'static>, Stop> {
+        Ok(match self.open(path)? {
+            Opened::Ready(source) => self.grammar.resolve(*source, options)?,
+            Opened::Raw(input) => preprocessor(self.reading).resolve(&self.grammar, input, options)?,
+        })
+    }
+
     /// Resolves a file. The unit is never freed, since the process is about to end.
     pub(super) fn resolve_last(&self, path: &Path, options: &Options) -> Result<ManuallyDrop<Unit<'static>>, Stop> {
         crate::heap::prepare();
-        Ok(ManuallyDrop::new(self.grammar.resolve(self.read(path)?, options)?))
+        self.resolve(path, options).map(ManuallyDrop::new)
     }
 }

@@ -1,8 +1,9 @@
 //! The commands that read sources.
 
-use crate::arguments::{Check, Eval, One, Parse, Print};
-use crate::messages::{Messages, conclude};
-use crate::session::{Session, check_flags};
+use crate::arguments::{Check, Eval, Facts, One, Parse, Preprocess, Print};
+use crate::messages::{Messages, all_diagnostics, conclude};
+use crate::output::{keep_input, write_whole};
+use crate::session::{Session, check_flags, preprocessor};
 use crate::statistics::Totals;
 use crate::status::{Outcome, Status, Stop};
 use rayon::prelude::*;
@@ -15,8 +16,9 @@ use std::time::Instant;
 
 pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> Outcome {
     let began = Instant::now();
-    let sum_up = |unit: &Unit<'_>| (unit.diagnostics(), Totals::of(unit));
-    let results: Vec<Result<(Vec<Diagnostic>, Totals), Stop>> = if let [only] = &check.files[..] {
+    let files = crate::folders::files(&check.reading, &check.files)?;
+    let sum_up = |unit: &Unit<'_>| (all_diagnostics(unit), Totals::of(unit));
+    let results: Vec<Result<(Vec<Diagnostic>, Totals), Stop>> = if let [only] = &files[..] {
         let session = Session::new(&check.reading, only)?;
         vec![session.resolve_last(only, &session.options).map(|unit| sum_up(&unit))]
     } else {
@@ -24,9 +26,9 @@ pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> O
         crate::threads::start(&check.reading);
         let check_one = |file: &PathBuf| {
             let session = Session::new(&check.reading, file)?;
-            Ok(sum_up(&session.grammar.resolve(session.read(file)?, &session.options)?))
+            Ok(sum_up(&session.resolve(file, &session.options)?))
         };
-        check.files.par_iter().with_max_len(1).map(check_one).collect()
+        files.par_iter().with_max_len(1).map(check_one).collect()
     };
     let (mut status, mut totals) = (Status::Success, Totals::default());
     for result in results {
@@ -51,7 +53,7 @@ fn with_unit(
 ) -> Outcome {
     let session = Session::new(&one.reading, &one.file)?;
     let unit = session.resolve_last(&one.file, &ask(session.options.clone()))?;
-    let status = messages.show(&unit.diagnostics());
+    let status = messages.show(&all_diagnostics(&unit));
     match write(&unit) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(status),
@@ -61,18 +63,40 @@ fn with_unit(
 pub(super) fn parse(parse: &Parse, messages: Messages, out: &mut dyn Write) -> Outcome {
     if !parse.forest {
         let keep = |options| parse.keep.iter().fold(options, Options::keep);
-        return with_unit(&parse.one, messages, keep, |unit| write_tree(unit, parse.format, out));
+        return with_unit(&parse.one, messages, keep, |unit| write_tree(unit, parse.format, parse.only, out));
     }
     let session = Session::new(&parse.one.reading, &parse.one.file)?;
-    with_forest(&session.lex(session.read(&parse.one.file)?)?, |forest, errors| {
+    let lexed = session.lex(session.read(&parse.one.file)?)?;
+    messages.show(lexed.source().warnings());
+    with_forest(&lexed, |forest, errors| {
         let status = messages.show(&errors);
         forest.write(parse.format, out)?;
         Ok(status)
     })
 }
 
-pub(super) fn facts(one: &One, messages: Messages, out: &mut dyn Write) -> Outcome {
-    with_unit(one, messages, |options| options.facts(true), |unit| write_facts(unit, out))
+pub(super) fn facts(facts: &Facts, messages: Messages, out: &mut dyn Write) -> Outcome {
+    let ask = |options: Options| facts.only.into_iter().fold(options.facts(true).macros(facts.macros), Options::only);
+    with_unit(&facts.one, messages, ask, |unit| write_facts(unit, out))
+}
+
+pub(super) fn preprocess(preprocess: &Preprocess, messages: Messages) -> Outcome {
+    let Preprocess { is_plain, definitions, output, one: One { file, reading } } = preprocess;
+    keep_input(file, output)?;
+    crate::heap::prepare();
+    let (session, mut outcome) = (Session::for_preprocessing(reading, file)?, Ok(Vec::new()));
+    let input = session.input(file)?;
+    let written = write_whole(output, |out| {
+        match preprocessor(reading).print(&session.grammar, input, *is_plain, *definitions, out) {
+            Ok(warnings) => outcome = Ok(warnings?),
+            Err(error) => outcome = Err(error),
+        }
+        // A file is not replaced by a part of the text.
+        if outcome.is_ok() { Ok(()) } else { Err(io::ErrorKind::InvalidData.into()) }
+    });
+    let status = messages.show(&outcome?);
+    written?;
+    Ok(status)
 }
 
 pub(super) fn print(print: &Print, messages: Messages, out: &mut dyn Write) -> Outcome {
@@ -84,7 +108,7 @@ pub(super) fn print(print: &Print, messages: Messages, out: &mut dyn Write) -> O
         |unit| {
             // What an extension stands for is not known where it has an error.
             let lower = print.lower && !has_errors(unit);
-            write_source(unit, styles, lower, out)
+            write_source(unit, styles, lower, print.only, out)
         },
     )
 }

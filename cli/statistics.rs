@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::time::Duration;
 
 const COUNTS: [&str; 8] = ["files", "bytes", "tokens", "deferred", "ambiguities", "remaining", "errors", "tree_bytes"];
-const TIMES: [&str; 3] = ["lex_ms", "parse_ms", "evaluate_ms"];
+const TIMES: [&str; 4] = ["preprocess_ms", "lex_ms", "parse_ms", "evaluate_ms"];
 
 /// Counts and times, summed over files.
 #[derive(Debug, Default)]
@@ -19,12 +19,22 @@ pub(super) struct Totals {
 
 impl Totals {
     pub(super) fn of(unit: &Unit<'_>) -> Self {
-        let Statistics { tokens, deferred, ambiguities, remaining, errors, tree_bytes, lex, parse, evaluate } =
-            statistics(unit);
+        let Statistics {
+            tokens,
+            deferred,
+            ambiguities,
+            remaining,
+            errors,
+            tree_bytes,
+            preprocess,
+            lex,
+            parse,
+            evaluate,
+        } = statistics(unit);
         let bytes = unit.source().text().len();
         Self {
             counts: [1, bytes, tokens, deferred, ambiguities, remaining, errors, tree_bytes],
-            times: [lex, parse, evaluate],
+            times: [preprocess, lex, parse, evaluate],
         }
     }
 

@@ -1,35 +1,41 @@
-//! Facts: the root's attribute `facts`, as a sorted table and as JSON Lines.
+//! Facts: the root's attribute `facts` as a sorted table, with those about macros.
 //!
 //! That attribute is a list of variants whose fields are tokens. The variant is the kind and its
-//! first field the place; a first field called `name` is also spelled out. Other fields are offsets.
+//! first field the place; a first field called `name` is also spelled out. A second field is the target.
 
 use crate::lexed::Lexed;
 use crate::options::root_attribute;
-use crate::{Error, Location};
-use rayon::prelude::*;
+use crate::places::{location_in, reaches};
+use crate::{Error, Location, Options};
+use secateur_preprocess::{MacroName, Place, SourceMap};
+use secateur_runtime::diagnostic::Span;
 use secateur_runtime::ids::{AttributeId, TokenId, TypeId};
 use secateur_runtime::language::{Language, Type, Variant};
 use secateur_runtime::lexer::Tokens;
-use secateur_runtime::threads::is_worth_sharing;
+use secateur_runtime::source::Position;
 use secateur_runtime::value::Value;
-use std::io::{self, Write};
-
-/// How many facts one task writes out.
-const CHUNK: usize = 2048;
 
 #[derive(Clone, Copy, Debug)]
-struct Row {
+pub(crate) struct Row {
+    /// For a fact about a macro, the first token that does not come before it.
     at: TokenId,
     target: TokenId,
+    /// The variant; or with [`ABOUT_MACRO`] added, the index among the macros' names.
     variant: u32,
 }
 
-/// The facts of a unit, in order.
+const ABOUT_MACRO: u32 = 1 << 31;
+
+/// The facts of a unit. Invariant: the rows are in the order of their tokens, and a token's own comes last.
 #[derive(Debug, Default)]
 pub(crate) struct Facts {
     /// The enum whose variants are the kinds, if facts were asked for.
     kinds: Option<TypeId>,
-    rows: Vec<Row>,
+    /// All that rules have given, in which a use finds its declaration.
+    all: Vec<Row>,
+    /// Those that were asked for, unless they are the same.
+    chosen: Option<Vec<Row>>,
+    macros: Vec<MacroName>,
 }
 
 /// What a grammar says about its facts.
@@ -66,7 +72,7 @@ impl Schema {
         rows.reverse();
         rows.sort_by_key(|row| row.at);
         rows.dedup_by_key(|row| row.at);
-        Facts { kinds: Some(self.kinds), rows }
+        Facts { kinds: Some(self.kinds), all: rows, ..Facts::default() }
     }
 }
 
@@ -74,39 +80,99 @@ impl Schema {
 #[derive(Clone, Copy)]
 pub struct Fact<'u> {
     lexed: &'u Lexed,
-    variant: &'u Variant,
-    row: Row,
+    subject: Subject<'u>,
 }
 
-fn has_name(variant: &Variant) -> bool {
-    variant.fields[0].name == "name"
+#[derive(Clone, Copy)]
+enum Subject<'u> {
+    Token(&'u Variant, Row),
+    Macro(&'u SourceMap, &'u MacroName),
 }
 
 impl<'u> Fact<'u> {
     /// Its kind, such as `declares-function` or `cast`.
     pub fn kind(self) -> &'u str {
-        &self.variant.name
+        match self.subject {
+            Subject::Token(variant, _) => &variant.name,
+            Subject::Macro(_, own) if own.is_definition => "declares-macro",
+            Subject::Macro(..) => "uses-macro",
+        }
     }
 
-    /// Its first byte in the source.
+    /// Its first byte in the source. The name of a macro is not in that text, and has the offset at which it would be.
     pub fn offset(self) -> usize {
-        self.lexed.tokens.start(self.row.at) as usize
+        match self.subject {
+            Subject::Token(_, row) => self.lexed.tokens.start(row.at) as usize,
+            Subject::Macro(_, own) => own.offset as usize,
+        }
     }
 
-    /// Its place in the user's own file.
+    /// Where it is written. For a macro's argument that is the argument, and for a token of its body, the call.
     pub fn location(self) -> Location {
-        self.lexed.locate(self.lexed.tokens.span(self.row.at))
+        match self.subject {
+            Subject::Token(_, row) => self.lexed.locate_token(self.lexed.tokens.span(row.at)),
+            Subject::Macro(map, own) => macro_location(map, (own.place, own.offset)),
+        }
+    }
+
+    /// If it comes from the body of a macro, the name of the macro that is called at its location.
+    pub fn macro_name(self) -> Option<&'u str> {
+        let Subject::Token(_, row) = self.subject else { return None };
+        self.lexed.macro_at(self.lexed.tokens.start(row.at))
     }
 
     /// The name, for a fact about one.
     pub fn name(self) -> Option<&'u str> {
-        has_name(self.variant).then(|| self.lexed.tokens.names().text(self.lexed.tokens.name(self.row.at)))
+        let tokens = &self.lexed.tokens;
+        match self.subject {
+            Subject::Token(variant, row) => {
+                (variant.fields[0].name == "name").then(|| tokens.names().text(tokens.name(row.at)))
+            }
+            Subject::Macro(map, own) => Some(map.name_of(own.number)),
+        }
     }
 
     /// For a use, the offset of the name in the declaration that it refers to, if there is one.
     pub fn target(self) -> Option<usize> {
-        (self.row.target != TokenId(0)).then(|| self.lexed.tokens.start(self.row.target) as usize)
+        match self.subject {
+            Subject::Token(_, row) => (row.target != TokenId(0)).then(|| self.lexed.tokens.start(row.target) as usize),
+            Subject::Macro(_, own) => own.definition.map(|(_, offset)| offset as usize),
+        }
     }
+
+    /// Where that name is written.
+    pub fn declared(self) -> Option<Location> {
+        match self.subject {
+            Subject::Token(_, row) => {
+                self.target().map(|_| self.lexed.locate_token(self.lexed.tokens.span(row.target)))
+            }
+            Subject::Macro(map, own) => own.definition.map(|definition| macro_location(map, definition)),
+        }
+    }
+
+    /// The start of [`Fact::location`], which takes no allocation.
+    pub(crate) fn position(self) -> Position<'u> {
+        match self.subject {
+            Subject::Token(..) => self.lexed.position(self.offset() as u32),
+            Subject::Macro(map, own) => map.position(own.place),
+        }
+    }
+
+    /// The start of [`Fact::declared`].
+    pub(crate) fn declared_position(self) -> Option<Position<'u>> {
+        match self.subject {
+            Subject::Token(..) => self.target().map(|target| self.lexed.position(target as u32)),
+            Subject::Macro(map, own) => own.definition.map(|(place, _)| map.position(place)),
+        }
+    }
+
+    pub(crate) fn is_about_macro(self) -> bool {
+        matches!(self.subject, Subject::Macro(..))
+    }
+}
+
+fn macro_location(map: &SourceMap, (place, offset): (Place, u32)) -> Location {
+    location_in(map, map.token_at(place), Span::new(offset, offset))
 }
 
 impl std::fmt::Debug for Fact<'_> {
@@ -116,78 +182,48 @@ impl std::fmt::Debug for Fact<'_> {
 }
 
 impl Facts {
-    fn variants<'l>(&self, lexed: &'l Lexed) -> &'l [Variant] {
-        match self.kinds.map(|kinds| &lexed.language().semantics.types[kinds]) {
-            Some(Type::Enum(variants)) => variants,
-            _ => &[],
+    /// Adds the facts about macros, and leaves out those of other files, as far as `options` ask for that.
+    pub(crate) fn choose(&mut self, lexed: &Lexed, options: &Options) {
+        let (tokens, map) = (&lexed.tokens, lexed.source.map.as_deref().filter(|_| options.macros));
+        if self.kinds.is_none() || map.is_none() && options.only.is_none() {
+            return;
         }
+        let mut rows = Vec::new();
+        if let Some(map) = map {
+            self.macros = map.macro_names();
+            self.macros.retain(|own| options.only.is_none_or(|only| map.origin(own.place) <= only.origin()));
+            let after = |offset: u32| TokenId(offset.checked_sub(1).map_or(0, |before| tokens.at(before).0) + 1);
+            let row = |(index, own): (u32, &MacroName)| Row {
+                at: after(own.offset),
+                target: TokenId(0),
+                variant: ABOUT_MACRO + index,
+            };
+            rows.extend((0..).zip(&self.macros).map(row));
+        }
+        let regions = lexed.regions();
+        let is_wanted =
+            |row: &&Row| options.only.is_none_or(|only| reaches(&regions, tokens.span(row.at), only.origin()));
+        rows.extend(self.all.iter().filter(is_wanted));
+        rows.sort_by_key(|row| row.at);
+        self.chosen = Some(rows);
     }
 
-    pub(crate) fn iter<'u>(
-        &'u self,
-        lexed: &'u Lexed,
-    ) -> impl ExactSizeIterator<Item = Fact<'u>> + DoubleEndedIterator {
-        let variants = self.variants(lexed);
-        self.rows.iter().map(move |&row| Fact { lexed, variant: &variants[row.variant as usize], row })
+    pub(crate) fn rows(&self) -> &[Row] {
+        self.chosen.as_ref().unwrap_or(&self.all)
+    }
+
+    pub(crate) fn fact<'u>(&'u self, lexed: &'u Lexed, row: Row) -> Fact<'u> {
+        let kinds = self.kinds.map(|kinds| &lexed.language().semantics.types[kinds]);
+        let subject = match (row.variant.checked_sub(ABOUT_MACRO), &lexed.source.map, kinds) {
+            (Some(index), Some(map), _) => Subject::Macro(map, &self.macros[index as usize]),
+            (None, _, Some(Type::Enum(variants))) => Subject::Token(&variants[row.variant as usize], row),
+            _ => unreachable!("a row comes from the source map or from the grammar's enum"),
+        };
+        Fact { lexed, subject }
     }
 
     /// The fact about a token.
-    pub(crate) fn at<'u>(&self, lexed: &'u Lexed, token: TokenId) -> Option<Fact<'u>> {
-        let row = self.rows[self.rows.binary_search_by_key(&token, |row| row.at).ok()?];
-        Some(Fact { lexed, variant: &self.variants(lexed)[row.variant as usize], row })
+    pub(crate) fn at<'u>(&'u self, lexed: &'u Lexed, token: TokenId) -> Option<Fact<'u>> {
+        Some(self.fact(lexed, self.all[self.all.binary_search_by_key(&token, |row| row.at).ok()?]))
     }
-
-    /// Writes one JSON object for each fact.
-    pub(crate) fn write(&self, lexed: &Lexed, out: &mut dyn Write) -> io::Result<()> {
-        let format = |(rows, buffer): (&[Row], &mut Vec<u8>)| self.format(lexed, rows, buffer);
-        let parallel = is_worth_sharing(lexed.source.text());
-        let mut buffers = vec![Vec::new(); if parallel { 4 * rayon::current_num_threads() } else { 1 }];
-        for batch in self.rows.chunks(CHUNK * buffers.len()) {
-            if parallel {
-                batch.par_chunks(CHUNK).zip(&mut buffers).for_each(format);
-            } else {
-                format((batch, &mut buffers[0]));
-            }
-            buffers[..batch.len().div_ceil(CHUNK)].iter().try_for_each(|buffer| out.write_all(buffer))?;
-        }
-        Ok(())
-    }
-
-    fn format(&self, lexed: &Lexed, rows: &[Row], out: &mut Vec<u8>) {
-        let (lines, tokens, variants) = (lexed.lines(), &lexed.tokens, self.variants(lexed));
-        let mut cursor = lines.cursor(tokens.start(rows[0].at));
-        let (mut number, mut file, mut quoted_file) = (itoa::Buffer::new(), None, Vec::new());
-        let mut field = |out: &mut Vec<u8>, key: &[u8], value: u32| {
-            out.extend_from_slice(key);
-            out.extend_from_slice(number.format(value).as_bytes());
-        };
-        out.clear();
-        for row in rows {
-            let (variant, offset) = (&variants[row.variant as usize], tokens.start(row.at));
-            let position = lines.advance(&mut cursor, offset);
-            if file.replace(position.file).is_none_or(|last| !std::ptr::eq(last, position.file)) {
-                quoted_file.clear();
-                quote(position.file, &mut quoted_file);
-            }
-            out.extend_from_slice(b"{\"kind\":\"");
-            out.extend_from_slice(variant.name.as_bytes());
-            field(out, b"\",\"offset\":", offset);
-            out.extend_from_slice(b",\"file\":");
-            out.extend_from_slice(&quoted_file);
-            field(out, b",\"line\":", position.line);
-            field(out, b",\"column\":", position.column);
-            if has_name(variant) {
-                out.extend_from_slice(b",\"name\":");
-                quote(tokens.names().text(tokens.name(row.at)), out);
-            }
-            if row.target != TokenId(0) {
-                field(out, b",\"target\":", tokens.start(row.target));
-            }
-            out.extend_from_slice(b"}\n");
-        }
-    }
-}
-
-fn quote(text: &str, out: &mut Vec<u8>) {
-    serde_json::to_writer(out, text).expect("a vector takes any bytes");
 }

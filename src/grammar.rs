@@ -5,7 +5,7 @@ use secateur_compiler::modules::{File, Shipped};
 use secateur_compiler::{Compiled, Optimizations, Rejected};
 use secateur_inspect::Interpreter;
 use secateur_runtime::evaluation::Evaluator;
-use secateur_runtime::language::Language;
+use secateur_runtime::language::{Language, Role};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
@@ -86,6 +86,24 @@ impl Grammar {
         Some(Self(Engine::Generated(native.language, native.evaluator)))
     }
 
+    /// The shipped grammar for a file of a language.
+    pub(crate) fn for_language(language: secateur_preprocess::Language, path: &Path) -> Result<Self, Error> {
+        let name = path.display();
+        let refusal =
+            || Error::Usage(format!("{name} is C++, which this build cannot read; `--grammar c` reads it as C"));
+        Self::shipped(shipped_name(language).as_ref()).ok_or_else(refusal)
+    }
+
+    /// The language that it declares with `preprocessor`.
+    pub(crate) fn declared_language(&self) -> Option<secateur_preprocess::Language> {
+        secateur_preprocess::Language::named(&self.language().lexicon.preprocessor)
+    }
+
+    /// Whether its sources come from a preprocessor, which it says by having line markers.
+    pub(crate) fn is_preprocessed(&self) -> bool {
+        self.language().lexicon.patterns.iter().any(|pattern| pattern.role == Role::Marker)
+    }
+
     pub(crate) fn interpreted(compiled: Compiled) -> Self {
         Self(Engine::Interpreted(Arc::new(Interpreter::new(compiled))))
     }
@@ -115,6 +133,10 @@ impl std::fmt::Debug for Grammar {
         let syntax = &self.language().syntax;
         write!(out, "Grammar({})", syntax.symbols[syntax.start].name)
     }
+}
+
+pub(crate) fn shipped_name(language: secateur_preprocess::Language) -> &'static str {
+    if language == secateur_preprocess::Language::Cxx { "cxx" } else { "c" }
 }
 
 /// Runs all of the compiler's stages.

@@ -1,7 +1,6 @@
 //! A source with its tokens.
 
-use crate::{Grammar, Location, Source};
-use secateur_runtime::diagnostic::Span;
+use crate::{Grammar, Source};
 use secateur_runtime::evaluation::Resolution;
 use secateur_runtime::language::{Features, Language};
 use secateur_runtime::lexer::Tokens;
@@ -19,13 +18,22 @@ pub struct Lexed {
     pub(crate) tokens: Tokens,
     pub(crate) time: Duration,
     lines: OnceLock<LineMap>,
+    /// For a text with no source map, one in which its comments are found.
+    pub(crate) own_map: OnceLock<secateur_preprocess::SourceMap>,
 }
 
 impl Lexed {
     pub(crate) fn new(grammar: &Grammar, features: Features, mut source: Source) -> Self {
         let began = Instant::now();
-        let tokens = source.lex(grammar.language(), features);
-        Self { grammar: grammar.clone(), source, tokens, time: began.elapsed(), lines: OnceLock::new() }
+        let tokens = source.lex(grammar, features);
+        Self {
+            grammar: grammar.clone(),
+            source,
+            tokens,
+            time: began.elapsed(),
+            lines: OnceLock::new(),
+            own_map: OnceLock::new(),
+        }
     }
 
     pub(crate) fn language(&self) -> &Language {
@@ -40,10 +48,6 @@ impl Lexed {
     pub(crate) fn lines(&self) -> &LineMap {
         let Source { name, text, joins, .. } = &self.source;
         self.lines.get_or_init(|| LineMap::with_joins(name, text, self.tokens.markers(), joins))
-    }
-
-    pub(crate) fn locate(&self, span: Span) -> Location {
-        Location::new(self.lines(), self.source.text(), span)
     }
 
     /// Runs `resolve`; and again after each round of error recovery, which adds tokens.

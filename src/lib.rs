@@ -13,13 +13,13 @@
 //! # Ok::<(), secateur::Error>(())
 //! ```
 //!
-//! [`Source::preprocess`] reads a file through the system's preprocessor. [`Unit::root`] is the tree,
+//! A [`Project`] reads files as their authors wrote them, with macros and headers. [`Unit::root`] is the tree,
 //! and [`Unit::diagnostics`] has the errors as values. Large sources are resolved on the current
 //! rayon pool, so `pool.install(|| grammar.resolve(..))` keeps the work on a pool of your own.
 
 mod diagnostic;
-mod ending;
 mod error;
+mod fact_lines;
 mod facts;
 mod generate;
 mod grammar;
@@ -27,13 +27,14 @@ mod lexed;
 mod location;
 mod node;
 mod options;
-mod origin;
-mod preprocess;
+mod places;
+mod preprocessor;
+mod project;
 mod report;
 mod source;
-mod spelling;
 mod token_places;
 mod unit;
+mod written;
 
 #[doc(hidden)]
 pub mod unstable;
@@ -45,12 +46,14 @@ pub use generate::build_grammar;
 pub use grammar::Grammar;
 pub use location::Location;
 pub use node::Node;
-pub use options::Options;
+pub use options::{Only, Options};
+pub use project::Project;
 #[doc(hidden)]
 pub use secateur_runtime as __runtime;
 pub use secateur_runtime::value::Datum;
 pub use source::Source;
 pub use unit::Unit;
+pub use written::Written;
 
 /// The names in a tree of C, as constants, so that a misspelt one does not compile.
 pub mod c {

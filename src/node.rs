@@ -58,7 +58,7 @@ impl Unit<'_> {
     /// ```
     pub fn node_at(&self, file: impl AsRef<Path>, line: u32, column: u32) -> Option<Node<'_>> {
         let places = self.token_places.get_or_init(|| TokenPlaces::new(&self.lexed));
-        let (first, last) = places.around(&self.lexed, file.as_ref(), (line, column))?;
+        let (first, last) = places.around(file.as_ref(), (line, column))?;
         self.node_around(first, last)
     }
 }

@@ -1,6 +1,7 @@
 //! What a caller asks for, and looking its names up in a grammar.
 
 use crate::Error;
+use secateur_preprocess::Origin;
 use secateur_runtime::ids::AttributeId;
 use secateur_runtime::language::{Features, Language};
 use secateur_runtime::parser::ParserOptions;
@@ -8,8 +9,10 @@ use secateur_runtime::parser::ParserOptions;
 /// What to work out beside the tree, and in which dialect.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    dialect: Option<String>,
+    pub(crate) dialect: Option<String>,
     pub(crate) facts: bool,
+    pub(crate) macros: bool,
+    pub(crate) only: Option<Only>,
     pub(crate) keep: Vec<String>,
     pub(crate) results: Vec<String>,
     pub(crate) parser_options: ParserOptions,
@@ -22,7 +25,7 @@ impl Options {
         Self::default()
     }
 
-    /// Chooses the dialect, as `--std` does.
+    /// Chooses the dialect, as `--std` does. A source that was preprocessed with `-std=` needs none.
     pub fn dialect(self, name: impl Into<String>) -> Self {
         Self { dialect: Some(name.into()), ..self }
     }
@@ -44,13 +47,37 @@ impl Options {
         self
     }
 
-    pub(crate) fn features(&self, language: &Language) -> Result<Features, Error> {
-        let lexicon = &language.lexicon;
-        let Some(name) = &self.dialect else { return Ok(lexicon.default_features) };
-        lexicon
-            .dialect(name)
-            .ok_or_else(|| Error::unknown("dialect", name, lexicon.dialects.iter().map(|dialect| &*dialect.name)))
+    /// Whether the facts also have the definitions and the uses of macros, as under `--macros`.
+    pub fn macros(self, macros: bool) -> Self {
+        Self { macros, ..self }
     }
+
+    /// Leaves the facts of some headers out, as `--only` does.
+    pub fn only(self, only: Only) -> Self {
+        Self { only: Some(only), ..self }
+    }
+}
+
+/// Whose text is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Only {
+    /// That of the file itself, and of no header.
+    Main,
+    /// All but that of the system's headers.
+    User,
+}
+
+impl Only {
+    /// The furthest origin that is wanted.
+    pub(crate) fn origin(self) -> Origin {
+        if self == Self::Main { Origin::Main } else { Origin::User }
+    }
+}
+
+pub(crate) fn dialect(language: &Language, name: &str) -> Result<Features, Error> {
+    let known = || language.lexicon.dialects.iter().map(|dialect| &*dialect.name);
+    language.lexicon.dialect(name).ok_or_else(|| Error::unknown("dialect", name, known()))
 }
 
 pub(crate) fn attribute(language: &Language, name: &str) -> Result<AttributeId, Error> {

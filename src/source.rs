@@ -1,30 +1,80 @@
 //! A text to resolve.
 
-use crate::{Error, spelling};
-use secateur_runtime::language::{Features, Language, Role};
-use secateur_runtime::lexer::{self, Tokens};
-use secateur_runtime::pages::Pages;
+use crate::{Diagnostic, Error, Grammar, Options};
+use secateur_preprocess::{Flags, Profile, SourceMap, read_up_to, respell};
+use secateur_runtime::append_only::Prefix;
+use secateur_runtime::language::{Features, Language};
+use secateur_runtime::lexer::{self, Settings, Tokens};
 use secateur_runtime::saved::SavedForests;
 use secateur_runtime::source::{MAX_SOURCE_BYTES, decode};
 use std::borrow::Cow;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-/// A text with its name. C and C++ must be preprocessed already, or need no preprocessing.
+/// A text with its name. For C and C++ it is the text after expansion: [`Source::preprocess`] and
+/// [`Project`](crate::Project) make one from a file as its author wrote it.
 ///
 /// The text can be UTF-8, UTF-16, UTF-32, or a code page that extends ASCII, with any line ends.
 #[derive(Debug)]
 pub struct Source {
     pub(crate) name: String,
-    pub(crate) text: Vec<u8>,
+    pub(crate) text: Prefix<u8>,
     /// Where lines begin that a backslash has joined to the line before.
     pub(crate) joins: Vec<u32>,
-    /// Whether a preprocessor has just made it from the files that it names.
-    pub(crate) is_output: bool,
-    /// For a saved forest, its tokens, until they are asked for.
-    pub(crate) saved_tokens: Option<Tokens>,
+    /// Where its tokens are written, if the preprocessor has made it.
+    pub(crate) map: Option<Box<SourceMap>>,
+    /// The headers that went into it, less the system's.
+    pub(crate) headers: Vec<PathBuf>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    /// How long it took to preprocess.
+    pub(crate) preprocessing: std::time::Duration,
+    pub(crate) configuration: Configuration,
+    /// Its tokens, if it came with them, until they are asked for; and the grammar and features that found them.
+    pub(crate) tokens: Option<(Tokens, Grammar, Features)>,
     /// For a saved forest, the forests over those tokens.
     pub(crate) saved_forests: Option<SavedForests>,
+}
+
+/// What the flags of a source say about reading it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Configuration {
+    pub(crate) dialect: Option<String>,
+    /// The features that are on beside the dialect's, if the grammar has them.
+    pub(crate) features: Vec<String>,
+    /// The target's numbers, such as the size of a `long`.
+    pub(crate) settings: Option<Settings>,
+}
+
+impl Configuration {
+    pub(crate) fn new(flags: &Flags, dialect: Option<&str>, settings: Option<Settings>) -> Self {
+        let features = flags.is_microsoft().then(|| "ms".to_owned()).into_iter().collect();
+        Self { dialect: dialect.map(str::to_owned), features, settings }
+    }
+
+    /// For a text that is not preprocessed, no compiler is asked.
+    pub(crate) fn as_it_is(flags: &Flags, dialect: Option<&str>) -> Self {
+        let settings = (*flags != Flags::default())
+            .then(|| Profile::builtin(flags, "gnu17").map(|own| own.numbers).unwrap_or_default());
+        Self::new(flags, dialect, settings)
+    }
+
+    /// A dialect in `options` overrides that of the flags.
+    pub(crate) fn features(&self, language: &Language, options: &Options) -> Result<Features, Error> {
+        let lexicon = &language.lexicon;
+        let dialect = match options.dialect.as_ref().or(self.dialect.as_ref()) {
+            Some(name) => crate::options::dialect(language, name)?,
+            None => lexicon.default_features,
+        };
+        Ok(self.features.iter().filter_map(|name| lexicon.feature(name)).fold(dialect, |all, one| all | one))
+    }
+
+    /// A text of C or C++ that names no target is for this machine.
+    pub(crate) fn settings(&self, grammar: &Grammar) -> Option<Settings> {
+        static HOST: OnceLock<Option<Settings>> = OnceLock::new();
+        let host = || Profile::builtin(&Flags::default(), "gnu17").ok().map(|profile| profile.numbers);
+        self.settings.clone().or_else(|| grammar.is_preprocessed().then(|| HOST.get_or_init(host).clone())?)
+    }
 }
 
 fn too_long(name: &str) -> Error {
@@ -32,21 +82,34 @@ fn too_long(name: &str) -> Error {
 }
 
 impl Source {
-    /// A text from memory. `name` is what positions show, until a line marker says otherwise.
+    /// A text from memory, which needs no preprocessing. `name` is what positions show, until a line marker says
+    /// otherwise.
     pub fn new(name: impl Into<String>, text: impl Into<Vec<u8>>) -> Result<Self, Error> {
         let (name, mut text) = (name.into(), text.into());
         match decode(&text) {
             Cow::Borrowed(same) if same.len() == text.len() => {}
             other => text = other.into_owned(),
         }
-        Self::decoded(name, text)
+        Self::decoded(name, text.into())
     }
 
-    pub(crate) fn decoded(name: String, text: Vec<u8>) -> Result<Self, Error> {
+    pub(crate) fn decoded(name: String, text: Prefix<u8>) -> Result<Self, Error> {
         if text.len() > MAX_SOURCE_BYTES {
             return Err(too_long(&name));
         }
-        Ok(Self { name, text, joins: Vec::new(), is_output: false, saved_tokens: None, saved_forests: None })
+        let (joins, headers, warnings, preprocessing, configuration) = Default::default();
+        Ok(Self {
+            name,
+            text,
+            joins,
+            map: None,
+            headers,
+            warnings,
+            preprocessing,
+            configuration,
+            tokens: None,
+            saved_forests: None,
+        })
     }
 
     /// Reads a file, with no preprocessor.
@@ -66,23 +129,33 @@ impl Source {
         &self.text
     }
 
-    /// The tokens. In C and C++ this may respell the text, which moves no token.
-    pub(crate) fn lex(&mut self, language: &Language, features: Features) -> Tokens {
-        if let Some(tokens) = self.saved_tokens.take() {
-            return tokens;
-        }
-        let lex = |text: &[u8]| lexer::lex(&language.lexicon, features, text);
-        if is_preprocessed(language) {
-            spelling::respell(&mut self.text, &mut self.joins, &lex)
-        } else {
-            lex(&self.text)
-        }
+    /// What the preprocessor warns of: each `#warning`, and a flag that the compiler does not take.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
-}
 
-/// Whether a language's sources come from a preprocessor, which it says by having line markers.
-pub(crate) fn is_preprocessed(language: &Language) -> bool {
-    language.lexicon.patterns.iter().any(|pattern| pattern.role == Role::Marker)
+    /// The tokens. In C and C++ this may respell the text, which moves no token.
+    pub(crate) fn lex(&mut self, grammar: &Grammar, features: Features) -> Tokens {
+        let language = grammar.language();
+        let fits =
+            |(_, own, with): &(Tokens, Grammar, Features)| std::ptr::eq(own.language(), language) && *with == features;
+        let lex = |text: &[u8]| lexer::lex(&language.lexicon, features, text);
+        let mut tokens = match self.tokens.take().filter(fits) {
+            Some((tokens, ..)) => tokens,
+            None if grammar.is_preprocessed()
+                && self.map.is_none()
+                && !secateur_preprocess::is_plainly_spelled(&self.text) =>
+            {
+                let mut text = self.text.to_vec();
+                let tokens = respell(&mut text, &mut self.joins, &lex);
+                self.text = text.into();
+                tokens
+            }
+            None => lex(&self.text),
+        };
+        tokens.settings = self.configuration.settings(grammar);
+        tokens
+    }
 }
 
 /// The bytes of a file that is within the limit.
@@ -96,11 +169,7 @@ pub fn read_file(path: &Path, name: &str) -> Result<Vec<u8>, Error> {
 
 /// The bytes of a stream that ends within the limit.
 pub fn read_all(reader: impl Read, name: &str, expected: usize) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::with_capacity(expected + 1);
-    Pages::after(&bytes, expected).prefault();
-    match reader.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes) {
-        Ok(length) if length > MAX_SOURCE_BYTES => Err(too_long(name)),
-        Ok(_) => Ok(bytes),
-        Err(error) => Err(Error::Read(name.to_owned(), error)),
-    }
+    let bytes =
+        read_up_to(reader, MAX_SOURCE_BYTES + 1, expected).map_err(|error| Error::Read(name.to_owned(), error))?;
+    if bytes.len() > MAX_SOURCE_BYTES { Err(too_long(name)) } else { Ok(bytes) }
 }

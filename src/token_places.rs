@@ -11,9 +11,9 @@ use std::path::{Path, PathBuf};
 /// A line and a column.
 type Place = (u32, u32);
 
-/// For each file, its tokens by place. Of the tokens that share a place, only the first is kept.
+/// For each file, its tokens with their starts and ends. Of the tokens that share a place, only the first is kept.
 #[derive(Debug)]
-pub(crate) struct TokenPlaces(HashMap<PathBuf, Vec<(Place, TokenId)>>);
+pub(crate) struct TokenPlaces(HashMap<PathBuf, Vec<(Place, TokenId, Place)>>);
 
 impl TokenPlaces {
     /// Locates each token as [`Node::location`](crate::Node::location) does, so that the two always agree.
@@ -22,32 +22,25 @@ impl TokenPlaces {
         // A token that error recovery has put in is written nowhere.
         for token in lexed.tokens.all().map(TokenId).filter(|&token| !lexed.input().bytes(token).is_empty()) {
             let location = lexed.locate(lexed.tokens.span(token));
-            files.entry(location.file.into()).or_default().push(((location.line, location.column), token));
+            let (start, end) = ((location.line, location.column), (location.end_line, location.end_column));
+            files.entry(location.file.into()).or_default().push((start, token, end));
         }
         for tokens in files.values_mut() {
             tokens.sort_unstable();
-            tokens.dedup_by_key(|&mut (place, _)| place);
+            tokens.dedup_by_key(|&mut (place, ..)| place);
         }
         Self(files)
     }
 
     /// The token that is written at a place, twice; or else the two that the place lies between, in the order of
     /// their offsets.
-    pub(crate) fn around(&self, lexed: &Lexed, file: &Path, place: Place) -> Option<(TokenId, TokenId)> {
+    pub(crate) fn around(&self, file: &Path, place: Place) -> Option<(TokenId, TokenId)> {
         let tokens = self.0.get(file)?;
-        let (before, after) = tokens.split_at(tokens.partition_point(|&(start, _)| start <= place));
-        let &(start, token) = before.last()?;
-        if place < end(start, lexed.input().bytes(token)) {
+        let (before, after) = tokens.split_at(tokens.partition_point(|&(start, ..)| start <= place));
+        let &(_, token, end) = before.last()?;
+        if place < end {
             return Some((token, token));
         }
-        after.first().map(|&(_, next)| (token.min(next), token.max(next)))
+        after.first().map(|&(_, next, _)| (token.min(next), token.max(next)))
     }
-}
-
-/// The place after a text that begins at `start`.
-fn end(start: Place, text: &[u8]) -> Place {
-    text.iter().fold(
-        start,
-        |(line, column), &byte| if byte == b'\n' { (line.saturating_add(1), 1) } else { (line, column + 1) },
-    )
 }

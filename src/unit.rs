@@ -3,14 +3,22 @@
 use crate::facts::{self, Fact, Facts};
 use crate::lexed::Lexed;
 use crate::options::{attribute, root_attribute};
+use crate::source::Configuration;
 use crate::token_places::TokenPlaces;
 use crate::{Datum, Diagnostic, Error, Grammar, Options, Source, report};
+use secateur_preprocess::is_plainly_spelled;
 use secateur_runtime::evaluation::{self, Request, Resolution};
 use secateur_runtime::ids::AttributeId;
-use secateur_runtime::language::{Demand, Goal};
+use secateur_runtime::language::{Demand, Features, Goal};
+use secateur_runtime::lexer::{Feed, Feeder, Snapshot, lex_into};
+use secateur_runtime::parser::Input;
+use secateur_runtime::threads::is_worth_sharing;
 use secateur_runtime::tree::Index;
+use secateur_runtime::value::Value;
+use std::cell::Cell;
 use std::marker::PhantomData;
 use std::sync::OnceLock;
+use std::time::Instant;
 
 /// A resolved source: its one tree, or its errors and the tree of the rest.
 ///
@@ -29,49 +37,116 @@ pub struct Unit<'g> {
     lifetime: PhantomData<&'g ()>,
 }
 
+/// What to work out for a source, with every name looked up in the grammar.
+pub(crate) struct Plan<'p> {
+    grammar: &'p Grammar,
+    options: &'p Options,
+    pub(crate) features: Features,
+    keep: Vec<AttributeId>,
+    wanted: Vec<AttributeId>,
+    schema: Option<facts::Schema>,
+}
+
+/// What one evaluation gives.
+pub(crate) type Evaluated = (Resolution, (Facts, Vec<(AttributeId, Datum)>));
+
 impl Grammar {
     /// Parses a source and prunes its forest. Large sources use the current rayon pool.
-    pub fn resolve(&self, source: Source, options: &Options) -> Result<Unit<'static>, Error> {
-        let language = self.language();
-        let features = options.features(language)?;
-        let keep = options.keep.iter().map(|name| attribute(language, name)).collect::<Result<Vec<_>, _>>()?;
-        let wanted =
-            options.results.iter().map(|name| root_attribute(language, name)).collect::<Result<Vec<_>, _>>()?;
-        let schema = options.facts.then(|| facts::Schema::new(language)).transpose()?;
-        let goal = if options.facts || options.check_invariants || !keep.is_empty() || !wanted.is_empty() {
-            Goal::All
-        } else {
-            Goal::Prune
-        };
-        let mut lexed = Lexed::new(self, features, source);
-        let (resolution, (facts, results)) = lexed.resolve_with_recovery(|input| {
-            let request = Request {
-                input,
-                evaluator: self.evaluator(),
-                features,
-                goal,
-                demand: Demand::of(wanted.iter().copied().chain(schema.map(|schema| schema.attribute))),
-                keep: &keep,
-                check_invariants: options.check_invariants,
-                parser_options: options.parser_options,
-            };
-            evaluation::resolve(request, |root| {
-                let results = root.iter().filter(|(attribute, _)| wanted.contains(attribute));
-                let results = results.map(|&(attribute, value)| {
-                    (attribute, Datum::new(input, language.semantics.attributes[attribute].ty, value))
-                });
-                (schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(), results.collect())
-            })
+    pub fn resolve(&self, mut source: Source, options: &Options) -> Result<Unit<'static>, Error> {
+        let plan = Plan::new(self, &source.configuration, options)?;
+        let is_plain = || !self.is_preprocessed() || is_plainly_spelled(source.text());
+        // With more threads than two, it is faster to lex on all of them first.
+        if source.tokens.is_some()
+            || !is_worth_sharing(source.text())
+            || rayon::current_num_threads() != 2
+            || !is_plain()
+        {
+            return Ok(plan.finish(source, None));
+        }
+        let (lexing, whole, early) = plan.resolve_while(|feeder, start_reader| {
+            let (began, settings) = (Instant::now(), source.configuration.settings(self));
+            start_reader();
+            lex_into(&self.language().lexicon, plan.features, source.text.clone(), settings, feeder);
+            began.elapsed()
         });
-        Ok(Unit {
-            lexed,
-            resolution,
-            facts,
-            results,
-            index: OnceLock::new(),
-            token_places: OnceLock::new(),
-            lifetime: PhantomData,
+        source.tokens = whole.map(|whole| (whole.tokens, self.clone(), plan.features));
+        let mut unit = plan.finish(source, early);
+        unit.lexed.time += lexing;
+        Ok(unit)
+    }
+}
+
+impl<'p> Plan<'p> {
+    pub(crate) fn new(
+        grammar: &'p Grammar,
+        configuration: &Configuration,
+        options: &'p Options,
+    ) -> Result<Self, Error> {
+        let language = grammar.language();
+        Ok(Self {
+            grammar,
+            options,
+            features: configuration.features(language, options)?,
+            keep: options.keep.iter().map(|name| attribute(language, name)).collect::<Result<_, _>>()?,
+            wanted: options.results.iter().map(|name| root_attribute(language, name)).collect::<Result<_, _>>()?,
+            schema: options.facts.then(|| facts::Schema::new(language)).transpose()?,
         })
+    }
+
+    fn request<'r>(&'r self, input: Input<'r>, feed: Option<&'r Feed>) -> Request<'r> {
+        let Options { facts, check_invariants, parser_options, .. } = *self.options;
+        let is_all = facts || check_invariants || !self.keep.is_empty() || !self.wanted.is_empty();
+        Request {
+            feed,
+            features: self.features,
+            goal: if is_all { Goal::All } else { Goal::Prune },
+            demand: Demand::of(self.wanted.iter().copied().chain(self.schema.map(|schema| schema.attribute))),
+            keep: &self.keep,
+            check_invariants,
+            parser_options,
+            ..Request::new(input, self.grammar.evaluator())
+        }
+    }
+
+    /// Takes what was asked for out of the root's attributes.
+    fn read<'a>(&self, input: Input<'a>, root: &[(AttributeId, Value<'a>)]) -> (Facts, Vec<(AttributeId, Datum)>) {
+        let results = root.iter().filter(|(attribute, _)| self.wanted.contains(attribute));
+        let attributes = &input.language.semantics.attributes;
+        let results =
+            results.map(|&(attribute, value)| (attribute, Datum::new(input, attributes[attribute].ty, value)));
+        (self.schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(), results.collect())
+    }
+
+    /// Runs `produce` on this thread, which feeds a text. Once that calls its second argument, the text is also
+    /// evaluated: by another thread of the pool as it comes, or if none is free, by this one afterwards.
+    pub(crate) fn resolve_while<T>(
+        &self,
+        produce: impl FnOnce(Feeder<'_>, &mut dyn FnMut()) -> T,
+    ) -> (T, Option<Snapshot>, Option<Evaluated>) {
+        let (feed, mut evaluated) = (Feed::default(), None);
+        let evaluate = || {
+            let Snapshot { text, tokens } = feed.wait_for_first()?;
+            let request =
+                self.request(Input { language: self.grammar.language(), text, tokens, saved: None }, Some(&feed));
+            evaluation::resolve_from_feed(request, |root| self.read(request.latest_input(), root))
+        };
+        let mut slot = Some(&mut evaluated);
+        let produced = rayon::in_place_scope(|scope| {
+            let mut start = || slot.take().into_iter().for_each(|slot| scope.spawn(|_| *slot = evaluate()));
+            produce(Feeder(&feed), &mut start)
+        });
+        (produced, feed.into_whole(), evaluated)
+    }
+
+    /// The unit of a source. `early` is its first evaluation, if that has been done.
+    pub(crate) fn finish(&self, source: Source, early: Option<Evaluated>) -> Unit<'static> {
+        let (mut lexed, early) = (Lexed::new(self.grammar, self.features, source), Cell::new(early));
+        let evaluate = |input: Input<'_>| evaluation::resolve(self.request(input, None), |root| self.read(input, root));
+        let (resolution, (mut facts, results)) =
+            lexed.resolve_with_recovery(|input| early.take().unwrap_or_else(|| evaluate(input)));
+        facts.choose(&lexed, self.options);
+        let (index, token_places) = Default::default();
+        Unit { lexed, resolution, facts, results, index, token_places, lifetime: PhantomData }
     }
 }
 
@@ -88,7 +163,7 @@ impl Unit<'_> {
 
     /// The facts in the order of the text, if [`Options::facts`] asked for them.
     pub fn facts(&self) -> impl ExactSizeIterator<Item = Fact<'_>> + DoubleEndedIterator {
-        self.facts.iter(&self.lexed)
+        self.facts.rows().iter().map(|&row| self.facts.fact(&self.lexed, row))
     }
 
     /// An attribute that [`Options::result`] asked for.

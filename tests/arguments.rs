@@ -4,12 +4,13 @@ mod support;
 
 use support::{run, secateur};
 
-const COMMANDS: [&str; 17] = [
+const COMMANDS: [&str; 18] = [
     "",
     "check",
     "parse",
     "facts",
     "print",
+    "preprocess",
     "eval",
     "forest",
     "batch",
@@ -62,6 +63,8 @@ fn a_mistake_is_named_and_a_misspelt_word_gets_a_suggestion() {
         ("grammar stat c", "`grammar` has no command `stat`; did you mean `stats`?"),
         ("check --gramar c a.c", "`check` has no flag `--gramar`; did you mean `--grammar`?"),
         ("check -grammar c a.c", "`check` has no flag `-grammar`; did you mean `--grammar`?"),
+        ("parse -format json a.c", "`parse` has no flag `-format`; did you mean `--format`?"),
+        ("check -o out a.c", "`check` has no flag `-o`"),
         ("check --xyz a.c", "`check` has no flag `--xyz`"),
         ("grammar check -I x c", "`check` has no flag `-I`"),
         ("parse --format jsno a.c", "`--format` is one of tree, json, dot, and not `jsno`; did you mean `json`?"),
@@ -118,7 +121,7 @@ fn bash_completes_commands_flags_and_choices() {
         );
         String::from_utf8(std::process::Command::new("bash").args(["-c", &call]).output().unwrap().stdout).unwrap()
     };
-    assert_eq!(complete("p"), "parse print");
+    assert_eq!(complete("p"), "parse print preprocess");
     assert_eq!(complete("--message-format json grammar s"), "stats");
     assert_eq!(complete("parse a.c --for"), "--format --forest");
     assert_eq!(complete("view --format ''"), "html dot");

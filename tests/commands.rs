@@ -13,8 +13,11 @@ fn json(text: &str) -> Value {
 
 #[test]
 fn the_sample_is_preprocessed_and_resolved() {
-    let text = run("print --explicit samples/cells.c", "").output();
-    assert!(text.contains("cell *first;") && text.contains("(((cell)-height) + (width)) - *first"), "{text}");
+    let text = run("print --explicit --only main samples/sizes.c", "").output();
+    assert!(
+        text.contains("FILE *out;") && include_str!("../README.md").contains(&format!("```c\n{text}```")),
+        "{text}"
+    );
 }
 
 #[test]

@@ -3,10 +3,10 @@
 use super::parser::{Given, Purpose};
 use super::places::{self, LineAndColumn};
 use super::schema::Flag;
-use super::{compiler, completions, help, table};
-use secateur::Error;
+use super::{completions, help, table};
+use secateur::Only;
 use secateur::unstable::messages::Harmless;
-use secateur::unstable::sources;
+use secateur::unstable::sources::Flags;
 use secateur::unstable::units::Format;
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
@@ -23,8 +23,9 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     Check(Check),
     Parse(Parse),
-    Facts(One),
+    Facts(Facts),
     Print(Print),
+    Preprocess(Preprocess),
     Eval(Eval),
     Forest(Save),
     Batch(Batch),
@@ -70,13 +71,10 @@ pub(crate) struct Reading {
 pub(crate) struct Preprocessing {
     pub(crate) no_cpp: bool,
     /// The compiler's flags, in the order in which they were given.
-    pub(crate) words: Vec<OsString>,
-}
-
-impl Preprocessing {
-    pub(crate) fn flags(&self) -> Result<Vec<sources::Flag>, Error> {
-        compiler::flags(&self.words)
-    }
+    pub(crate) flags: Flags,
+    pub(crate) database: Option<PathBuf>,
+    pub(crate) allowed_drivers: Vec<String>,
+    pub(crate) uses_system: bool,
 }
 
 /// The one file of a command.
@@ -104,6 +102,22 @@ pub(crate) struct Parse {
     pub(crate) format: Format,
     pub(crate) forest: bool,
     pub(crate) keep: Vec<String>,
+    pub(crate) only: Option<Only>,
+    pub(crate) one: One,
+}
+
+#[derive(Debug)]
+pub(crate) struct Facts {
+    pub(crate) macros: bool,
+    pub(crate) only: Option<Only>,
+    pub(crate) one: One,
+}
+
+#[derive(Debug)]
+pub(crate) struct Preprocess {
+    pub(crate) is_plain: bool,
+    pub(crate) definitions: bool,
+    pub(crate) output: PathBuf,
     pub(crate) one: One,
 }
 
@@ -111,6 +125,7 @@ pub(crate) struct Parse {
 pub(crate) struct Print {
     pub(crate) explicit: bool,
     pub(crate) lower: bool,
+    pub(crate) only: Option<Only>,
     pub(crate) one: One,
 }
 
@@ -139,6 +154,8 @@ pub(crate) struct Batch {
     pub(crate) out: Option<PathBuf>,
     pub(crate) emit: Option<Emit>,
     pub(crate) format: Format,
+    pub(crate) only: Option<Only>,
+    pub(crate) macros: bool,
     pub(crate) shard: Option<Shard>,
     pub(crate) reading: Reading,
 }
@@ -268,12 +285,20 @@ fn command(given: &Given) -> Result<Command, String> {
             format: tree_format(given, &table::FORMAT),
             forest: given.has(&table::UNPRUNED),
             keep: texts(given, &table::KEEP).flat_map(|list| list.split(',')).map(str::to_owned).collect(),
+            only: only(given),
             one: one()?,
         }),
-        "facts" => Command::Facts(one()?),
+        "facts" => Command::Facts(Facts { macros: given.has(&table::MACROS), only: only(given), one: one()? }),
+        "preprocess" => Command::Preprocess(Preprocess {
+            is_plain: given.has(&table::PLAIN),
+            definitions: given.has(&table::DEFINITIONS),
+            output: path(given, &table::TEXT_OUTPUT).unwrap_or("-".into()),
+            one: one()?,
+        }),
         "print" => Command::Print(Print {
             explicit: given.has(&table::EXPLICIT),
             lower: given.has(&table::LOWER),
+            only: only(given),
             one: one()?,
         }),
         "eval" => Command::Eval(Eval { attribute: string(given, &table::ATTRIBUTE).unwrap_or_default(), one: one()? }),
@@ -311,8 +336,21 @@ fn reading(given: &Given) -> Result<Reading, String> {
         check_invariants: given.has(&table::CHECK_INVARIANTS),
         without: texts(given, &table::WITHOUT).map(idea).collect(),
         jobs: parsed(given, &table::JOBS, |text| text.parse().map_err(|_| "it must be a number from 1 up"))?,
-        preprocessing: Preprocessing { no_cpp: given.has(&table::NO_CPP), words: given.compiler_flags.clone() },
+        preprocessing: Preprocessing {
+            no_cpp: given.has(&table::NO_CPP),
+            flags: Flags::parse(&given.compiler_flags)?,
+            database: path(given, &table::DATABASE),
+            allowed_drivers: texts(given, &table::QUERY_DRIVER)
+                .flat_map(|list| list.split(','))
+                .map(str::to_owned)
+                .collect(),
+            uses_system: text(given, &table::CPP) == Some("system"),
+        },
     })
+}
+
+fn only(given: &Given) -> Option<Only> {
+    text(given, &table::ONLY).map(|name| if name == "main" { Only::Main } else { Only::User })
 }
 
 fn batch(given: &Given) -> Result<Batch, String> {
@@ -327,6 +365,8 @@ fn batch(given: &Given) -> Result<Batch, String> {
         out: path(given, &table::OUT),
         emit: text(given, &table::EMIT).map(emit),
         format: tree_format(given, &table::EMIT_FORMAT),
+        only: only(given),
+        macros: given.has(&table::MACROS),
         shard: parsed(given, &table::SHARD, str::parse)?,
         reading: reading(given)?,
     })

@@ -1,33 +1,52 @@
 //! The flags that are spelled as a compiler spells them. They follow no convention that `lexopt` knows, and their
-//! order can matter, so they are kept as one list of words.
+//! order matters, so they are kept as one list of words.
 
-use super::table::COMPILER;
+use super::schema::Command;
 use lexopt::RawArgs;
-use secateur::Error;
-use secateur::unstable::sources::Flag;
-use secateur::unstable::sources::flags::os_string;
+use secateur::unstable::sources::{path_from, takes_value};
 use std::ffi::{OsStr, OsString};
 
-/// Gets the first look at each word. If the next of `words` is a compiler's flag, this moves it and its value to
-/// `taken`, as two words that a compiler would accept, and says so.
-pub(super) fn take(words: &mut RawArgs<'_>, taken: &mut Vec<OsString>) -> Result<bool, String> {
-    for flag in COMPILER {
-        if let Some(value) = flag.names.iter().find_map(|name| take_value(words, name)) {
-            taken.extend([flag.name().into(), value?]);
+/// Gets the first look at each word. If the next of `words` is a compiler's flag and none of the command's own, this
+/// moves it and its value to `taken`, and says so.
+pub(super) fn take(command: &Command, words: &mut RawArgs<'_>, taken: &mut Vec<OsString>) -> Result<bool, String> {
+    // These may have `=` before their value, as every flag of the program may.
+    for name in ["-D", "-U", "-include"] {
+        if let Some(word) = words.next_if(|word| word.as_encoded_bytes().starts_with(format!("{name}=").as_bytes())) {
+            taken.extend([name.into(), path_from(&word.as_encoded_bytes()[name.len() + 1..]).into()]);
             return Ok(true);
         }
     }
-    Ok(false)
+    let Some(needs_value) = words.peek().filter(|word| !is_own(command, word)).and_then(takes_value) else {
+        return Ok(false);
+    };
+    let flag = words.next().unwrap_or_default();
+    let passes_on = flag.as_encoded_bytes().starts_with(b"-X");
+    let value = needs_value.then(|| words.next_if(|word| passes_on || !is_flag(word)));
+    let value = value.map(|value| value.ok_or_else(|| format!("`{}` needs a value", flag.display()))).transpose()?;
+    // A compiler would take `@name` for a response file, even as a value.
+    let value = value.map(|value| match value.as_encoded_bytes().starts_with(b"@") && flag != "-D" && flag != "-U" {
+        true => [OsStr::new("./"), &value].join(OsStr::new("")),
+        false => value,
+    });
+    taken.extend([flag].into_iter().chain(value));
+    Ok(true)
+}
+
+/// Whether a word is for the program itself. `-format` is a slip for `--format`, though a compiler has many flags that
+/// begin with `-f`; and to pass over `-o` would leave its file unwritten.
+fn is_own(command: &Command, word: &OsStr) -> bool {
+    let word = word.to_string_lossy();
+    let name = word.split('=').next().unwrap_or_default();
+    let own = command.flags().filter(|flag| !super::table::COMPILER.contains(flag)).flat_map(|flag| flag.names);
+    name == "-o" || { own }.any(|own| *own == name || own.strip_prefix('-') == Some(name))
 }
 
 /// If the next word is the flag `name`, takes it and gives its value: the rest of the word, or else the word after it.
-/// After a flag with one dash, no `=` is needed.
+/// No `=` is needed.
 pub(super) fn take_value(words: &mut RawArgs<'_>, name: &str) -> Option<Result<OsString, String>> {
     let joined = match words.peek()?.as_encoded_bytes().strip_prefix(name.as_bytes())? {
         [] => None,
-        [b'=', value @ ..] => Some(os_string(value.to_vec())),
-        _ if name.starts_with("--") => return None,
-        value => Some(os_string(value.to_vec())),
+        [b'=', value @ ..] | value => Some(path_from(value).into()),
     };
     words.next();
     Some(joined.or_else(|| words.next_if(|word| !is_flag(word))).ok_or_else(|| format!("`{name}` needs a value")))
@@ -36,20 +55,4 @@ pub(super) fn take_value(words: &mut RawArgs<'_>, name: &str) -> Option<Result<O
 /// Whether a word is a flag, and so cannot be the value of the one before it.
 pub(super) fn is_flag(word: &OsStr) -> bool {
     matches!(word.as_encoded_bytes(), [b'-', _, ..])
-}
-
-/// What the words that [`take`] has kept ask of the preprocessor. Each `-U` comes after all `-D`.
-pub(super) fn flags(words: &[OsString]) -> Result<Vec<Flag>, Error> {
-    let values = |flag| words.as_chunks().0.iter().filter(move |[name, _]| name == flag).map(|[_, value]| value);
-    let mut flags = Vec::new();
-    for flag in ["-I", "-isystem", "-include"] {
-        flags.extend(values(flag).map(|path| Flag::Path(flag, path.into())));
-    }
-    for flag in ["-D", "-U"] {
-        for value in values(flag) {
-            let refusal = || Error::Usage(format!("{flag} needs the name of a macro, not `{}`", value.display()));
-            flags.push(Flag::for_macro(flag, value).ok_or_else(refusal)?);
-        }
-    }
-    Ok(flags)
 }

@@ -1,7 +1,7 @@
 //! The help of each command.
 
 use super::schema::{Command, Flag, Section, Takes};
-use super::table::EPILOGUE;
+use super::table::{COMPILER, EPILOGUE, OTHER_COMPILER_FLAGS};
 
 /// The words that call the last command of `path`.
 pub(super) fn call(path: &[&Command]) -> String {
@@ -42,7 +42,10 @@ pub(super) fn help(path: &[&Command], is_summary: bool) -> String {
         "Options",
         flag_rows(if is_summary { &[Section::Options] } else { &[Section::Options, Section::Rare] }),
     );
-    add_section(&mut text, "Preprocessing (with `$CC -E`, or `cc -E`)", flag_rows(&[Section::Preprocessing]));
+    add_section(&mut text, "Preprocessing (as `$CC` or `cc` would)", flag_rows(&[Section::Preprocessing]));
+    if command.groups.contains(&COMPILER) {
+        text += OTHER_COMPILER_FLAGS;
+    }
     text += "\nExamples:\n";
     text.extend(command.examples.iter().map(|example| format!("  {example}\n")));
     if path.len() == 1 {

@@ -95,12 +95,16 @@ impl Given {
     /// Takes the next word if `lexopt` would misread it: a compiler's flag, or a long flag with one dash.
     fn take_raw(&mut self, words: &mut lexopt::RawArgs<'_>) -> Result<bool, String> {
         let command = self.command();
-        if command.groups.contains(&COMPILER) && compiler::take(words, &mut self.compiler_flags)? {
+        if command.groups.contains(&COMPILER) && compiler::take(command, words, &mut self.compiler_flags)? {
             return Ok(true);
         }
-        for flag in command.flags() {
+        for flag in command.flags().filter(|flag| !COMPILER.contains(flag)) {
             let mut names = flag.names.iter().filter(|name| name.len() > 2 && !name.starts_with("--"));
-            if let Some(value) = names.find_map(|name| compiler::take_value(words, name)) {
+            if flag.takes == Takes::Nothing {
+                if names.any(|name| words.next_if(|word| word == *name).is_some()) {
+                    return self.add_flag(flag, OsString::new()).map(|()| true);
+                }
+            } else if let Some(value) = names.find_map(|name| compiler::take_value(words, name)) {
                 return self.add_flag(flag, value?).map(|()| true);
             }
         }
@@ -113,7 +117,8 @@ impl Given {
             // To `lexopt`, `-grammar` is the flag `-g` with more letters after it.
             let rest = parser.optional_value().filter(|_| !name.starts_with("--")).unwrap_or_default();
             let word = format!("{name}{}", rest.display());
-            let known = command.flags().flat_map(|flag| flag.names).copied().filter(|name| name.len() > 2);
+            let known =
+                command.flags().flat_map(|flag| flag.names).copied().filter(|name| name.len().min(word.len()) > 2);
             format!("`{}` has no flag `{word}`{}", command.name, suggestion(&word, known))
         })
     }

@@ -17,6 +17,7 @@ pub(super) static PROGRAM: Command = Command {
         &PARSE,
         &FACTS,
         &PRINT,
+        &PREPROCESS,
         &EVAL,
         &FOREST,
         &BATCH,
@@ -28,8 +29,8 @@ pub(super) static PROGRAM: Command = Command {
     ],
     groups: &[EVERYWHERE, &[&VERSION]],
     examples: &[
-        "secateur check -I include src/*.c",
-        "secateur parse --format json main.c",
+        "secateur check -I include src",
+        "secateur parse --only main --format json main.c",
         "secateur facts --std=c++14 shapes.cpp",
         "secateur batch build/compile_commands.json --out results --emit facts",
     ],
@@ -55,6 +56,7 @@ const MESSAGE_FORMATS: &[Choice] = &[
 // Flags and operands of the commands that read sources
 
 static READING: &[&Flag] = &[&GRAMMAR, &STD, &START, &INTERPRET, &CHECK_INVARIANTS, &WITHOUT, &JOBS, &NO_CPP];
+static PROJECT: &[&Flag] = &[&DATABASE, &QUERY_DRIVER, &CPP];
 pub(super) static GRAMMAR: Flag = Flag::new(
     &["--grammar"],
     Path("G"),
@@ -89,18 +91,44 @@ pub(super) static NO_CPP: Flag =
     Flag::new(&["--no-cpp"], Nothing, "Read files as they are, as for the endings .i and .ii")
         .under(Section::Preprocessing);
 
-/// The flags that `compiler::take` reads. They are listed here for the help and the completions.
+pub(super) static DATABASE: Flag = Flag::new(
+    &["-p", "--database"],
+    Path("DATABASE"),
+    "Take each file's flags from this compile_commands.json, or from the one in this folder",
+)
+.under(Section::Preprocessing);
+pub(super) static QUERY_DRIVER: Flag = Flag::new(
+    &["--query-driver"],
+    Text("GLOB,GLOB"),
+    "Allow running the compilers that a database names, if their paths match, to ask for their macros and folders",
+)
+.repeated()
+.under(Section::Preprocessing);
+pub(super) static CPP: Flag =
+    Flag::new(&["--cpp"], Takes::Choice("WHOSE", PREPROCESSORS), "The preprocessor [default: builtin]")
+        .under(Section::Preprocessing);
+const PREPROCESSORS: &[Choice] =
+    &[("builtin", "Secateur's own"), ("system", "`$CC -E`; columns are then those of its output")];
+pub(super) static ONLY: Flag = Flag::new(&["--only"], Takes::Choice("WHOSE", OWNERS), "Leave headers out");
+const OWNERS: &[Choice] = &[("main", "Leave out all headers"), ("user", "Leave out the system's headers")];
+
+/// What the help says after [`COMPILER`].
+pub(super) const OTHER_COMPILER_FLAGS: &str = "  \
+A compiler's other flags are taken too, such as -iquote, -nostdinc, --sysroot, --target, -O2, -Wall, -m32 and -fPIC.\n";
+
+/// The commonest of the flags that `compiler::take` reads, for the help and the completions.
 pub(super) static COMPILER: &[&Flag] = &[
     &Flag::new(&["-I"], Path("FOLDER"), "Look for headers here").under(Section::Preprocessing),
     &Flag::new(&["--isystem", "-isystem"], Path("FOLDER"), "Look for system headers here")
         .under(Section::Preprocessing),
     &Flag::new(&["-D"], Text("NAME[=VALUE]"), "Define a macro").under(Section::Preprocessing),
-    &Flag::new(&["-U"], Text("NAME"), "Undefine a macro, after all -D").under(Section::Preprocessing),
+    &Flag::new(&["-U"], Text("NAME"), "Undefine a macro").under(Section::Preprocessing),
     &Flag::new(&["--include", "-include"], Path("FILE"), "Read this header first").under(Section::Preprocessing),
 ];
 
 static FILE: Operand = Operand { takes: Path("FILE"), help: "The file; `-` is standard input", repeats: false };
-static FILES: Operand = Operand { takes: Path("FILE"), help: "The files; `-` is standard input", repeats: true };
+static FILES: Operand =
+    Operand { takes: Path("FILE"), help: "Files and folders; `-` is standard input", repeats: true };
 
 // Each command, and then its own flags
 
@@ -109,7 +137,7 @@ pub(super) static CHECK: Command = Command {
     about: "Resolve files to one tree each, and print only errors",
     operand: Some(&FILES),
     subcommands: &[],
-    groups: &[&[&STATS], READING, COMPILER, EVERYWHERE],
+    groups: &[&[&STATS], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur check -I include -DNDEBUG src/*.c", "cc -E main.c | secateur check --no-cpp -"],
 };
 pub(super) static STATS: Flag = Flag::new(
@@ -124,7 +152,7 @@ pub(super) static PARSE: Command = Command {
     about: "Print the tree, or the forest before it is pruned",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&FORMAT, &UNPRUNED, &KEEP], READING, COMPILER, EVERYWHERE],
+    groups: &[&[&FORMAT, &UNPRUNED, &KEEP, &ONLY], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &[
         "secateur parse --format json main.c",
         "secateur parse --forest --format dot main.c | dot -Tsvg > forest.svg",
@@ -134,7 +162,8 @@ pub(super) static FORMAT: Flag =
     Flag::new(&["--format"], Takes::Choice("FORMAT", TREE_FORMATS), "How to show it [default: tree]");
 const TREE_FORMATS: &[Choice] =
     &[("tree", "One line for each node, indented"), ("json", "One JSON object"), ("dot", "A Graphviz graph")];
-pub(super) static UNPRUNED: Flag = Flag::new(&["--forest"], Nothing, "Stop before pruning, and show every reading");
+pub(super) static UNPRUNED: Flag =
+    Flag::new(&["--forest"], Nothing, "Stop before pruning, and show every reading").excludes(&ONLY);
 pub(super) static KEEP: Flag = Flag::new(&["--keep"], Text("A,B"), "Show these attributes on the nodes that have them")
     .repeated()
     .excludes(&UNPRUNED);
@@ -144,28 +173,43 @@ pub(super) static FACTS: Command = Command {
     about: "Print what each name and parenthesis was decided to be, as JSON Lines",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[READING, COMPILER, EVERYWHERE],
-    examples: &["secateur facts main.c | grep declares-function"],
+    groups: &[&[&MACROS, &ONLY], READING, PROJECT, COMPILER, EVERYWHERE],
+    examples: &["secateur facts --only main main.c | grep declares-function"],
 };
+pub(super) static MACROS: Flag = Flag::new(&["--macros"], Nothing, "Add the definitions and the uses of macros");
 
 pub(super) static PRINT: Command = Command {
     name: "print",
     about: "Print source text from the tree",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&EXPLICIT, &LOWER], READING, COMPILER, EVERYWHERE],
+    groups: &[&[&EXPLICIT, &LOWER, &ONLY], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur print --explicit main.c"],
 };
 pub(super) static EXPLICIT: Flag =
     Flag::new(&["--explicit"], Nothing, "Parenthesise operands and brace bodies, to show how the text was read");
 pub(super) static LOWER: Flag = Flag::new(&["--lower"], Nothing, "Replace each extension with what it stands for");
 
+pub(super) static PREPROCESS: Command = Command {
+    name: "preprocess",
+    about: "Print what `cc -E` would",
+    operand: Some(&FILE),
+    subcommands: &[],
+    groups: &[&[&PLAIN, &DEFINITIONS, &TEXT_OUTPUT, &STD], PROJECT, COMPILER, EVERYWHERE],
+    examples: &["secateur preprocess -P -DNDEBUG main.c", "secateur preprocess -dM -p build src/main.c"],
+};
+pub(super) static PLAIN: Flag = Flag::new(&["-P"], Nothing, "Leave out the line markers");
+pub(super) static DEFINITIONS: Flag =
+    Flag::new(&["-dM"], Nothing, "Print the macros that are defined at the end instead");
+pub(super) static TEXT_OUTPUT: Flag =
+    Flag::new(&["-o", "--output"], Path("FILE"), "The file to write [default: -, which is standard output]");
+
 pub(super) static EVAL: Command = Command {
     name: "eval",
     about: "Print an attribute of the root",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&ATTRIBUTE], READING, COMPILER, EVERYWHERE],
+    groups: &[&[&ATTRIBUTE], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["echo '6 * 7' | secateur eval --grammar desk-calculator.ag --attribute value -"],
 };
 pub(super) static ATTRIBUTE: Flag = Flag::new(&["--attribute"], Text("A"), "The attribute").required();
@@ -175,7 +219,7 @@ pub(super) static FOREST: Command = Command {
     about: "Save the forest before it is pruned; every command takes such a file",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&FOREST_OUTPUT], READING, COMPILER, EVERYWHERE],
+    groups: &[&[&FOREST_OUTPUT], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur forest main.c -o main.forest", "secateur facts main.forest"],
 };
 pub(super) static FOREST_OUTPUT: Flag =
@@ -186,7 +230,7 @@ pub(super) static BATCH: Command = Command {
     about: "Resolve folders, files, saved forests or a compile_commands.json",
     operand: Some(&INPUTS),
     subcommands: &[],
-    groups: &[&[&OUT, &EMIT, &EMIT_FORMAT, &SHARD], READING, COMPILER, EVERYWHERE],
+    groups: &[&[&OUT, &EMIT, &EMIT_FORMAT, &ONLY, &MACROS, &SHARD], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &[
         "secateur batch -I include src",
         "secateur batch build/compile_commands.json --out results --emit facts",
@@ -213,7 +257,7 @@ pub(super) static EXPLAIN: Command = Command {
     about: "Show the readings at a place, and the rule that cut each",
     operand: Some(&PLACE),
     subcommands: &[],
-    groups: &[READING, COMPILER, EVERYWHERE],
+    groups: &[READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur explain main.c:12", "secateur explain main.c:12:9"],
 };
 static PLACE: Operand =
@@ -224,7 +268,7 @@ pub(super) static VIEW: Command = Command {
     about: "Write a page on which to explore the forest, its rules and its values",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&VIEW_OUTPUT, &VIEW_FORMAT, &FUNCTION, &LINES], READING, COMPILER, EVERYWHERE],
+    groups: &[&[&VIEW_OUTPUT, &VIEW_FORMAT, &FUNCTION, &LINES], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur view main.c -o page.html", "secateur view main.c --function main --format dot"],
 };
 pub(super) static VIEW_OUTPUT: Flag =
@@ -240,7 +284,13 @@ pub(super) static DEBUG: Command = Command {
     about: "Find a wrong rule by answering questions, or by comparing with another version of the grammar",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&WRONG_ATTRIBUTE, &AT, &SYMBOL, &REFERENCE, &SHRINK, &DEBUG_FORMAT], READING, COMPILER, EVERYWHERE],
+    groups: &[
+        &[&WRONG_ATTRIBUTE, &AT, &SYMBOL, &REFERENCE, &SHRINK, &DEBUG_FORMAT],
+        READING,
+        PROJECT,
+        COMPILER,
+        EVERYWHERE,
+    ],
     examples: &[
         "secateur debug --grammar mine.ag --attribute value input",
         "secateur debug --grammar mine/c.ag --reference c --shrink main.c",

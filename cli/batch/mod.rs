@@ -1,6 +1,5 @@
 //! `batch`: many files on one pool of threads, with a result for each and a report.
 
-mod database;
 mod inputs;
 mod progress;
 mod report;
@@ -35,7 +34,7 @@ struct Tally {
 pub(super) fn run(batch: &Batch, messages: Messages, out: &mut dyn Write) -> Outcome {
     let began = Instant::now();
     check_flags(&batch.reading)?;
-    let all = inputs::collect(&batch.inputs, batch.out.as_deref())?;
+    let all = inputs::collect(batch)?;
     let is_mine = |&(index, _): &(usize, &Job)| batch.shard.is_none_or(|shard| shard.has(index));
     let jobs: Vec<&Job> = all.iter().enumerate().filter(is_mine).map(|(_, job)| job).collect();
     let report = batch.out.as_deref().map(|folder| Report::open(folder, batch.shard)).transpose()?;

@@ -2,13 +2,15 @@
 
 use super::inputs::Job;
 use crate::arguments::{Batch, Emit, Reading};
+use crate::choice::Choice;
 use crate::forest;
+use crate::messages::all_diagnostics;
 use crate::output::write_through;
-use crate::session::{self, Choice, Session};
+use crate::session::{self, Session};
 use crate::status::Stop;
-use secateur::unstable::sources::{Ending, Family};
+use secateur::unstable::sources::{Language, headers, language_of};
 use secateur::unstable::units::{Format, statistics, write_facts, write_tree};
-use secateur::{Diagnostic, Error};
+use secateur::{Diagnostic, Error, Options, Source};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::path::Path;
@@ -18,7 +20,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 /// How many characters of an input's name go into that of its result.
 const NAME_CHARACTERS: usize = 50;
 
-/// A file's errors, or what has stopped the work on it.
+/// A file's warnings and errors, or what has stopped the work on it.
 pub(super) type Errors = Result<Vec<Diagnostic>, Stop>;
 
 pub(super) struct Worker<'w> {
@@ -29,11 +31,14 @@ pub(super) struct Worker<'w> {
 
 impl<'w> Worker<'w> {
     pub(super) fn new(batch: &'w Batch) -> Result<Self, Error> {
-        let Batch { reading, emit, format, .. } = batch;
+        let Batch { reading, emit, format, only, macros, .. } = batch;
         let Reading { grammar, std, start, preprocessing, .. } = reading;
         let modules = if grammar.is_empty() { 0 } else { session::grammar(reading, grammar)?.1 };
         let (version, compiler) = (env!("CARGO_PKG_VERSION"), std::env::var_os("CC"));
-        let all = format!("{:?}", (version, compiler, grammar, modules, std, start, preprocessing, emit, format));
+        let all = format!(
+            "{:?}",
+            (version, compiler, grammar, modules, std, start, preprocessing, emit, format, only, macros)
+        );
         Ok(Self { batch, setting: xxh3_64(all.as_bytes()) })
     }
 
@@ -68,10 +73,13 @@ impl<'w> Worker<'w> {
             Err(Stop::Output(error)) => return Err(error),
             errors => errors,
         };
-        let count = |errors: &[Diagnostic]| (errors.len(), errors.first().map(Diagnostic::to_string));
+        let count = |all: &[Diagnostic]| {
+            let errors = || all.iter().filter(|own| own.is_error);
+            (errors().count(), errors().next().map(Diagnostic::to_string))
+        };
         let (status, (count, message)) = match &errors {
-            Ok(errors) if errors.is_empty() => ("ok", (0, None)),
-            Ok(errors) if record["remaining"] == errors.len() => ("ambiguous", count(errors)),
+            Ok(errors) if count(errors).0 == 0 => ("ok", (0, None)),
+            Ok(errors) if record["remaining"] == count(errors).0 => ("ambiguous", count(errors)),
             Ok(errors) => ("errors", count(errors)),
             Err(Stop::Error(Error::Preprocessor(errors))) => ("preprocessor", count(errors)),
             Err(Stop::Error(error @ (Error::Read(..) | Error::Forest(_)))) => {
@@ -93,21 +101,31 @@ impl<'w> Worker<'w> {
     fn resolve(&self, job: &Job, record: &mut Value) -> Errors {
         let (reading, own) = (&self.batch.reading, stamp(self.setting, &job.path));
         // In a project with both languages, `--std` is for the files of its own.
-        let family = job.settings.family.or(Ending::of(&job.path).family()).filter(|_| reading.grammar.is_empty());
-        let std = reading.std.as_deref().filter(|std| family.is_none_or(|family| family == Family::of_dialect(std)));
-        let session = Session::chosen(reading, Choice::with(reading, &job.path, &job.settings, std)?)?;
-        let (source, headers) = session.read_with(&job.path, &job.settings.flags)?;
-        record["stamp"] = json!(hex(headers.iter().map(|header| header.as_path()).fold(own, stamp)));
-        record["headers"] = headers.iter().map(|header| json!(header.to_string_lossy())).collect();
-        record["bytes"] = json!(source.text().len());
+        let flags = job.entry.as_ref().and_then(|entry| entry.flags.as_deref().ok());
+        let language = language_of(&job.path, flags.unwrap_or(&reading.preprocessing.flags), None);
+        let is_own =
+            |std: &&str| !reading.grammar.is_empty() || language.is_none_or(|own| own == Language::of_dialect(std));
+        let std = reading.std.as_deref().filter(is_own);
+        let session = Session::chosen(reading, Choice::with(reading, &job.path, job.entry.as_ref(), std)?)?;
+        let describe = |record: &mut Value, source: &Source| {
+            record["stamp"] = json!(hex(headers(source).iter().map(|header| header.as_path()).fold(own, stamp)));
+            record["headers"] = headers(source).iter().map(|header| json!(header.to_string_lossy())).collect();
+            record["bytes"] = json!(source.text().len());
+        };
         if self.batch.emit == Some(Emit::Forest) {
-            let saved = forest::of(&session, source)?;
+            let source = session.read(&job.path)?;
+            describe(record, &source);
+            let (warnings, saved) = (source.warnings().to_vec(), forest::of(&session, source)?);
             record["tokens"] = json!(saved.tokens);
             self.write(job, record, |out| out.write_all(&saved.bytes))?;
-            return Ok(saved.errors);
+            return Ok([warnings, saved.errors].concat());
         }
         let has_facts = self.batch.emit == Some(Emit::Facts);
-        let unit = session.grammar.resolve(source, &session.options.clone().facts(has_facts))?;
+        let options = session.options.clone().facts(has_facts).macros(self.batch.macros);
+        let options = self.batch.only.into_iter().fold(options, Options::only);
+        // The other threads have files of their own, so none would read the text while it is being made.
+        let unit = session.grammar.resolve(session.read(&job.path)?, &options)?;
+        describe(record, unit.source());
         let counts = statistics(&unit);
         record["tokens"] = json!(counts.tokens);
         (record["ambiguities"], record["remaining"]) = (json!(counts.ambiguities), json!(counts.remaining));
@@ -115,9 +133,9 @@ impl<'w> Worker<'w> {
             record["facts"] = json!(unit.facts().len());
             self.write(job, record, |out| write_facts(&unit, out))?;
         } else {
-            self.write(job, record, |out| write_tree(&unit, self.batch.format, out))?;
+            self.write(job, record, |out| write_tree(&unit, self.batch.format, self.batch.only, out))?;
         }
-        Ok(unit.diagnostics())
+        Ok(all_diagnostics(&unit))
     }
 
     fn write(

@@ -3,10 +3,12 @@
 use super::forests::{self, Header};
 use super::grammars::has_facts;
 use super::messages::write_human;
-use super::sources::lex;
+use super::sources::{Flags, Input, Preprocessor, lex};
 use super::units::{Format, write_facts, write_source, write_tree};
-use crate::{Diagnostic, Grammar, Options, Source};
+use crate::{Diagnostic, Grammar, Only, Options, Source};
 use secateur_compiler::modules::File;
+use secateur_runtime::ids::TokenId;
+use secateur_runtime::lexer::Tokens;
 use secateur_runtime::saved;
 
 fn write_errors(errors: &[Diagnostic], out: &mut Vec<u8>) {
@@ -15,13 +17,16 @@ fn write_errors(errors: &[Diagnostic], out: &mut Vec<u8>) {
 
 /// Everything that the commands would show of a source.
 fn show(grammar: &Grammar, source: Source) -> (Vec<Diagnostic>, Vec<u8>) {
-    let mut options = Options::new().facts(has_facts(grammar));
+    let mut options = Options::new().facts(has_facts(grammar)).macros(true);
     // Short inputs must be streamed too. A saved forest never is.
     options.parser_options.chunk_tokens = 1 + source.text().len() % 16;
     let (unit, mut out) = (grammar.resolve(source, &options).expect("the options fit"), Vec::new());
     write_facts(&unit, &mut out).expect("a vector takes any bytes");
-    write_tree(&unit, Format::Json, &mut out).expect("a vector takes any bytes");
-    write_source(&unit, &["explicit"], false, &mut out).expect("a vector takes any bytes");
+    write_tree(&unit, Format::Json, None, &mut out).expect("a vector takes any bytes");
+    write_source(&unit, &["explicit"], false, None, &mut out).expect("a vector takes any bytes");
+    write_source(&unit, &[], false, Some(Only::Main), &mut out).expect("a vector takes any bytes");
+    let written = unit.root().descendants().flat_map(|node| node.written().into_iter().chain(node.comments()));
+    written.chain(unit.comments()).chain(unit.directives()).for_each(|own| out.extend(own.text.bytes()));
     let errors = unit.diagnostics();
     write_errors(&errors, &mut out);
     let is_whole = unit.root().descendants().all(|node| node.is_token() || node.kind() != "error");
@@ -33,8 +38,7 @@ fn load(grammar: &Grammar, file: &[u8]) -> Result<Source, crate::Error> {
     forests::load("x.forest", file, grammar, &Options::new(), |_| false)
 }
 
-fn save(grammar: &Grammar, text: &[u8]) -> Vec<u8> {
-    let source = Source::new("x", text).expect("the text is short");
+fn save(grammar: &Grammar, source: Source) -> Vec<u8> {
     let lexed = lex(grammar, &Options::new(), source).expect("the options fit");
     let header = Header { name: "x".to_owned(), ..Header::default() };
     forests::save(&lexed, &header).expect("the text is short").0
@@ -42,8 +46,41 @@ fn save(grammar: &Grammar, text: &[u8]) -> Vec<u8> {
 
 /// Resolves a text, and holds the result against that of its saved forest.
 pub fn source(grammar: &Grammar, text: &[u8]) {
-    let direct = show(grammar, Source::new("x", text).expect("the text is short"));
-    let later = show(grammar, load(grammar, &save(grammar, text)).expect("a forest that was just saved opens"));
+    with_saved_forest(grammar, || Source::new("x", text).expect("the text is short"));
+}
+
+/// Preprocesses a text; what follows a zero byte is the header `h`. The tokens must be those that the grammar finds
+/// in the text after expansion, and the result that of the saved forest.
+pub fn preprocessor(grammar: &Grammar, bytes: &[u8]) {
+    let (text, header) = bytes.split_at(memchr::memchr(0, bytes).unwrap_or(bytes.len()));
+    let mut preprocessor = Preprocessor::isolated();
+    preprocessor.files.overlay("h".as_ref(), header.get(1..).unwrap_or_default().into());
+    let flags = Flags::parse([["-I.", "-trigraphs"], ["-I.", "-fms-extensions"], ["-I.", "-O0"]][bytes.len() % 3])
+        .expect("they are right");
+    let input =
+        || Input { name: "x".to_owned(), path: Some("x".into()), bytes: text.to_vec(), flags: &flags, dialect: None };
+    let source = || preprocessor.source(grammar, input());
+    match source() {
+        Ok(own) if own.text().len() > 1 << 16 => {}
+        Ok(own) => {
+            let lexed = lex(grammar, &Options::new(), own).expect("the options fit");
+            let features =
+                lexed.source.configuration.features(grammar.language(), &Options::new()).expect("the options fit");
+            let again = secateur_runtime::lexer::lex(&grammar.language().lexicon, features, lexed.source.text());
+            let all = |tokens: &Tokens| {
+                Vec::from_iter(tokens.all().map(TokenId).map(|own| (tokens.kind(own), tokens.span(own))))
+            };
+            assert_eq!((all(&lexed.tokens), lexed.tokens.extras()), (all(&again), again.extras()));
+            with_saved_forest(grammar, || source().expect("it has no error"));
+        }
+        Err(crate::Error::Preprocessor(errors)) => write_errors(&errors, &mut Vec::new()),
+        Err(other) => panic!("{other}"),
+    }
+}
+
+fn with_saved_forest(grammar: &Grammar, source: impl Fn() -> Source) {
+    let direct = show(grammar, source());
+    let later = show(grammar, load(grammar, &save(grammar, source())).expect("a forest that was just saved opens"));
     assert_eq!(direct.0, later.0);
     assert!(direct.1 == later.1, "a saved forest gives another result");
 }

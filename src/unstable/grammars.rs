@@ -32,7 +32,7 @@ pub fn tuned(mut options: Options, parser_options: ParserOptions, check_invarian
 
 /// Fails unless the grammar has the dialect of `options`.
 pub fn check_dialect(grammar: &Grammar, options: &Options) -> Result<(), Error> {
-    options.features(grammar.language()).map(drop)
+    options.dialect.iter().try_for_each(|name| crate::options::dialect(grammar.language(), name).map(drop))
 }
 
 /// Whether the grammar works out facts.

@@ -4,16 +4,21 @@ pub use secateur_inspect::{Citation, Rules, Subject, debug, trace, view};
 
 use crate::grammar::{Tuning, compile_with};
 use crate::lexed::Lexed;
-use crate::origin::Origins;
+use crate::source::Configuration;
 use crate::{Error, Grammar, Location, Options};
 use secateur_compiler::Compiled;
 use secateur_inspect::explain::Explanation;
 use secateur_inspect::{Interpreter, Original};
+use secateur_preprocess::Flags;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 
 /// The rules of a grammar that was made from `modules`, as data. Those of a shipped one last as long as the process.
-pub fn rules<'g>(grammar: &'g Grammar, modules: &[PathBuf], options: &Options) -> Result<Rules<'g>, Error> {
+pub fn rules<'g>(
+    grammar: &'g Grammar,
+    modules: &[PathBuf],
+    flags: &Flags,
+    options: &Options,
+) -> Result<Rules<'g>, Error> {
     let language = grammar.language();
     let interpreter = match grammar.interpreter() {
         Some(interpreter) => interpreter,
@@ -23,15 +28,13 @@ pub fn rules<'g>(grammar: &'g Grammar, modules: &[PathBuf], options: &Options) -
             Box::leak(Box::new(Interpreter::new(Compiled { files, grammar, plans, language: language.clone() })))
         }
     };
-    Ok(Rules::new(interpreter, options.features(language)?))
+    Ok(Rules::new(interpreter, Configuration::new(flags, None, None).features(language, options)?))
 }
 
 /// Runs `work` on a text whose places are given as diagnostics give them.
 pub fn with_subject<R>(rules: Rules<'_>, lexed: &Lexed, work: impl FnOnce(&Subject<'_>) -> R) -> R {
-    let origins = Mutex::new(Origins::new(lexed));
     let locate = |span| {
-        let Location { line, column, excerpt: (text, marked), .. } =
-            origins.lock().unwrap_or_else(PoisonError::into_inner).locate(span).0;
+        let Location { line, column, excerpt: (text, marked), .. } = lexed.locate_token(span);
         Original { line, column, text, marked }
     };
     work(&Subject::lexed(rules, lexed.source.name(), lexed.input(), lexed.lines(), &locate))

@@ -1,23 +1,39 @@
 //! Reading and preprocessing files.
 
-pub use crate::ending::{Ending, Family};
-pub use crate::preprocess::{Flag, Preprocessor, Settings, flags};
+pub use crate::lexed::Lexed;
+pub use crate::preprocessor::{Input, Preprocessor};
+pub use crate::project::{Database, Entry, language_of};
 pub use crate::source::{read_all, read_file};
-pub use secateur_runtime::source::decode;
+pub use secateur_preprocess::{FileKind, Flags, Language, path_from, takes_value};
 pub use secateur_runtime::threads::is_worth_sharing;
 
-pub use crate::lexed::Lexed;
-
+use crate::source::Configuration;
 use crate::{Error, Grammar, Options, Source};
+use std::path::{Path, PathBuf};
 
 /// Whether a grammar's sources come from a preprocessor.
 pub fn is_preprocessed(grammar: &Grammar) -> bool {
-    crate::source::is_preprocessed(grammar.language())
+    grammar.is_preprocessed()
+}
+
+/// The name of the shipped grammar for a file of a language, if this build has one.
+pub fn shipped_for(language: Language, path: &Path) -> Result<&'static str, Error> {
+    Grammar::for_language(language, path).map(|_| crate::grammar::shipped_name(language))
+}
+
+/// A text that is not preprocessed. Its flags still say which extensions it has, and for which target it is.
+pub fn as_it_is(name: String, bytes: Vec<u8>, flags: &Flags) -> Result<Source, Error> {
+    Ok(Source { configuration: Configuration::as_it_is(flags, None), ..Source::new(name, bytes)? })
+}
+
+/// The headers that went into a source, less the system's.
+pub fn headers(source: &Source) -> &[PathBuf] {
+    &source.headers
 }
 
 /// Finds the tokens of a source, in the dialect of `options`.
 pub fn lex(grammar: &Grammar, options: &Options, source: Source) -> Result<Lexed, Error> {
-    Ok(Lexed::new(grammar, options.features(grammar.language())?, source))
+    Ok(Lexed::new(grammar, source.configuration.features(grammar.language(), options)?, source))
 }
 
 impl Lexed {

@@ -2,8 +2,10 @@
 
 pub use secateur_formats::Format;
 
-use crate::Unit;
 use crate::lexed::Lexed;
+use crate::places::reaches;
+use crate::{Only, Unit};
+use secateur_runtime::tree::Filter;
 use std::io::{self, Write};
 use std::time::Duration;
 
@@ -22,6 +24,8 @@ pub struct Statistics {
     pub errors: usize,
     /// The size of the tree.
     pub tree_bytes: usize,
+    /// Time spent preprocessing, which makes the tokens too.
+    pub preprocess: Duration,
     /// Time spent lexing.
     pub lex: Duration,
     /// Time spent parsing.
@@ -40,6 +44,7 @@ pub fn statistics(unit: &Unit<'_>) -> Statistics {
         remaining: own.remaining,
         errors: resolution.errors.len(),
         tree_bytes: resolution.tree.bytes(),
+        preprocess: lexed.source.preprocessing,
         lex: lexed.time,
         parse: own.parse,
         evaluate: own.evaluate,
@@ -57,16 +62,32 @@ pub fn lexed<'u>(unit: &'u Unit<'_>) -> &'u Lexed {
 }
 
 /// Writes the tree, as `secateur parse` does.
-pub fn write_tree(unit: &Unit<'_>, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    secateur_formats::write_tree(unit.lexed.input(), &unit.resolution.tree, format, out)
+pub fn write_tree(unit: &Unit<'_>, format: Format, only: Option<Only>, out: &mut dyn Write) -> io::Result<()> {
+    with_filter(unit, only, |filter| {
+        secateur_formats::write_tree(unit.lexed.input(), &unit.lexed, &unit.resolution.tree, filter, format, out)
+    })
 }
 
 /// Writes the facts, as `secateur facts` does.
 pub fn write_facts(unit: &Unit<'_>, out: &mut dyn Write) -> io::Result<()> {
-    unit.facts.write(&unit.lexed, out)
+    crate::fact_lines::write(&unit.facts, &unit.lexed, out)
 }
 
 /// Writes source text in the grammar's `styles`. With `lower`, each extension is replaced by what it stands for.
-pub fn write_source(unit: &Unit<'_>, styles: &[&str], lower: bool, out: &mut dyn Write) -> io::Result<()> {
-    secateur_runtime::tree::print(unit.lexed.input(), &unit.resolution.tree, styles, lower, out)
+pub fn write_source(
+    unit: &Unit<'_>,
+    styles: &[&str],
+    lower: bool,
+    only: Option<Only>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    with_filter(unit, only, |filter| {
+        secateur_runtime::tree::print(unit.lexed.input(), &unit.resolution.tree, styles, lower, filter, out)
+    })
+}
+
+fn with_filter<R>(unit: &Unit<'_>, only: Option<Only>, write: impl FnOnce(Filter<'_>) -> R) -> R {
+    let Some(only) = only else { return write(Filter::ALL) };
+    let regions = unit.lexed.regions();
+    write(Filter(Some(&|span| reaches(&regions, span, only.origin()))))
 }

@@ -66,15 +66,16 @@ fn after_a_kill_the_same_command_goes_on() {
     let script = "#!/bin/sh\necho >> calls\ncase \"$*\" in */3/*) if rm armed 2>/dev/null; then kill -9 $PPID; exit; fi; esac\nexec cc \"$@\"\n";
     let folder = project().with("counting-cc", script).with("armed", "");
     let command = |out: &str| {
-        let mut command = folder.command(&format!("batch src -j 1 --emit facts --out {out}"));
-        command.env("CC", "sh counting-cc");
+        let mut command = folder.command(&format!("batch src -j 1 --cpp system --emit facts --out {out}"));
+        command.env("CC", "sh counting-cc").env("XDG_CACHE_HOME", folder.path("cache"));
         command
     };
     assert_eq!(command("out").output().unwrap().status.code(), None);
     assert_eq!(folder.report("out").len(), 3);
     folder.write("out/report.jsonl", folder.read("out/report.jsonl") + "{\"file\":\"cut sh");
     assert!(finish(&mut command("out")).output().starts_with("6 files: 6 ok (3 already done)"));
-    assert_eq!(folder.read("calls").len(), 4 + 3);
+    // One call is for the profile.
+    assert_eq!(folder.read("calls").len(), 1 + 4 + 3);
     finish(&mut command("plain")).output();
     assert_eq!(results(&folder, "out"), results(&folder, "plain"));
 }

@@ -18,6 +18,7 @@ fn the_targets_pass_on_known_inputs() {
     replay("c", "errors", "c", |bytes| fuzzing::source(&Grammar::c(), bytes));
     #[cfg(feature = "cxx")]
     replay("cxx", "errors", "c", |bytes| fuzzing::source(&Grammar::cxx(), bytes));
+    replay("preprocessor", "", "c", |bytes| fuzzing::preprocessor(&Grammar::c(), bytes));
     replay("ag", "", "ag", fuzzing::module);
     replay("forest", "", "forest", fuzzing::forest);
 }

@@ -146,7 +146,11 @@ fn what_is_missing_is_named_with_the_flag_that_helps() {
     assert_eq!(errors, "a.c:2:10: error: cannot find the header `gone.h`; give its folder with -I\n");
     let errors = folder.run("check --message-format short --no-cpp a.c").rejection();
     assert!(errors.starts_with("a.c:2:1: ") && errors.contains("--no-cpp") && errors.lines().count() == 1, "{errors}");
-    assert_refused(finish(folder.command("check a.c").env("CC", "/no/compiler")), "set CC, or pass --no-cpp");
+    assert_refused(
+        finish(folder.command("check --cpp system a.c").env("CC", "/no/compiler")),
+        "set CC, or pass --no-cpp",
+    );
+    assert!(finish(folder.command("check a.c").env("CC", "/no/compiler")).rejection().contains("built-in profile"));
     assert_refused(finish(folder.command("check a.c").env("CC", "false")), "set CC, or pass --no-cpp");
     assert_refused(folder.run("check -include lost.h a.c"), "`lost.h`");
 }

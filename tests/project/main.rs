@@ -8,6 +8,7 @@ mod fuzzing;
 mod input;
 mod library;
 mod limits;
+mod preprocessor;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -6,6 +6,8 @@ mod program;
 #[path = "../support/mod.rs"]
 mod support;
 
+use serde_json::Value;
+
 #[test]
 fn the_program_gives_the_same_results() {
     let (report, expected) = (program::report().unwrap(), include_str!("program.out"));
@@ -21,5 +23,25 @@ fn the_program_gives_the_same_results() {
 #[test]
 fn the_commands_give_the_same_results() {
     let folder = support::transcript::copy_of("tests/released");
-    assert_eq!(support::transcript::replay(include_str!("commands.md"), &folder.path().join("tests/released")), 12);
+    let fits = |found: &str, old: &str| match (serde_json::from_str(found), serde_json::from_str(old)) {
+        (Ok(found), Ok(old)) => has_all_of(&found, &old),
+        _ => found == old,
+    };
+    assert_eq!(
+        support::transcript::replay_with(include_str!("commands.md"), &folder.path().join("tests/released"), fits),
+        12
+    );
+}
+
+/// An object may gain fields, and nothing else may change.
+fn has_all_of(found: &Value, old: &Value) -> bool {
+    match (found, old) {
+        (Value::Object(found), Value::Object(old)) => {
+            old.iter().all(|(name, old)| found.get(name).is_some_and(|found| has_all_of(found, old)))
+        }
+        (Value::Array(found), Value::Array(old)) => {
+            found.len() == old.len() && found.iter().zip(old).all(|(found, old)| has_all_of(found, old))
+        }
+        _ => found == old,
+    }
 }

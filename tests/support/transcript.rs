@@ -32,6 +32,11 @@ pub fn copy_of(path: &str) -> TempDir {
 /// In a block of `sh`, each line that begins with `$` is a command, and is followed by all that it prints. A block
 /// whose first line is a comment with a file's name is that file.
 pub fn replay(page: &str, folder: &Path) -> usize {
+    replay_with(page, folder, |found, expected| found == expected)
+}
+
+/// [`replay`], where `fits` says whether a line that was printed will do for the one on the page.
+pub fn replay_with(page: &str, folder: &Path, fits: fn(&str, &str) -> bool) -> usize {
     let mut commands = 0;
     for block in page.split("```").skip(1).step_by(2) {
         let (language, text) = block.split_once('\n').unwrap();
@@ -40,7 +45,10 @@ pub fn replay(page: &str, folder: &Path) -> usize {
         }
         for step in format!("\n{text}").split("\n$ ").skip(1).filter(|_| language == "sh") {
             let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
-            assert_eq!(without_times(&output(command, folder)), without_times(expected), "{command}");
+            let output = output(command, folder);
+            let (found, expected) = (without_times(&output), without_times(expected));
+            let is_same = found.len() == expected.len() && found.iter().zip(&expected).all(|(a, b)| fits(a, b));
+            assert!(is_same, "{command}\nfound: {found:#?}\nexpected: {expected:#?}");
             commands += 1;
         }
     }

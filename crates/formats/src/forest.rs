@@ -1,6 +1,7 @@
 //! The walk over a forest that is not pruned.
 
 use crate::format::{Format, sink};
+use crate::places::Places;
 use crate::sink::{Branch, send_text, send_token};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
 use secateur_runtime::forest::{Forest, Nodes, Ref};
@@ -13,6 +14,7 @@ use std::io::{self, Write};
 /// The forest of a whole source, its deferred children included.
 pub struct ParsedForest<'f> {
     input: Input<'f>,
+    places: &'f dyn Places,
     forest: Forest<'f>,
     root: Ref,
     /// The forest of each deferred child.
@@ -25,7 +27,7 @@ pub struct ParsedForest<'f> {
 
 impl<'f> ParsedForest<'f> {
     /// Parses an input.
-    pub fn new(input: Input<'f>, arena: &'f bumpalo::Bump) -> Self {
+    pub fn new(input: Input<'f>, places: &'f dyn Places, arena: &'f bumpalo::Bump) -> Self {
         let syntax = &input.language.syntax;
         let (mut parser, mut forest, mut errors) =
             (Parser::default(), Forest::new(arena), input.tokens.errors().to_vec());
@@ -58,7 +60,7 @@ impl<'f> ParsedForest<'f> {
         }
         errors.sort();
         errors.dedup();
-        Self { input, forest, root, bodies, parents, errors }
+        Self { input, places, forest, root, bodies, parents, errors }
     }
 
     fn span(&self, node: Ref) -> Option<Span> {
@@ -70,7 +72,7 @@ impl<'f> ParsedForest<'f> {
     /// Writes the forest. A node with several parents is written once, and then referred to.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let (input, nodes, syntax, sink) =
-            (self.input, self.forest.nodes(), &self.input.language.syntax, &mut *sink(format, out));
+            (self.input, self.forest.nodes(), &self.input.language.syntax, &mut *sink(format, self.places, out));
         let mut numbers = HashMap::new();
         let mut work = vec![Some(("", self.root))];
         while let Some(step) = work.pop() {

@@ -1,5 +1,6 @@
 //! The choice of a format.
 
+use crate::places::Places;
 use crate::sink::Sink;
 use crate::{dot, json, text};
 use std::io::Write;
@@ -16,10 +17,10 @@ pub enum Format {
     Dot,
 }
 
-pub(crate) fn sink<'o>(format: Format, out: &'o mut dyn Write) -> Box<dyn Sink + 'o> {
+pub(crate) fn sink<'o>(format: Format, places: &'o dyn Places, out: &'o mut dyn Write) -> Box<dyn Sink + 'o> {
     match format {
         Format::Tree => Box::new(text::Text::new(out)),
-        Format::Json => Box::new(json::Json::new(out)),
+        Format::Json => Box::new(json::Json::new(places, out)),
         Format::Dot => Box::new(dot::Dot::new(out)),
     }
 }

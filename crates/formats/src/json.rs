@@ -1,15 +1,20 @@
 //! One JSON object, with the nodes nested in it.
 
+use crate::places::Places;
 use crate::sink::{Branch, Leaf, Sink};
 use secateur_runtime::diagnostic::Span;
 use secateur_runtime::value::Datum;
 use serde_json::{Value, json};
 use std::io::{self, Write};
+use std::ops::Range;
 
 pub(crate) struct Json<'o> {
     out: &'o mut dyn Write,
-    /// The text of each open node so far.
-    open: Vec<Option<Span>>,
+    places: &'o dyn Places,
+    /// The text of each open node so far, and where that is written.
+    open: Vec<Option<(Span, Range<u32>)>>,
+    /// Where the last text ended, which is where an empty node stands.
+    reached: u32,
     first: bool,
 }
 
@@ -34,8 +39,8 @@ fn datum(value: &Datum) -> Value {
 }
 
 impl<'o> Json<'o> {
-    pub(crate) fn new(out: &'o mut dyn Write) -> Self {
-        Self { out, open: Vec::new(), first: true }
+    pub(crate) fn new(places: &'o dyn Places, out: &'o mut dyn Write) -> Self {
+        Self { out, places, open: Vec::new(), reached: 0, first: true }
     }
 
     fn string(&mut self, before: &str, text: &str) -> io::Result<()> {
@@ -48,14 +53,34 @@ impl<'o> Json<'o> {
         if label.is_empty() { Ok(()) } else { self.string(",\"label\":", label) }
     }
 
-    fn end(&mut self, span: Option<Span>) -> io::Result<()> {
+    fn placed(&self, span: Option<Span>) -> Option<(Span, Range<u32>)> {
+        span.map(|span| (span, self.places.of(span)))
+    }
+
+    fn number(&mut self, before: &str, number: u32) -> io::Result<()> {
+        self.out.write_all(before.as_bytes())?;
+        Ok(serde_json::to_writer(&mut self.out, &number)?)
+    }
+
+    fn end(&mut self, text: Option<(Span, Range<u32>)>) -> io::Result<()> {
+        let all = self.places;
         self.first = false;
-        if let Some(span) = span {
-            write!(self.out, ",\"start\":{},\"end\":{}", span.start, span.end)?;
+        if let Some((span, places)) = text.clone() {
+            self.number(",\"start\":", span.start)?;
+            self.number(",\"end\":", span.end)?;
+            self.reached = span.end;
             if let Some(parent) = self.open.last_mut() {
-                *parent = Some(parent.unwrap_or(span).to(span));
+                let joined = parent.take().map(|before| (before.0.to(span), all.join(before.1, places.clone())));
+                *parent = joined.or(Some((span, places)));
             }
         }
+        let [start, end] =
+            all.positions(text.map_or_else(|| all.of(Span::new(self.reached, self.reached)), |own| own.1));
+        self.string(",\"file\":", start.file)?;
+        self.number(",\"line\":", start.line)?;
+        self.number(",\"column\":", start.column)?;
+        self.number(",\"end_line\":", end.line)?;
+        self.number(",\"end_column\":", end.column)?;
         self.out.write_all(b"}")
     }
 }
@@ -79,19 +104,23 @@ impl Sink for Json<'_> {
     fn leaf(&mut self, leaf: &Leaf<'_>) -> io::Result<()> {
         self.begin(if leaf.kind.is_empty() { "token" } else { leaf.kind }, leaf.label)?;
         self.string(",\"text\":", leaf.text)?;
-        self.end(Some(leaf.span).filter(|span| span.start < span.end))
+        let span = Some(leaf.span).filter(|span| span.start < span.end);
+        if let Some(name) = span.and_then(|span| self.places.macro_at(span.start)) {
+            self.string(",\"macro\":", name)?;
+        }
+        self.end(self.placed(span))
     }
 
     fn again(&mut self, label: &str, shared: usize, span: Option<Span>) -> io::Result<()> {
         self.begin("shared", label)?;
         write!(self.out, ",\"see\":{shared}")?;
-        self.end(span)
+        self.end(self.placed(span))
     }
 
     fn leave(&mut self) -> io::Result<()> {
         self.out.write_all(b"]")?;
-        let span = self.open.pop().flatten();
-        self.end(span)
+        let text = self.open.pop().flatten();
+        self.end(text)
     }
 
     fn finish(&mut self) -> io::Result<()> {

@@ -7,10 +7,12 @@ mod dot;
 mod forest;
 mod format;
 mod json;
+mod places;
 mod sink;
 mod text;
 mod tree;
 
 pub use forest::ParsedForest;
 pub use format::Format;
+pub use places::Places;
 pub use tree::write_tree;

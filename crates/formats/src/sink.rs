@@ -5,6 +5,7 @@ use secateur_runtime::ids::TokenId;
 use secateur_runtime::language::Role;
 use secateur_runtime::lexer::Extra;
 use secateur_runtime::parser::Input;
+use secateur_runtime::tree::Filter;
 use secateur_runtime::value::Datum;
 use std::io;
 
@@ -45,9 +46,17 @@ pub(crate) fn send_token(input: Input<'_>, sink: &mut dyn Sink, label: &str, tok
 }
 
 /// Sends the extras that begin before `offset`, and takes them off the list.
-pub(crate) fn send_extras(input: Input<'_>, sink: &mut dyn Sink, extras: &mut &[Extra], offset: u32) -> io::Result<()> {
+pub(crate) fn send_extras(
+    input: Input<'_>,
+    sink: &mut dyn Sink,
+    extras: &mut &[Extra],
+    filter: Filter<'_>,
+    offset: u32,
+) -> io::Result<()> {
     while let Some((extra, rest)) = extras.split_first().filter(|(extra, _)| extra.span.start < offset) {
-        if let Role::Extra(kind) = &input.language.lexicon.patterns[usize::from(extra.pattern)].role {
+        if let Role::Extra(kind) = &input.language.lexicon.patterns[usize::from(extra.pattern)].role
+            && filter.shows(extra.span)
+        {
             send_text(input, sink, "", kind, extra.span)?;
         }
         *extras = rest;

@@ -1,17 +1,26 @@
 //! The walk over a pruned tree.
 
 use crate::format::{Format, sink};
+use crate::places::Places;
 use crate::sink::{Branch, send_extras, send_text, send_token};
 use secateur_runtime::ids::{ProductionId, TokenId};
-use secateur_runtime::lexer::Tokens;
+use secateur_runtime::language::Form;
+use secateur_runtime::lexer::{Extra, Tokens};
 use secateur_runtime::parser::Input;
-use secateur_runtime::tree::Tree;
+use secateur_runtime::tree::{Filter, Tree};
 use std::io::{self, Write};
 
 /// Writes the tree of an input. An extra line, such as a pragma, becomes a child of the innermost node
 /// that has tokens on both sides of it.
-pub fn write_tree(input: Input<'_>, tree: &Tree, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    let (Input { language, tokens, .. }, sink) = (input, &mut *sink(format, out));
+pub fn write_tree(
+    input: Input<'_>,
+    places: &dyn Places,
+    tree: &Tree,
+    filter: Filter<'_>,
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (Input { language, tokens, .. }, sink) = (input, &mut *sink(format, places, out));
     let mut extras = tokens.extras();
     // `None` ends a node.
     let mut work = vec![Some(("", tree.root()))];
@@ -20,13 +29,14 @@ pub fn write_tree(input: Input<'_>, tree: &Tree, format: Format, out: &mut dyn W
     while let Some(step) = work.pop() {
         let Some((label, address)) = step else {
             if work.is_empty() {
-                send_extras(input, sink, &mut extras, u32::MAX)?;
+                send_extras(input, sink, &mut extras, filter, u32::MAX)?;
             }
             sink.leave()?;
             continue;
         };
-        if !work.is_empty() && extras.first().is_some_and(|extra| extra.span.start <= next_start(tokens, sent)) {
-            send_extras(input, sink, &mut extras, tree.span(tokens, address).map_or(0, |span| span.start))?;
+        let may_follow = |extra: &Extra| filter.0.is_some() || extra.span.start <= next_start(tokens, sent);
+        if !work.is_empty() && extras.first().is_some_and(may_follow) {
+            send_extras(input, sink, &mut extras, filter, tree.span(tokens, address).map_or(0, |span| span.start))?;
         }
         if let Some(token) = address.node.as_token() {
             send_token(input, sink, label, token)?;
@@ -42,7 +52,9 @@ pub fn write_tree(input: Input<'_>, tree: &Tree, format: Format, out: &mut dyn W
             let attributes: Vec<_> = tree.kept(address).iter().map(|kept| (kept.name(language), &kept.value)).collect();
             sink.enter(&Branch { label, kind, shared: None, attributes: &attributes })?;
             work.push(None);
-            work.extend(tree.labelled_children(&language.syntax, address).rev().map(Some));
+            let is_list = language.syntax.productions[production].form != Form::Node;
+            let children = tree.labelled_children(&language.syntax, address).rev();
+            work.extend(children.filter(|child| !is_list || filter.shows_item(tree, tokens, child.1)).map(Some));
         }
     }
     sink.finish()

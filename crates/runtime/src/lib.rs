@@ -3,6 +3,7 @@
 //!
 //! This crate serves `secateur` and generated code. Its items are no part of the stable interface.
 
+pub mod append_only;
 pub mod diagnostic;
 pub mod evaluation;
 pub mod forest;

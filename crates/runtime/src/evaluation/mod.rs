@@ -25,7 +25,7 @@ mod workers;
 
 pub use observer::{Attempt, Enclosure, Event, MemoKey, Observer, Preference, RuleResult, VisitResult};
 pub use request::{Request, Statistics};
-pub use resolution::{Resolution, resolve};
+pub use resolution::{Resolution, resolve, resolve_from_feed};
 pub use thread::Arenas;
 
 use crate::diagnostic::Diagnostic;
@@ -104,6 +104,7 @@ pub struct Context<'a> {
     /// What is asked for. It always holds [`Demand::PRUNING`].
     demand: Demand,
     input: Input<'a>,
+    feed: Option<&'a crate::lexer::Feed>,
     evaluator: &'a dyn Evaluator,
     signatures: &'a [Signature],
     keep: &'a [AttributeId],

@@ -3,6 +3,7 @@
 use super::Evaluator;
 use crate::ids::AttributeId;
 use crate::language::{Demand, Features, Goal};
+use crate::lexer::Feed;
 use crate::parser::{Input, ParserOptions};
 use std::time::Duration;
 
@@ -11,6 +12,8 @@ use std::time::Duration;
 pub struct Request<'r> {
     /// The text.
     pub input: Input<'r>,
+    /// Where the rest of the text comes from, if that is only its beginning.
+    pub feed: Option<&'r Feed>,
     /// The rules.
     pub evaluator: &'r dyn Evaluator,
     /// The dialect.
@@ -28,11 +31,17 @@ pub struct Request<'r> {
 }
 
 impl<'r> Request<'r> {
+    /// As much of the text as there is now.
+    pub fn latest_input(&self) -> Input<'r> {
+        self.input.advanced(self.feed)
+    }
+
     /// Asks for the tree alone, in the default dialect.
     pub fn new(input: Input<'r>, evaluator: &'r dyn Evaluator) -> Self {
         let features = input.language.lexicon.default_features;
         Self {
             input,
+            feed: None,
             evaluator,
             features,
             goal: Goal::Prune,

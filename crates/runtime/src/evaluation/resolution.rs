@@ -34,6 +34,25 @@ pub fn resolve<R>(
         .unwrap_or_else(|_| unreachable!("only a stream is given up"))
 }
 
+/// Does the same while [`Request::feed`] is being fed. There is no result if that is abandoned.
+///
+/// Only a stream can begin before the end of the text is known. Nor can one whose grammar has templates, since the
+/// tokens that those introduce are numbered after the text.
+pub fn resolve_from_feed<R>(
+    request: Request<'_>,
+    read: impl for<'a> FnOnce(&[(AttributeId, Value<'a>)]) -> R,
+) -> Option<(Resolution, R)> {
+    let (feed, syntax) = (request.feed?, &request.input.language.syntax);
+    let whole = || feed.wait_for(usize::MAX).map(|_| Request { input: request.latest_input(), feed: None, ..request });
+    match syntax.sequence.filter(|_| syntax.templates.is_empty()) {
+        Some(production) if !feed.wait_for(request.parser_options.chunk_tokens)? => {
+            let begun = Request { input: request.latest_input(), ..request };
+            attempt(begun, Some(production), read).map_or_else(|read| attempt(whole()?, None, read).ok(), Some)
+        }
+        _ => Some(resolve(whole()?, read)),
+    }
+}
+
 /// Streams if there is a `sequence`, and gives `read` back if that is given up.
 fn attempt<R, F>(request: Request<'_>, sequence: Option<ProductionId>, read: F) -> Result<(Resolution, R), F>
 where
@@ -49,14 +68,16 @@ where
         None => cx.run(symbol, tokens, &inherited, Some(&mut pool)),
         Some(production) => {
             let (mark, mut values) = (cx.mark(), Values::from_elem(Value::ZERO, signature.synthesized.len()));
-            match pool.run(&mut cx, tokens.len(), |cx, worker| cx.stream(worker, production, &inherited, &mut values)) {
+            let count = if request.feed.is_some() { usize::MAX } else { tokens.len() };
+            match pool.run(&mut cx, count, |cx, worker| cx.stream(worker, production, &inherited, &mut values)) {
                 Ref::FAILED => return Err(read),
                 tree => cx.finish_task(symbol, mark, tree, values, Some(&mut pool)),
             }
         }
     };
     let result = read(&signature.synthesized.iter().map(|port| port.attribute).zip(values).collect::<Vec<_>>());
-    let (mut segments, mut kept, mut errors) = (Vec::new(), Vec::new(), input.tokens.errors().to_vec());
+    let (mut segments, mut kept, mut errors) =
+        (Vec::new(), Vec::new(), request.latest_input().tokens.errors().to_vec());
     let mut statistics = Statistics { streamed: sequence.is_some(), ..Statistics::default() };
     for thread in std::iter::once(cx.into_result()).chain(pool.thread_results) {
         segments.extend(thread.segments);

@@ -54,7 +54,8 @@ impl<'a> Context<'a> {
         let ChunkLinks { root, whole, .. } = ChunkLinks::new(self.input, production, 1, &mut self.forest);
         let (before, tree, values) = Default::default();
         self.stream = Some(Box::new(Stream { worker, production, whole, before, forces_early: true, tree, values }));
-        self.tree.reserve(MAX_RESERVED_WORDS.min(WORDS_PER_TOKEN * self.input.tokens.all().len()));
+        let expected = if self.feed.is_some() { usize::MAX } else { WORDS_PER_TOKEN * self.input.tokens.all().len() };
+        self.tree.reserve(MAX_RESERVED_WORDS.min(expected));
         self.tree.push(header(ProductionId::ABSENT, 0));
         let start = self.input.language.syntax.start;
         let inherited = self.enter(start, inherited);
@@ -129,6 +130,7 @@ impl<'a> Context<'a> {
         loop {
             match worker.queue.take_for_main() {
                 Work::Visit(chunk, words) => {
+                    self.advance_input();
                     self.forest.words.clear();
                     self.forest.words.extend_from_slice_copy(&words);
                     return chunk;

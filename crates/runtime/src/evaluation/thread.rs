@@ -27,7 +27,8 @@ pub(super) struct ThreadResult {
 
 impl<'a> Context<'a> {
     pub(super) fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
-        let Request { input, evaluator, features, goal, demand, keep, check_invariants, parser_options } = request;
+        let Request { input, feed, evaluator, features, goal, demand, keep, check_invariants, parser_options } =
+            request;
         Self {
             store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
             goal,
@@ -37,6 +38,7 @@ impl<'a> Context<'a> {
                 demand | Demand::of(keep.iter().copied()) | Demand::PRUNING
             },
             input,
+            feed,
             evaluator,
             signatures: input.language.semantics.signatures(goal),
             keep,
@@ -57,6 +59,14 @@ impl<'a> Context<'a> {
             kept: Vec::new(),
             errors: Vec::new(),
             statistics: Statistics::default(),
+        }
+    }
+
+    /// Moves on to the latest snapshot of a feed. Work that another thread has queued may need it.
+    pub(super) fn advance_input(&mut self) {
+        if self.feed.is_some() {
+            self.input = self.input.advanced(self.feed);
+            self.store.extend_source(self.input.text, self.input.tokens);
         }
     }
 

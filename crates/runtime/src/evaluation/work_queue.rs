@@ -6,10 +6,12 @@
 //!   as the chunk that it made. So chunks are queued in the order of the text.
 //! - Only the main thread visits chunks and adds jobs. It can also parse and run jobs, so it waits only
 //!   while a running helper holds the parser, and never for a helper that has not started.
+//! - The main thread alone waits for a feed, and only when it has nothing else to do.
 //! - Once the queue is closed, helpers take only jobs, and stop when there are none.
 //! - Every change that can end a wait goes through `change`, which wakes both those who spin and those who sleep.
 
 use super::job::Job;
+use crate::lexer::Feed;
 use crate::pages::Pages;
 use crate::parser::{Chunk, ChunkParser};
 use crate::threads::{SPINS_BEFORE_SLEEP, lock};
@@ -47,12 +49,22 @@ struct State<'a> {
 #[derive(Default)]
 pub(super) struct WorkQueue<'a> {
     state: Mutex<State<'a>>,
+    feed: Option<&'a Feed>,
     /// Counts the changes, for the threads that spin.
     changes: AtomicU32,
     changed: Condvar,
 }
 
 impl<'a> WorkQueue<'a> {
+    pub(super) fn new(feed: Option<&'a Feed>) -> Self {
+        Self { feed, ..Self::default() }
+    }
+
+    /// The parser, if it would not have to wait for tokens.
+    fn take_ready_parser(&self, state: &mut State<'a>) -> Option<Work<'a>> {
+        state.parser.take_if(|parser| self.feed.is_none_or(|feed| feed.has(parser.wanted))).map(Work::Parse)
+    }
+
     fn change(&self, change: impl FnOnce(&mut State<'a>)) {
         let mut state = lock(&self.state);
         change(&mut state);
@@ -115,8 +127,8 @@ impl<'a> WorkQueue<'a> {
     pub(super) fn take_for_main(&self) -> Work<'a> {
         self.wait_for(|state| {
             let visit = state.parsed.pop_front().map(|(chunk, words)| Work::Visit(chunk, words));
-            let work = visit.or_else(|| state.parser.take().map(Work::Parse));
-            work.or_else(|| state.jobs.pop_back().map(Work::Run)).or(state.is_closed.then_some(Work::Done))
+            let work = visit.or_else(|| self.take_ready_parser(state)).or_else(|| state.jobs.pop_back().map(Work::Run));
+            work.or_else(|| state.parser.take().map(Work::Parse)).or(state.is_closed.then_some(Work::Done))
         })
     }
 
@@ -131,7 +143,7 @@ impl<'a> WorkQueue<'a> {
                 return Some(state.jobs.pop_front().map_or(Work::Done, Work::Run));
             }
             let parse =
-                |state: &mut State<'a>, most| state.parser.take_if(|_| state.parsed.len() < most).map(Work::Parse);
+                |state: &mut State<'a>, most| (state.parsed.len() < most).then(|| self.take_ready_parser(state))?;
             let urgent = parse(state, ENOUGH_CHUNKS).or_else(|| state.pages.pop_front().map(Work::Prefault));
             urgent.or_else(|| state.jobs.pop_front().map(Work::Run)).or_else(|| parse(state, MAX_CHUNKS))
         })

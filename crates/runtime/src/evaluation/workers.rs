@@ -60,7 +60,8 @@ impl Drop for CancelOnDrop<'_, '_> {
 impl<'a> WorkerPool<'a> {
     /// A pool runs at most twice: while the chunks are visited, and on the jobs that had to wait for the end.
     pub(super) fn new(request: Request<'a>, arenas: &'a mut Vec<Arenas>) -> Self {
-        let max_helpers = max_helpers(request.input.text);
+        let max_helpers =
+            if request.feed.is_some() { rayon::current_num_threads() - 1 } else { max_helpers(request.input.text) };
         arenas.resize_with(2 * max_helpers, Arenas::default);
         Self {
             request,
@@ -78,7 +79,7 @@ impl<'a> WorkerPool<'a> {
         tokens: usize,
         produce: impl FnOnce(&mut Context<'a>, Worker<'a>) -> (Worker<'a>, R),
     ) -> R {
-        let (request, queue) = (self.request, Arc::new(WorkQueue::default()));
+        let (request, queue) = (self.request, Arc::new(WorkQueue::new(self.request.feed)));
         let helpers = self.max_helpers.min(tokens / PARALLEL_TOKENS);
         let worker = || Worker {
             queue: queue.clone(),
@@ -130,9 +131,18 @@ impl<'a> Context<'a> {
 
     /// Parses a chunk into this thread's forest. Gives the parser back if there are more.
     pub(super) fn parse_chunk(&mut self, mut parser: Box<ChunkParser>) -> (Option<Box<ChunkParser>>, Chunk) {
-        let began = Instant::now();
-        let chunk = parser.next(self.input, &mut self.forest);
-        self.statistics.parse += began.elapsed();
+        let chunk = loop {
+            let Some(is_whole) = self.feed.map_or(Some(true), |feed| feed.wait_for(parser.wanted)) else {
+                break Chunk::SyntaxError;
+            };
+            self.advance_input();
+            let began = Instant::now();
+            let chunk = parser.next(self.input, is_whole, &mut self.forest);
+            self.statistics.parse += began.elapsed();
+            if let Some(chunk) = chunk {
+                break chunk;
+            }
+        };
         (matches!(chunk, Chunk::More(_)).then_some(parser), chunk)
     }
 
@@ -150,6 +160,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn run_jobs(&mut self, jobs: &'a [Job<'a>], worker: &mut Worker<'a>) {
+        self.advance_input();
         self.swap_segment(worker);
         for job in jobs {
             self.make_room(job, &worker.segments);

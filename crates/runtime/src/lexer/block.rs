@@ -4,8 +4,8 @@
 //! into tokens, and hands the rare ones (where the longest match means backing up, or the text is no
 //! token) to a plain longest-match loop. The third interns the names.
 
-use super::names::{Cache, Names};
-use super::{Columns, Extra};
+use super::names::{Cache, Interner};
+use super::tokens::{Columns, Extra};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::ids::{NameId, TerminalId};
 use crate::language::{Features, Lexicon, Role};
@@ -24,18 +24,16 @@ struct Ending {
     pattern: Option<u16>,
 }
 
-/// What all threads share while they lex one text.
-pub(super) struct Setting<'a> {
-    lexicon: &'a Lexicon,
-    text: &'a [u8],
+/// The automaton of a lexicon in one dialect.
+pub(super) struct Matcher<'a> {
+    pub(super) lexicon: &'a Lexicon,
     endings: Vec<Ending>,
     /// For each of the lexicon's words, its keyword or `END`; then one more `END` for other names.
     keywords: Vec<TerminalId>,
-    names: CachePadded<Mutex<Names>>,
 }
 
-impl<'a> Setting<'a> {
-    pub(super) fn new(lexicon: &'a Lexicon, features: Features, text: &'a [u8]) -> Self {
+impl<'a> Matcher<'a> {
+    pub(super) fn new(lexicon: &'a Lexicon, features: Features) -> Self {
         let ending = |matches: &[u16]| {
             let pattern = matches.iter().copied().find(|&index| lexicon.patterns[index as usize].when.holds(features));
             let kind = match pattern.map(|index| &lexicon.patterns[index as usize].role) {
@@ -48,29 +46,37 @@ impl<'a> Setting<'a> {
             lexicon.words.iter().map(|word| if word.when.holds(features) { word.terminal } else { TerminalId::END });
         Self {
             lexicon,
-            text,
             endings: lexicon.matches.iter().map(|matches| ending(matches)).collect(),
             keywords: keywords.chain([TerminalId::END]).collect(),
-            names: CachePadded(Mutex::new(Names::new(&lexicon.words, text.len()))),
         }
     }
 
-    pub(super) fn into_names(self) -> Names {
-        self.names.0.into_inner().unwrap_or_else(PoisonError::into_inner)
+    /// The states that the automaton goes through while a lexeme that begins with `bytes` can go on.
+    fn states(&self, bytes: &[u8]) -> impl Iterator<Item = usize> {
+        bytes.iter().enumerate().scan(0, |state, (at, &byte)| {
+            let entry = self.lexicon.transitions[*state << 8 | byte as usize];
+            *state = (entry >> 8) as usize;
+            (at == 0 || entry & Lexicon::BEGINS == 0).then_some(*state)
+        })
     }
 
     /// The pattern and the end of the longest match at `start`.
-    fn longest(&self, start: usize) -> Option<(u16, usize)> {
-        let (mut state, mut found) = (0, None);
-        for (at, &byte) in self.text.iter().enumerate().skip(start) {
-            let entry = self.lexicon.transitions[state << 8 | byte as usize];
-            if at > start && entry & Lexicon::BEGINS != 0 {
-                break;
-            }
-            state = (entry >> 8) as usize;
-            found = self.endings[state].pattern.map(|pattern| (pattern, at + 1)).or(found);
-        }
-        found
+    fn longest(&self, text: &[u8], start: usize) -> Option<(u16, usize)> {
+        let ends = self.states(&text[start..]).zip(start + 1..);
+        ends.fold(None, |found, (state, end)| self.endings[state].pattern.map(|pattern| (pattern, end)).or(found))
+    }
+
+    /// If `bytes` are one plain token: its kind, and the state after it.
+    pub(super) fn whole_token(&self, bytes: &[u8]) -> Option<(TerminalId, u16)> {
+        let state = self.states(bytes).nth(bytes.len().checked_sub(1)?)?;
+        Some((self.endings[state].kind, state.try_into().ok()?)).filter(|found| found.0 != TerminalId::END)
+    }
+
+    /// The keyword that a name is, or else `kind`.
+    #[inline]
+    pub(super) fn keyword(&self, kind: TerminalId, name: NameId) -> TerminalId {
+        let keyword = self.keywords[name.index().min(self.keywords.len() - 1)];
+        std::hint::select_unpredictable(keyword == TerminalId::END, kind, keyword)
     }
 
     fn role(&self, pattern: u16) -> &Role {
@@ -78,11 +84,29 @@ impl<'a> Setting<'a> {
     }
 
     /// The first lexeme from `at` on that is not skipped.
-    fn skip(&self, mut at: usize) -> usize {
-        while let Some((_, end)) = self.longest(at).filter(|&(pattern, _)| *self.role(pattern) == Role::Skip) {
+    pub(super) fn skip(&self, text: &[u8], mut at: usize) -> usize {
+        while let Some((_, end)) = self.longest(text, at).filter(|&(pattern, _)| *self.role(pattern) == Role::Skip) {
             at = end;
         }
         at
+    }
+}
+
+/// What all threads share while they lex one text.
+pub(super) struct Shared<'a> {
+    matcher: Matcher<'a>,
+    text: &'a [u8],
+    pub(super) names: CachePadded<Mutex<Interner>>,
+}
+
+impl<'a> Shared<'a> {
+    pub(super) fn new(lexicon: &'a Lexicon, features: Features, text: &'a [u8]) -> Self {
+        let names = Interner::new(&lexicon.words, (text.len() / 60).min(1 << 12) + text.len() / 200);
+        Self { matcher: Matcher::new(lexicon, features), text, names: CachePadded(Mutex::new(names)) }
+    }
+
+    pub(super) fn into_names(self) -> Interner {
+        self.names.0.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -106,7 +130,7 @@ struct Lexeme {
 
 /// One thread's buffers.
 pub(super) struct Scanner<'a> {
-    setting: &'a Setting<'a>,
+    shared: &'a Shared<'a>,
     cache: Cache,
     lexemes: Vec<Lexeme>,
     /// The indices of the block's named tokens.
@@ -115,10 +139,10 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(setting: &'a Setting<'a>) -> Self {
+    pub(super) fn new(shared: &'a Shared<'a>) -> Self {
         Self {
-            setting,
-            cache: Cache::new(setting.text.len()),
+            shared,
+            cache: Cache::new(shared.text.len()),
             lexemes: Vec::new(),
             named: Vec::new(),
             missed: Vec::new(),
@@ -127,10 +151,9 @@ impl<'a> Scanner<'a> {
 
     /// Fills `block`, which is empty, with the lexemes that begin in `from..to`: less than 64 KiB.
     pub(super) fn scan(&mut self, from: usize, to: usize, block: &mut Block) {
-        let setting = self.setting;
-        let first = setting.skip(from);
-        let [mut lexemes, mut second] =
-            find_lexemes(setting.lexicon, &setting.text[first.min(to)..to], &mut self.lexemes);
+        let Shared { matcher, text, .. } = self.shared;
+        let first = matcher.skip(text, from);
+        let [mut lexemes, mut second] = find_lexemes(matcher.lexicon, &text[first.min(to)..to], &mut self.lexemes);
         self.named.clear();
         let mut at = first;
         while at < to {
@@ -142,14 +165,17 @@ impl<'a> Scanner<'a> {
             lexemes = &lexemes[stale..];
             let taken = match lexemes.first() {
                 Some(lexeme) if first + usize::from(lexeme.start) == at => {
-                    take_tokens(setting, first, lexemes, &mut block.columns, &mut self.named)
+                    take_tokens(matcher, first, lexemes, &mut block.columns, &mut self.named)
                 }
                 _ => 0,
             };
-            at = setting.skip(match taken {
-                0 => take_one(setting, at, &mut block.columns, &mut self.named),
-                _ => first + usize::from(lexemes[taken - 1].end),
-            });
+            at = matcher.skip(
+                text,
+                match taken {
+                    0 => take_one(matcher, text, at, &mut block.columns, &mut self.named),
+                    _ => first + usize::from(lexemes[taken - 1].end),
+                },
+            );
             lexemes = &lexemes[taken..];
         }
         (block.first, block.resume) = (first, at);
@@ -158,12 +184,11 @@ impl<'a> Scanner<'a> {
 
     /// The names that the cache lacks wait for one turn at the shared table.
     fn intern(&mut self, columns: &mut Columns) {
-        let (Setting { text, keywords, names, .. }, cache) = (self.setting, &mut self.cache);
+        let (Shared { matcher, text, names }, cache) = (self.shared, &mut self.cache);
         let (kinds, starts, values) = (&mut columns.kinds[..], &columns.starts[..], &mut columns.values[..]);
         let rest = |index: usize| &text[starts[index] as usize..];
         let mut settle = |index: usize, name: NameId| {
-            let keyword = keywords[name.index().min(keywords.len() - 1)];
-            kinds[index] = std::hint::select_unpredictable(keyword == TerminalId::END, kinds[index], keyword);
+            kinds[index] = matcher.keyword(kinds[index], name);
             name.0
         };
         self.missed.clear();
@@ -222,13 +247,13 @@ fn find_lexemes<'l>(lexicon: &Lexicon, bytes: &[u8], lexemes: &'l mut Vec<Lexeme
 
 /// Takes the leading lexemes that are plain tokens, and says how many there were.
 fn take_tokens(
-    setting: &Setting<'_>,
+    matcher: &Matcher<'_>,
     base: usize,
     lexemes: &[Lexeme],
     to: &mut Columns,
     named: &mut Vec<u16>,
 ) -> usize {
-    let ending = |lexeme: &Lexeme| setting.endings[(lexeme.entry >> 8) as usize];
+    let ending = |lexeme: &Lexeme| matcher.endings[(lexeme.entry >> 8) as usize];
     let count = lexemes.iter().take_while(|lexeme| ending(lexeme).kind != TerminalId::END).count();
     let (lexemes, index, mut found) = (&lexemes[..count], to.kinds.len(), named.len());
     to.starts.extend(lexemes.iter().map(|lexeme| base as u32 + u32::from(lexeme.start)));
@@ -246,31 +271,37 @@ fn take_tokens(
 }
 
 /// Takes the lexeme at `start`, whatever it is, and gives its end.
-fn take_one(setting: &Setting<'_>, start: usize, to: &mut Columns, named: &mut Vec<u16>) -> usize {
-    let Some((pattern, mut end)) = setting.longest(start) else { return take_stray(setting, start, to) };
+pub(super) fn take_one(
+    matcher: &Matcher<'_>,
+    text: &[u8],
+    start: usize,
+    to: &mut Columns,
+    named: &mut Vec<u16>,
+) -> usize {
+    let Some((pattern, mut end)) = matcher.longest(text, start) else { return take_stray(matcher, text, start, to) };
     let span = Span::new(start as u32, end as u32);
-    if let Role::Fenced(_, fence) = setting.role(pattern) {
-        let closing = fence.closing(&setting.text[start..end]);
-        let Some(length) = memchr::memmem::find(&setting.text[end..], &closing) else {
+    if let Role::Fenced(_, fence) = matcher.role(pattern) {
+        let closing = fence.closing(&text[start..end]);
+        let Some(length) = memchr::memmem::find(&text[end..], &closing) else {
             let message = format!("this is never closed by `{}`", String::from_utf8_lossy(&closing));
-            to.errors.push(Diagnostic::error(span, message));
-            to.push(TerminalId::INVALID, start, setting.text.len() - start);
-            return setting.text.len();
+            to.beside.errors.push(Diagnostic::error(span, message));
+            to.push(TerminalId::INVALID, start, text.len() - start);
+            return text.len();
         };
         end += length + closing.len();
     }
-    match setting.role(pattern) {
+    match matcher.role(pattern) {
         &(Role::Token(kind) | Role::Fenced(kind, _)) => {
-            if setting.lexicon.terminals[kind].named {
+            if matcher.lexicon.terminals[kind].named {
                 named.push(to.kinds.len() as u16);
             }
             to.push(kind, start, end - start);
         }
         Role::Skip => {}
-        Role::Extra(_) => to.extras.push(Extra { span, pattern }),
-        Role::Marker => to.markers.push(span),
+        Role::Extra(_) => to.beside.extras.push(Extra { span, pattern }),
+        Role::Marker => to.beside.markers.push(span),
         Role::Reject(message) => {
-            to.errors.push(Diagnostic::error(span, &**message));
+            to.beside.errors.push(Diagnostic::error(span, &**message));
             to.push(TerminalId::INVALID, start, end - start);
         }
     }
@@ -278,15 +309,14 @@ fn take_one(setting: &Setting<'_>, start: usize, to: &mut Columns, named: &mut V
 }
 
 /// Takes a run of bytes at which no pattern matches, as one error.
-fn take_stray(setting: &Setting<'_>, start: usize, to: &mut Columns) -> usize {
-    let text = setting.text;
-    let end = (start + 1..text.len()).find(|&at| setting.longest(at).is_some()).unwrap_or(text.len());
+fn take_stray(matcher: &Matcher<'_>, text: &[u8], start: usize, to: &mut Columns) -> usize {
+    let end = (start + 1..text.len()).find(|&at| matcher.longest(text, at).is_some()).unwrap_or(text.len());
     let first = text[start..end.min(start + 4)].utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next());
     let message = match first {
         Some(character) if !character.is_control() => format!("stray `{character}`"),
         _ => format!("stray byte 0x{:02x}", text[start]),
     };
-    to.errors.push(Diagnostic::error(Span::new(start as u32, end as u32), message));
+    to.beside.errors.push(Diagnostic::error(Span::new(start as u32, end as u32), message));
     to.push(TerminalId::INVALID, start, end - start);
     end
 }

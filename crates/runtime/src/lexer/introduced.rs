@@ -1,7 +1,7 @@
 //! The tokens that templates introduce. They are numbered after the end of the text, and each has
 //! the place of its site: the user's token at the node whose rule used the template.
 
-use super::Tokens;
+use super::tokens::Tokens;
 use crate::ids::{NameId, TerminalId, TokenId};
 use crate::language::Suffix;
 use crate::threads::lock;

@@ -5,231 +5,83 @@
 //! it is lexed again from the right place.
 
 mod block;
+mod feed;
 mod introduced;
 mod names;
+mod pieces;
+mod tokens;
 
-use crate::diagnostic::{Diagnostic, Span};
-use crate::ids::{NameId, TerminalId, TokenId};
-use crate::language::{Features, Lexicon};
-use crate::pages::{Pages, Prefaulted};
-use crate::threads::{CachePadded, lock, max_helpers, run_with_helpers};
-use block::{Block, Scanner, Setting};
+pub use feed::{Feed, Feeder, Snapshot};
 pub use names::Names;
-use std::collections::HashMap;
+pub use pieces::{Piece, PieceLexer};
+pub use tokens::{Extra, Settings, Tokens};
+
+use crate::append_only::Prefix;
+use crate::language::{Features, Lexicon};
+use crate::pages::Pages;
+use crate::threads::{CachePadded, lock, max_helpers, run_with_helpers};
+use block::{Block, Scanner, Shared};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Mutex, PoisonError};
+use tokens::Accumulator;
 
 /// The size of a block, which with its tokens stays in a core's own cache.
 const BLOCK_BYTES: usize = 1 << 13;
-
-/// A line that is kept beside the tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Extra {
-    /// Its text.
-    pub span: Span,
-    /// The index of its pattern in the lexicon.
-    pub pattern: u16,
-}
-
-/// Tokens, and what stood between them.
-#[derive(Debug, Default)]
-struct Columns {
-    kinds: Vec<TerminalId>,
-    starts: Vec<u32>,
-    /// The name of a named token, and the length of any other.
-    values: Vec<u32>,
-    extras: Vec<Extra>,
-    markers: Vec<Span>,
-    errors: Vec<Diagnostic>,
-}
-
-impl Columns {
-    fn push(&mut self, kind: TerminalId, start: usize, value: usize) {
-        self.kinds.push(kind);
-        self.starts.push(start as u32);
-        self.values.push(value as u32);
-    }
-
-    fn append(&mut self, other: &mut Self) {
-        self.kinds.append(&mut other.kinds);
-        self.starts.append(&mut other.starts);
-        self.values.append(&mut other.values);
-        self.extras.append(&mut other.extras);
-        self.markers.append(&mut other.markers);
-        self.errors.append(&mut other.errors);
-    }
-}
-
-/// The tokens of a text, between a placeholder and an end token.
-#[derive(Debug)]
-pub struct Tokens {
-    columns: Columns,
-    named: Vec<bool>,
-    names: Names,
-    introduced: Box<introduced::Introduced>,
-    /// The numbers that come with the source, which rules read with `setting`.
-    pub settings: Option<Arc<HashMap<Box<str>, i64>>>,
-}
-
-impl Tokens {
-    /// Tokens of a text of `length` bytes that were found elsewhere. They have no names.
-    pub fn assemble(lexicon: &Lexicon, tokens: &[(TerminalId, Span)], length: usize) -> Self {
-        let mut columns = Columns::default();
-        columns.push(TerminalId::END, 0, 0);
-        tokens.iter().for_each(|&(kind, span)| columns.push(kind, span.start as usize, span.range().len()));
-        columns.push(TerminalId::END, length, 0);
-        let named = vec![false; lexicon.terminals.len()];
-        Self { columns, named, names: Names::new(&[], 0), introduced: Box::default(), settings: None }
-    }
-
-    /// The kind of a token.
-    #[inline]
-    pub fn kind(&self, token: TokenId) -> TerminalId {
-        self.columns.kinds.get(token.index()).copied().unwrap_or_else(|| self.introduced(token).kind)
-    }
-
-    /// The spelling of a token of `text`.
-    #[inline]
-    pub fn bytes<'t>(&'t self, text: &'t [u8], token: TokenId) -> &'t [u8] {
-        match self.is_introduced(token) {
-            true => self.names.text(self.introduced(token).name).as_bytes(),
-            false => &text[self.span(token).range()],
-        }
-    }
-
-    /// The token itself, or for one that a template introduced, the user's token that it is put down to.
-    #[inline]
-    fn in_text(&self, token: TokenId) -> TokenId {
-        if self.is_introduced(token) { self.introduced(token).root } else { token }
-    }
-
-    /// The kind of every token of the text.
-    #[inline]
-    pub fn kinds(&self) -> &[TerminalId] {
-        &self.columns.kinds
-    }
-
-    /// The tokens of the text itself.
-    pub fn all(&self) -> std::ops::Range<u32> {
-        1..self.columns.kinds.len() as u32 - 1
-    }
-
-    /// The token that begins at `offset`, or else the last one before it; the placeholder if there is none.
-    pub fn at(&self, offset: u32) -> TokenId {
-        let (mut low, mut high) = (0, self.all().end);
-        while high - low > 1 {
-            let middle = low.midpoint(high);
-            *(if self.start(TokenId(middle)) <= offset { &mut low } else { &mut high }) = middle;
-        }
-        TokenId(low)
-    }
-
-    /// The first byte of a token.
-    #[inline]
-    pub fn start(&self, token: TokenId) -> u32 {
-        self.columns.starts[self.in_text(token)]
-    }
-
-    /// The bytes of a token.
-    #[inline]
-    pub fn span(&self, token: TokenId) -> Span {
-        let token = self.in_text(token);
-        let (start, value) = (self.columns.starts[token], self.columns.values[token]);
-        let length = if self.named[self.columns.kinds[token]] { self.names.length(NameId(value)) } else { value };
-        Span::new(start, start + length)
-    }
-
-    /// The name of a token, or the empty name if its kind is not interned.
-    #[inline]
-    pub fn name(&self, token: TokenId) -> NameId {
-        match self.columns.kinds.get(token.index()) {
-            Some(&kind) => NameId(if self.named[kind] { self.columns.values[token] } else { 0 }),
-            None => Some(self.introduced(token)).filter(|own| self.named[own.kind]).map_or(NameId(0), |own| own.name),
-        }
-    }
-
-    /// Puts in tokens that have no text, each right after the token before its place. The places are in order.
-    pub fn insert(&mut self, missing: &[(TokenId, TerminalId)]) {
-        let starts: Vec<u32> = missing.iter().map(|(place, _)| self.span(TokenId(place.0 - 1)).end).collect();
-        for (&(place, kind), start) in missing.iter().zip(starts).rev() {
-            self.columns.kinds.insert(place.index(), kind);
-            self.columns.starts.insert(place.index(), start);
-            self.columns.values.insert(place.index(), 0);
-        }
-    }
-
-    /// The interned spellings.
-    pub fn names(&self) -> &Names {
-        &self.names
-    }
-
-    /// The lines that are kept beside the tree, in order.
-    pub fn extras(&self) -> &[Extra] {
-        &self.columns.extras
-    }
-
-    /// The line markers, in order.
-    pub fn markers(&self) -> &[Span] {
-        &self.columns.markers
-    }
-
-    /// An error for each stretch of text that is no token.
-    pub fn errors(&self) -> &[Diagnostic] {
-        &self.columns.errors
-    }
-}
+/// How many blocks go into one snapshot.
+const BLOCKS_OF_SNAPSHOT: usize = 2;
 
 /// The tokens so far, and the blocks that were finished before their turn.
 struct Progress {
-    columns: Columns,
+    tokens: Accumulator,
     /// The block whose turn it is.
     turn: usize,
     /// Where its first lexeme really begins.
     resume: usize,
     early: Vec<(usize, Block)>,
-    mapped: [Prefaulted; 3],
 }
 
 impl Progress {
     /// The pages for the tokens that should come next, to judge by the `done` bytes so far of `length`.
     fn next_pages(&mut self, done: usize, length: usize) -> [Pages; 3] {
-        let (Columns { kinds, starts, values, .. }, [first, second, third]) = (&self.columns, &mut self.mapped);
-        let tokens = |blocks: usize| length.saturating_sub(done).min(blocks * BLOCK_BYTES) / (done / kinds.len() + 1);
-        let (needed, wanted) = (tokens(3), tokens(10));
-        [
-            first.in_vector(kinds, needed, wanted),
-            second.in_vector(starts, needed, wanted),
-            third.in_vector(values, needed, wanted),
-        ]
+        let bytes_of_token = done / self.tokens.count() + 1;
+        let tokens = |blocks: usize| length.saturating_sub(done).min(blocks * BLOCK_BYTES) / bytes_of_token;
+        self.tokens.next_pages(tokens(3), tokens(10))
     }
 }
 
 /// Lexes `text`, which is at most [`crate::source::MAX_SOURCE_BYTES`] long.
 pub fn lex(lexicon: &Lexicon, features: Features, text: &[u8]) -> Tokens {
-    let setting = Setting::new(lexicon, features, text);
-    let mut columns = Columns::default();
-    let expected = text.len() / 3 + 2;
-    columns.kinds.reserve(expected);
-    columns.starts.reserve(expected);
-    columns.values.reserve(expected);
-    columns.push(TerminalId::END, 0, 0);
-    let progress = CachePadded(Mutex::new(Progress {
-        columns,
-        turn: 0,
-        resume: 0,
-        early: Vec::new(),
-        mapped: Default::default(),
-    }));
+    let mut tokens = lex_with(lexicon, features, text, max_helpers(text), None);
+    tokens.shrink();
+    tokens
+}
+
+/// Lexes a text into a feed, on this thread alone: one that waited for helpers could take up the feed's reader.
+pub fn lex_into(
+    lexicon: &Lexicon,
+    features: Features,
+    text: Prefix<u8>,
+    settings: Option<Settings>,
+    feeder: Feeder<'_>,
+) {
+    let snapshot = |mut tokens: Tokens| {
+        tokens.settings.clone_from(&settings);
+        Snapshot { text: text.clone(), tokens }
+    };
+    let publish = |tokens| feeder.publish(snapshot(tokens));
+    let tokens = lex_with(lexicon, features, &text, 0, Some(&publish));
+    feeder.complete(snapshot(tokens));
+}
+
+type Publish<'p> = Option<&'p (dyn Fn(Tokens) + Sync)>;
+
+fn lex_with(lexicon: &Lexicon, features: Features, text: &[u8], helpers: usize, publish: Publish<'_>) -> Tokens {
+    let (shared, tokens) = (Shared::new(lexicon, features, text), Accumulator::new(lexicon, text.len() / 3 + 2));
+    let progress = CachePadded(Mutex::new(Progress { tokens, turn: 0, resume: 0, early: Vec::new() }));
     let next = CachePadded(AtomicUsize::new(0));
-    let work = || take_blocks(&setting, text, &next.0, &progress.0);
-    run_with_helpers(0..max_helpers(text), |_| work(), work);
-    let mut columns = std::mem::take(&mut lock(&progress.0).columns);
-    columns.push(TerminalId::END, text.len(), 0);
-    columns.kinds.shrink_to_fit();
-    columns.starts.shrink_to_fit();
-    columns.values.shrink_to_fit();
-    let named = lexicon.terminals.iter().map(|terminal| terminal.named).collect();
-    Tokens { columns, named, names: setting.into_names(), introduced: Box::default(), settings: None }
+    let work = || take_blocks(&shared, text, &next.0, &progress.0, publish);
+    run_with_helpers(0..helpers, |_| work(), work);
+    progress.0.into_inner().unwrap_or_else(PoisonError::into_inner).tokens.finish(text.len(), shared.into_names())
 }
 
 /// Where a block begins: at the start of a line if one is near.
@@ -239,8 +91,8 @@ fn boundary(text: &[u8], block: usize) -> usize {
     if block == 0 { 0 } else { at + memchr::memchr(b'\n', near).map_or(0, |line| line + 1) }
 }
 
-fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress: &Mutex<Progress>) {
-    let mut scanner = Scanner::new(setting);
+fn take_blocks(shared: &Shared<'_>, text: &[u8], next: &AtomicUsize, progress: &Mutex<Progress>, publish: Publish<'_>) {
+    let mut scanner = Scanner::new(shared);
     let mut spare = Vec::new();
     loop {
         let index = next.fetch_add(1, Ordering::Relaxed);
@@ -257,10 +109,13 @@ fn take_blocks(setting: &Setting<'_>, text: &[u8], next: &AtomicUsize, progress:
                 block = Block::default();
                 scanner.scan(progress.resume, boundary(text, index + 1), &mut block);
             }
-            progress.columns.append(&mut block.columns);
+            progress.tokens.append(&mut block.columns);
             progress.resume = block.resume;
             progress.turn += 1;
             spare.push(block);
+            if let Some(publish) = publish.filter(|_| progress.turn.is_multiple_of(BLOCKS_OF_SNAPSHOT)) {
+                publish(progress.tokens.so_far(&lock(&shared.names.0)));
+            }
         }
         let done = progress.resume;
         let pages = if done > 0 { progress.next_pages(done, text.len()) } else { Default::default() };

@@ -2,62 +2,130 @@
 //!
 //! Ids depend on the order in which threads meet the names, so nothing may sort by them.
 
+use crate::append_only::{AppendOnly, Prefix};
 use crate::ids::NameId;
 use crate::language::Word;
 use crate::threads::lock;
-use lasso::{Capacity, Key, Rodeo, Spur};
-use std::sync::Mutex;
+use hashbrown::{DefaultHashBuilder, HashTable};
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::sync::{Mutex, OnceLock};
+
+/// The ids of spellings, by their hashes.
+#[derive(Debug, Default)]
+struct Table {
+    ids: HashTable<NameId>,
+    hasher: DefaultHashBuilder,
+}
+
+/// The spelling of a name, among all spellings and the offset at which each begins and the last ends.
+fn spelling<'s>(bytes: &'s [u8], bounds: &[u32], name: NameId) -> &'s [u8] {
+    &bytes[bounds[name] as usize..bounds[name.index() + 1] as usize]
+}
+
+impl Table {
+    fn find(&self, bytes: &[u8], bounds: &[u32], wanted: &[u8]) -> Option<NameId> {
+        self.ids.find(self.hasher.hash_one(wanted), |&name| spelling(bytes, bounds, name) == wanted).copied()
+    }
+
+    fn insert(&mut self, bytes: &[u8], bounds: &[u32], name: NameId) {
+        let hash = |&name: &NameId| self.hasher.hash_one(spelling(bytes, bounds, name));
+        self.ids.insert_unique(hash(&name), name, hash);
+    }
+}
+
+/// The names of a text that is being lexed.
+#[derive(Debug)]
+pub(super) struct Interner {
+    /// Invariant: each spelling in it is UTF-8.
+    bytes: AppendOnly<u8>,
+    bounds: AppendOnly<u32>,
+    lengths: AppendOnly<u32>,
+    table: Table,
+}
+
+impl Interner {
+    /// With room for `expected` names besides the words.
+    pub(super) fn new(words: &[Word], expected: usize) -> Self {
+        let count = words.len() + expected;
+        let mut own = Self {
+            bytes: AppendOnly::with_capacity(16 * count),
+            bounds: AppendOnly::with_capacity(count + 1),
+            lengths: AppendOnly::with_capacity(count),
+            table: Table { ids: HashTable::with_capacity(count.min(words.len() + (1 << 12))), ..Table::default() },
+        };
+        own.bounds.extend(&[0]);
+        words.iter().for_each(|word| _ = own.intern(word.text.as_bytes()));
+        own
+    }
+
+    pub(super) fn intern(&mut self, bytes: &[u8]) -> NameId {
+        let text = match bytes.is_ascii() || str::from_utf8(bytes).is_ok() {
+            true => Cow::Borrowed(bytes),
+            false => Cow::Owned(format!("{}\u{fffd}", bytes.escape_ascii()).into_bytes()),
+        };
+        self.table.find(self.bytes.items(), self.bounds.items(), &text).unwrap_or_else(|| {
+            let name = NameId::new(self.lengths.items().len());
+            self.bytes.extend(&text);
+            self.bounds.extend(&[self.bytes.items().len() as u32]);
+            self.lengths.extend(&[bytes.len() as u32]);
+            self.table.insert(self.bytes.items(), self.bounds.items(), name);
+            name
+        })
+    }
+
+    pub(super) fn so_far(&self) -> Names {
+        let (table, introduced, numbers) = Default::default();
+        let (bytes, bounds, lengths) = (self.bytes.prefix(), self.bounds.prefix(), self.lengths.prefix());
+        Names { bytes, bounds, lengths, table, introduced, numbers }
+    }
+}
 
 /// The spellings of a text's names.
 #[derive(Debug)]
 pub struct Names {
-    rodeo: Rodeo<Spur, hashbrown::DefaultHashBuilder>,
-    lengths: Vec<u32>,
+    bytes: Prefix<u8>,
+    bounds: Prefix<u32>,
+    lengths: Prefix<u32>,
+    /// Only templates look a spelling up.
+    table: OnceLock<Table>,
     /// The spellings that only templates have, which are numbered after the others.
-    introduced: boxcar::Vec<Box<str>>,
+    introduced: OnceLock<Box<boxcar::Vec<Box<str>>>>,
     numbers: Mutex<hashbrown::HashMap<String, usize>>,
 }
 
 impl Names {
-    pub(super) fn new(words: &[Word], text_bytes: usize) -> Self {
-        let expected = words.len() + (text_bytes / 60).min(1 << 12) + text_bytes / 200;
-        let rodeo = Rodeo::with_capacity_and_hasher(Capacity::for_strings(expected), Default::default());
-        let (introduced, numbers) = Default::default();
-        let mut names = Self { rodeo, lengths: Vec::with_capacity(expected), introduced, numbers };
-        for word in words {
-            names.intern(word.text.as_bytes());
-        }
-        names
-    }
-
-    fn intern(&mut self, bytes: &[u8]) -> NameId {
-        let key = match std::str::from_utf8(bytes) {
-            Ok(text) => self.rodeo.get_or_intern(text),
-            Err(_) => self.rodeo.get_or_intern(bytes.escape_ascii().to_string() + "\u{fffd}"),
-        };
-        if key.into_usize() == self.lengths.len() {
-            self.lengths.push(bytes.len() as u32);
-        }
-        NameId::new(key.into_usize())
+    pub(super) fn shrink(&mut self) {
+        _ = (self.bytes.shrink(), self.bounds.shrink(), self.lengths.shrink());
     }
 
     /// The spelling of a name. Bytes that are not UTF-8 are shown as escapes.
     pub fn text(&self, name: NameId) -> &str {
         match name.index().checked_sub(self.count()) {
-            None => Spur::try_from_usize(name.index()).and_then(|key| self.rodeo.try_resolve(&key)),
-            Some(index) => self.introduced.get(index).map(|text| &**text),
+            None => str::from_utf8(spelling(&self.bytes, &self.bounds, name)).ok(),
+            Some(index) => self.introduced.get().and_then(|all| all.get(index)).map(|text| &**text),
         }
         .unwrap_or_default()
     }
 
+    fn find(&self, wanted: &str) -> Option<NameId> {
+        let table = self.table.get_or_init(|| {
+            let mut table = Table::default();
+            NameId::all(self.count()).for_each(|name| table.insert(&self.bytes, &self.bounds, name));
+            table
+        });
+        table.find(&self.bytes, &self.bounds, wanted.as_bytes())
+    }
+
     pub(super) fn is_in_text(&self, spelling: &str) -> bool {
-        self.rodeo.contains(spelling)
+        self.find(spelling).is_some()
     }
 
     /// The name for a spelling in a template.
     pub(crate) fn introduce(&self, spelling: &str) -> NameId {
-        let add = || *lock(&self.numbers).entry_ref(spelling).or_insert_with(|| self.introduced.push(spelling.into()));
-        NameId::new(self.rodeo.get(spelling).map_or_else(|| self.count() + add(), Key::into_usize))
+        let push = || self.introduced.get_or_init(Box::default).push(spelling.into());
+        let add = || NameId::new(self.count() + *lock(&self.numbers).entry_ref(spelling).or_insert_with(push));
+        self.find(spelling).unwrap_or_else(add)
     }
 
     /// The length of a name in the text.
@@ -125,7 +193,7 @@ impl Cache {
     }
 
     /// The same name, which is here afterwards if it fits.
-    pub(super) fn add(&mut self, rest: &[u8], length: usize, names: &mut Names) -> NameId {
+    pub(super) fn add(&mut self, rest: &[u8], length: usize, names: &mut Interner) -> NameId {
         self.find(rest, length).unwrap_or_else(|| {
             let name = names.intern(&rest[..length]);
             if let Some((key, index)) = self.key(rest, length) {

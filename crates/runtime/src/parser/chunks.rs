@@ -4,9 +4,10 @@
 //! crosses the end of a chunk. Each chunk is a forest of its own, in which a link stands for the
 //! items before it.
 
+use super::lookahead::STEPS;
 use super::{Head, Input, Parser, ParserOptions, Stop};
 use crate::forest::{Forest, Ref};
-use crate::ids::{ProductionId, TokenId};
+use crate::ids::{ProductionId, StateId, TokenId};
 
 /// What the parse of a chunk came to.
 #[derive(Clone, Copy, Debug)]
@@ -47,35 +48,50 @@ pub(crate) struct ChunkParser {
     parser: Parser,
     production: ProductionId,
     head: Head,
-    /// How many words the forests may still take.
-    room: usize,
+    /// How many words the forests have taken.
+    words: usize,
+    /// How many tokens it should have before it goes on, if the input has that many.
+    pub(crate) wanted: usize,
 }
 
 impl ChunkParser {
     /// The parse of `input`, whose root is a node of `production`.
     pub(crate) fn new(input: Input<'_>, production: ProductionId, options: ParserOptions) -> Self {
-        let (mut parser, all) = (Parser::new(options), input.tokens.all());
-        let head = parser.begin(input, input.language.syntax.start, all.start as usize);
-        Self { parser, production, head, room: super::max_words(all.len()) }
+        let mut parser = Parser::new(options);
+        let head = parser.begin(input, input.language.syntax.start, input.tokens.all().start as usize);
+        Self { parser, production, head, words: 0, wanted: 0 }
     }
 
     /// Parses the next chunk, in place of what the forest held.
-    pub(crate) fn next(&mut self, input: Input<'_>, forest: &mut Forest<'_>) -> Chunk {
+    ///
+    /// Unless the input `is_whole`, more tokens will follow. The parser takes the last that it has for the end, so
+    /// a chunk counts only if it ends so early that nothing has looked that far. If there is none, the parser is as
+    /// it was, and wants twice as many tokens ahead of it.
+    pub(crate) fn next(&mut self, input: Input<'_>, is_whole: bool, forest: &mut Forest<'_>) -> Option<Chunk> {
         let (all, at) = (input.tokens.all(), self.head.at);
-        let links = ChunkLinks::new(input, self.production, at, forest);
-        let head = if at == all.start as usize { self.head } else { Head { value: links.before, ..self.head } };
-        let mut run = self.parser.run(input, all.end as usize, forest, self.room);
-        run.pause = at.saturating_add(run.options.chunk_tokens);
+        let (links, is_first) = (ChunkLinks::new(input, self.production, at, forest), at == all.start as usize);
+        let head = if is_first { self.head } else { Head { value: links.before, ..self.head } };
+        let room = super::max_words(all.len()).saturating_sub(self.words);
+        let mut run = self.parser.run(input, all.end as usize, forest, room);
+        let length = run.options.chunk_tokens;
+        run.pause = at.saturating_add(length);
         run.list = input.language.syntax.productions[self.production].children[0].symbol;
         match run.resume(head) {
-            Stop::Paused(head) => {
-                (self.head, self.room) = (head, self.room.saturating_sub(forest.words.len()));
-                Chunk::More(head.value)
+            Stop::Paused(head) if is_whole || head.at + (STEPS as usize) + 1 < all.end as usize => {
+                (self.head, self.words) = (head, self.words + forest.words.len());
+                self.wanted = head.at.saturating_add(length.saturating_mul(2));
+                Some(Chunk::More(head.value))
+            }
+            _ if !is_whole => {
+                let start = self.parser.begin(input, input.language.syntax.start, at);
+                self.parser.stack.put(1, StateId(start.row.0), start.value);
+                self.wanted = 2 * all.end as usize - at + 1;
+                None
             }
             Stop::Accepted(root) if forest.nodes().production(root) == self.production => {
-                Chunk::Last(forest.nodes().child(root, 0))
+                Some(Chunk::Last(forest.nodes().child(root, 0)))
             }
-            _ => Chunk::SyntaxError,
+            _ => Some(Chunk::SyntaxError),
         }
     }
 }

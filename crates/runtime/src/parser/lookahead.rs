@@ -7,7 +7,7 @@ use crate::ids::StateId;
 use crate::language::{Action, Special};
 
 /// How many actions one try may take before it counts as a survivor.
-const STEPS: u32 = 14;
+pub(super) const STEPS: u32 = 14;
 
 /// A stack that is being tried: some states of its own, on an entry of the real one.
 #[derive(Clone, Copy)]

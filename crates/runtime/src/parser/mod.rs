@@ -17,7 +17,7 @@ use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, RowId, StateId, SymbolId, TerminalId, TokenId};
 use crate::language::{Action, Language, Special};
-use crate::lexer::Tokens;
+use crate::lexer::{Feed, Tokens};
 pub(crate) use chunks::{Chunk, ChunkLinks, ChunkParser};
 use stack::Stack;
 use std::ops::Range;
@@ -42,6 +42,11 @@ pub trait Forests: Sync + std::fmt::Debug {
 }
 
 impl<'a> Input<'a> {
+    /// The input with all that a feed has now.
+    pub(crate) fn advanced(self, feed: Option<&'a Feed>) -> Self {
+        feed.and_then(Feed::latest).map_or(self, |latest| Self { text: &latest.text, tokens: &latest.tokens, ..self })
+    }
+
     /// The bytes of a token.
     #[inline]
     pub fn bytes(&self, token: TokenId) -> &'a [u8] {

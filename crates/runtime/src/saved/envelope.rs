@@ -5,7 +5,7 @@ use super::error::{Error, Fault};
 
 /// The first bytes of every saved forest.
 pub const MAGIC: &[u8; 8] = b"\x89SECFOR\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The most that the body may take once it is inflated.
 const MAX_BODY_BYTES: usize = 1 << 30;
 
@@ -18,6 +18,8 @@ pub struct Header {
     pub modules: Vec<String>,
     /// The dialect, if one was given.
     pub dialect: Option<String>,
+    /// The features that were turned on beside it.
+    pub features: Vec<String>,
 }
 
 /// A file whose checksum is right.
@@ -25,6 +27,7 @@ pub struct Header {
 pub struct Envelope<'e> {
     /// Its header.
     pub header: Header,
+    pub(super) version: u32,
     pub(super) file: &'e str,
     length: usize,
     deflated: &'e [u8],
@@ -44,18 +47,25 @@ impl<'e> Envelope<'e> {
             return Err(Fault::Damaged("its checksum is wrong").about(file));
         }
         match u32::from_le_bytes(version) {
-            VERSION => Self::read(file, Reader(rest)).map_err(|fault| fault.about(file)),
+            version @ 1..=VERSION => Self::read(file, version, Reader(rest)).map_err(|fault| fault.about(file)),
             other => Err(Error::Unusable(format!(
                 "{file} has version {other} of the format, and this Secateur reads up to version {VERSION}"
             ))),
         }
     }
 
-    fn read(file: &'e str, mut reader: Reader<'e>) -> Result<Self, Fault> {
+    fn read(file: &'e str, version: u32, mut reader: Reader<'e>) -> Result<Self, Fault> {
         let name = reader.text()?.to_owned();
         let modules = reader.list(|reader| Ok(reader.text()?.to_owned()))?;
         let dialect = Some(reader.text()?.to_owned()).filter(|dialect| !dialect.is_empty());
-        Ok(Self { header: Header { name, modules, dialect }, file, length: reader.number()?, deflated: reader.0 })
+        let features = if version == 1 { Vec::new() } else { reader.list(|reader| Ok(reader.text()?.to_owned()))? };
+        Ok(Self {
+            header: Header { name, modules, dialect, features },
+            version,
+            file,
+            length: reader.number()?,
+            deflated: reader.0,
+        })
     }
 
     pub(super) fn inflate(&self) -> Result<Vec<u8>, Fault> {
@@ -70,6 +80,7 @@ pub fn seal(header: &Header, body: &[u8]) -> Result<Vec<u8>, Error> {
     file.bytes(header.name.as_bytes());
     file.list(&header.modules, |file, module| file.bytes(module.as_bytes()));
     file.bytes(header.dialect.as_deref().unwrap_or_default().as_bytes());
+    file.list(&header.features, |file, feature| file.bytes(feature.as_bytes()));
     file.number(body.len());
     file.0.extend(miniz_oxide::deflate::compress_to_vec(body, 2));
     file.0.extend(crc32fast::hash(&file.0).to_le_bytes());

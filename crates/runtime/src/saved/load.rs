@@ -18,6 +18,8 @@ pub struct Loaded {
     pub text: Vec<u8>,
     /// The offsets at which a line begins with no line end before it.
     pub joins: Vec<u32>,
+    /// What leads from the text back to its files, for whoever saved it. It is empty if there is nothing.
+    pub source_map: Vec<u8>,
     /// The tokens of the text.
     pub tokens: Tokens,
     /// The forests over those tokens.
@@ -43,13 +45,23 @@ pub fn load(
     if joins.iter().any(|&join| join as usize > text.len()) {
         return Err(about(Fault::Damaged("a line begins after the end of the text")));
     }
-    let tokens = lexer::lex(&language.lexicon, features, &text);
+    let mut tokens = lexer::lex(&language.lexicon, features, &text);
+    let mut source_map = Vec::new();
+    if envelope.version > 1 {
+        let setting = |reader: &mut Reader<'_>| {
+            let (name, value) = (reader.text()?.into(), reader.text()?.parse());
+            Ok((name, value.map_err(|_| Fault::Damaged("a setting is no number"))?))
+        };
+        let settings = reader.list(setting).map_err(about)?;
+        tokens.settings = (!settings.is_empty()).then(|| std::sync::Arc::new(settings.into_iter().collect()));
+        source_map = reader.bytes().map_err(about)?.to_vec();
+    }
     let forests = check_tokens(&mut reader, language, &tokens).and_then(|()| forests(&mut reader, language, &tokens));
     let forests = match forests {
         Err(Fault::Misfit(_)) if may_parse => SavedForests::default(),
         other => other.map_err(about)?,
     };
-    Ok(Loaded { text, joins, tokens, forests })
+    Ok(Loaded { text, joins, source_map, tokens, forests })
 }
 
 /// Holds the saved tokens against those that the language finds in the text.

@@ -24,7 +24,7 @@ struct Saver<'s> {
 
 /// The bytes of the file, and whether no piece has been left out for a syntax error.
 /// `joins` are the offsets at which a line begins with no line end before it.
-pub fn save(input: Input<'_>, joins: &[u32], header: &Header) -> Result<(Vec<u8>, bool), Error> {
+pub fn save(input: Input<'_>, joins: &[u32], source_map: &[u8], header: &Header) -> Result<(Vec<u8>, bool), Error> {
     let (syntax, arena) = (&input.language.syntax, bumpalo::Bump::new());
     let waiting = vec![(syntax.start, input.tokens.all())];
     let mut saver = Saver { syntax, used: Vec::new(), entries: HashMap::new(), waiting };
@@ -43,6 +43,13 @@ pub fn save(input: Input<'_>, joins: &[u32], header: &Header) -> Result<(Vec<u8>
     let (mut body, names) = (Writer::default(), names::productions(input.language));
     body.bytes(input.text);
     body.list(joins, |body, &join| body.number(join as usize));
+    let mut settings: Vec<_> = input.tokens.settings.iter().flat_map(|settings| settings.iter()).collect();
+    settings.sort();
+    body.list(settings, |body, (name, value)| {
+        body.bytes(name.as_bytes());
+        body.bytes(value.to_string().as_bytes());
+    });
+    body.bytes(source_map);
     write_tokens(input, &mut body);
     body.list(&saver.used, |body, &id| {
         body.bytes(names[id].as_bytes());

@@ -1,5 +1,6 @@
 //! Source text from a tree, laid out as the productions say.
 
+use super::filter::Filter;
 use super::segments::{Address, Tree};
 use crate::forest::Ref;
 use crate::ids::{ProductionId, TokenId};
@@ -26,6 +27,7 @@ enum Step<'a> {
 struct Printer<'a> {
     input: Input<'a>,
     extras: &'a [Extra],
+    filter: Filter<'a>,
     buffer: Vec<u8>,
     /// The last token, unless a line has begun since.
     last: &'a [u8],
@@ -40,10 +42,11 @@ struct Style<'a> {
     within: Vec<u64>,
     /// Whether to print what nodes forward to.
     lower: bool,
+    filter: Filter<'a>,
 }
 
 impl<'a> Style<'a> {
-    fn new(input: Input<'a>, names: &[&str], lower: bool) -> Self {
+    fn new(input: Input<'a>, names: &[&str], lower: bool, filter: Filter<'a>) -> Self {
         let syntax = &input.language.syntax;
         let wraps: Vec<_> = syntax.wraps.iter().filter(|wrap| names.contains(&&*wrap.style)).take(64).collect();
         let (mut around, mut within) = (vec![0; syntax.productions.len()], vec![0; syntax.productions.len()]);
@@ -51,7 +54,7 @@ impl<'a> Style<'a> {
             wrap.around.iter().for_each(|&production| around[production] |= 1 << bit);
             wrap.within.iter().for_each(|&production| within[production] |= 1 << bit);
         }
-        Self { wraps, around, within, lower }
+        Self { wraps, around, within, lower, filter }
     }
 
     #[inline]
@@ -62,11 +65,19 @@ impl<'a> Style<'a> {
 
 /// Prints a tree, with the brackets that `styles` add, and with `lower` as what its nodes forward to.
 /// Text with an error is printed as it was.
-pub fn print(input: Input<'_>, tree: &Tree, styles: &[&str], lower: bool, out: &mut dyn Write) -> io::Result<()> {
-    let style = Style::new(input, styles, lower);
+pub fn print(
+    input: Input<'_>,
+    tree: &Tree,
+    styles: &[&str],
+    lower: bool,
+    filter: Filter<'_>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let style = Style::new(input, styles, lower, filter);
     let productions = &input.language.syntax.productions;
     let buffer = Vec::with_capacity(2 * BUFFER_BYTES);
-    let mut printer = Printer { input, extras: input.tokens.extras(), buffer, last: &[], gap: Gap::Tight, level: 0 };
+    let mut printer =
+        Printer { input, extras: input.tokens.extras(), filter, buffer, last: &[], gap: Gap::Tight, level: 0 };
     let mut steps = vec![Step::Node(Gap::Space, tree.root())];
     while let Some(step) = steps.pop() {
         match step {
@@ -117,10 +128,14 @@ fn expand<'a>(input: Input<'a>, tree: &Tree, style: &Style<'a>, address: Address
     let production = &input.language.syntax.productions[id];
     if production.form != Form::Node {
         let append = ProductionId(id.0 + u16::from(production.form == Form::First));
-        steps.extend(
-            tree.places(address).rev().flat_map(|item| [Step::Node(Gap::Space, item), Step::Separator(append)]),
-        );
-        steps.pop();
+        let before = steps.len();
+        for (index, item) in tree.places(address).enumerate().rev() {
+            // The first child of a list that was built in several segments is the list before it.
+            if index == 0 && production.form == Form::Append || style.filter.shows_item(tree, input.tokens, item) {
+                steps.extend([Step::Node(Gap::Space, item), Step::Separator(append)]);
+            }
+        }
+        steps.truncate(before.max(steps.len().saturating_sub(1)));
         return;
     }
     if production.gap != Gap::Space {
@@ -183,9 +198,11 @@ impl<'a> Printer<'a> {
     #[inline]
     fn extras_before(&mut self, offset: u32) {
         while let Some((extra, rest)) = self.extras.split_first().filter(|(extra, _)| extra.span.start < offset) {
-            self.end_line();
-            self.buffer.extend_from_slice(&self.input.text[extra.span.range()]);
-            self.buffer.push(b'\n');
+            if self.filter.shows(extra.span) {
+                self.end_line();
+                self.buffer.extend_from_slice(&self.input.text[extra.span.range()]);
+                self.buffer.push(b'\n');
+            }
             self.extras = rest;
         }
     }

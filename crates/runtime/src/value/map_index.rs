@@ -75,6 +75,13 @@ impl<'a> Index<'a> {
         std::mem::replace(slot, binding)
     }
 
+    fn grow(&mut self, length: usize) {
+        self.dense.resize(length, None);
+        for (key, binding) in std::mem::take(&mut self.sparse) {
+            self.replace(key, binding);
+        }
+    }
+
     fn reroot(&mut self, map: &'a Binding<'a>, missing: &mut Vec<&'a Binding<'a>>) {
         let applied = &self.applied;
         let is_applied = |binding: &Binding<'a>| {
@@ -108,6 +115,16 @@ pub(crate) struct Indexes<'a> {
 impl<'a> Indexes<'a> {
     pub(crate) fn new(names: usize) -> Self {
         Self { current: Value::ZERO, active: Index::default(), resting: Vec::new(), missing: Vec::new(), names }
+    }
+
+    /// Lets the dense tables hold this many names.
+    pub(crate) fn make_room(&mut self, names: usize) {
+        if names > self.names {
+            self.names = names + names / 2;
+            // A table that has never been used has no dense part.
+            let all = self.resting.iter_mut().chain([&mut self.active]).filter(|index| !index.applied.is_empty());
+            all.for_each(|index| index.grow(self.names));
+        }
     }
 
     #[inline]

@@ -62,6 +62,12 @@ impl<'a> Store<'a> {
         }
     }
 
+    /// Takes a text that begins with the one it had.
+    pub(crate) fn extend_source(&mut self, text: &'a [u8], tokens: &'a Tokens) {
+        self.source = Some((text, tokens));
+        self.indexes.make_room(tokens.names().count());
+    }
+
     /// Moves an object to the arena.
     #[inline]
     pub fn alloc(&self, object: Object<'a>) -> Value<'a> {

@@ -2,26 +2,46 @@
 //!
 //! Its strings are read as bytes, since build tools copy paths into it that need not be UTF-8.
 
-use secateur::Error;
-use secateur::unstable::sources::decode;
-use secateur::unstable::sources::flags::{self, Settings, os_string};
+use crate::file::{path_from, tidy};
+use crate::flags::Flags;
+use crate::flags::command::Command;
+use secateur_runtime::source::decode;
 use serde::de::{self, Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-type Add<'a> = &'a mut dyn FnMut(PathBuf, Settings);
+/// How a database says that one file of C or C++ is compiled.
+#[derive(Debug)]
+pub struct Compilation {
+    /// The file, from the root.
+    pub path: PathBuf,
+    /// The file as the command spells it, which is what `__FILE__` gives.
+    pub spelled: PathBuf,
+    /// The flags, or why they cannot be had.
+    pub flags: Result<Flags, String>,
+}
+
+/// Why a database cannot be used.
+#[derive(Debug)]
+pub enum DatabaseError {
+    /// The file cannot be read.
+    Unreadable(io::Error),
+    /// What is wrong in it.
+    Malformed(String),
+}
+
+type Add<'a> = &'a mut dyn FnMut(Compilation);
 
 /// Gives `add` each entry for C or C++.
-pub(super) fn read(path: &Path, add: Add<'_>) -> Result<(), Error> {
-    let unreadable = |error| Error::Read(path.display().to_string(), error);
-    let folder = std::path::absolute(path).map_err(unreadable)?.with_file_name("");
-    let mut json = serde_json::Deserializer::from_reader(open(path).map_err(unreadable)?);
+pub fn read_database(path: &Path, add: Add<'_>) -> Result<(), DatabaseError> {
+    let folder = std::path::absolute(path).map_err(DatabaseError::Unreadable)?.with_file_name("");
+    let mut json = serde_json::Deserializer::from_reader(open(path).map_err(DatabaseError::Unreadable)?);
     let result = json.deserialize_seq(Entries { folder: &folder, add }).and_then(|()| json.end());
     result.map_err(|error| {
         let is_escape = error.to_string().starts_with("invalid escape");
         let advice = if is_escape { "; double each backslash, or if it is Shift-JIS, save it as UTF-8" } else { "" };
-        Error::Usage(format!("{} is not a compilation database: {error}{advice}", path.display()))
+        DatabaseError::Malformed(format!("{} is not a compilation database: {error}{advice}", path.display()))
     })
 }
 
@@ -63,16 +83,19 @@ impl<'de> Visitor<'de> for Entries<'_> {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<(), A::Error> {
         while let Some(Entry { directory, file, command, arguments }) = entries.next_element()? {
-            let folder = self.folder.join(os_string(directory.0));
-            let file = Some(file.0).filter(|file| !file.is_empty()).ok_or(de::Error::missing_field("file"))?;
-            let path = flags::tidy(&folder.join(os_string(file)));
-            let words = match arguments {
-                Some(words) => words.into_iter().map(|word| word.0).collect(),
+            let folder = tidy(&self.folder.join(path_from(&directory.0)));
+            let file =
+                Some(path_from(&file.0)).filter(|_| !file.0.is_empty()).ok_or(de::Error::missing_field("file"))?;
+            let path = tidy(&folder.join(&file));
+            let command = match arguments {
+                Some(words) => Command::from_words(words.into_iter().map(|word| word.0).collect()),
                 None if command.0.is_empty() => return Err(de::Error::missing_field("command")),
-                None => flags::split(&command.0),
+                None => Command::from_line(&command.0),
             };
-            if let Some(settings) = flags::settings(words, &folder, &path) {
-                (self.add)(path, settings);
+            let is_file = |word: &PathBuf| word.file_name() == path.file_name() && tidy(&folder.join(word)) == path;
+            let spelled = command.flags.iter().map(|word| path_from(word)).rfind(is_file).unwrap_or(file);
+            if let Some(flags) = Flags::of_command(command, &folder, &path) {
+                (self.add)(Compilation { path, spelled, flags });
             }
         }
         Ok(())

@@ -7,14 +7,14 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-pub(super) struct Mirror(tempfile::TempDir);
+pub(super) struct Overlay(tempfile::TempDir);
 
-impl Mirror {
+impl Overlay {
     pub(super) fn new() -> io::Result<Self> {
-        let mirror = Self(tempfile::Builder::new().prefix("secateur-").tempdir()?);
-        link_entries(Path::new("/"), mirror.0.path())?;
-        mirror.open(&std::env::current_dir()?)?;
-        Ok(mirror)
+        let overlay = Self(tempfile::Builder::new().prefix("secateur-").tempdir()?);
+        link_entries(Path::new("/"), overlay.0.path())?;
+        overlay.open(&std::env::current_dir()?)?;
+        Ok(overlay)
     }
 
     /// The same place in the view. A relative path starts from the view of the current folder.

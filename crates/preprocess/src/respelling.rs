@@ -1,4 +1,4 @@
-//! What C and C++ do to a text before it has tokens: a backslash at the end of a line joins it to
+//! For a text that is read with no preprocessor, what C and C++ do before it has tokens: a backslash at the end of a line joins it to
 //! the next, and `\u00e9` in a name is `é`.
 //!
 //! Both make the text shorter. Spaces after the token make up for that, so every token still begins
@@ -8,7 +8,8 @@ use secateur_runtime::ids::{NameId, TerminalId, TokenId};
 use secateur_runtime::lexer::Tokens;
 use std::ops::Range;
 
-pub(crate) type Lex<'l> = &'l dyn Fn(&[u8]) -> Tokens;
+/// The lexer of a grammar.
+pub type Lex<'l> = &'l dyn Fn(&[u8]) -> Tokens;
 
 /// The backslashes of a text that may need work.
 #[derive(Default)]
@@ -43,10 +44,16 @@ impl Backslashes {
     }
 }
 
+/// Whether a text surely needs no respelling.
+pub fn is_plainly_spelled(text: &[u8]) -> bool {
+    let found = Backslashes::find(text);
+    found.splices.is_empty() && found.universal.is_empty() && !found.doubtful
+}
+
 /// Respells `text`, and gives its tokens. `joins` gets the start of each line that was joined.
-pub(crate) fn respell(text: &mut Vec<u8>, joins: &mut Vec<u32>, lex: Lex<'_>) -> Tokens {
+pub fn respell(text: &mut Vec<u8>, joins: &mut Vec<u32>, lex: Lex<'_>) -> Tokens {
     let mut found = Backslashes::find(text);
-    if let Some(decoded) = found.doubtful.then(|| from_shift_jis(text, lex)).flatten() {
+    if let Some(decoded) = found.doubtful.then(|| from_shift_jis(text, &|text| lex(text).errors().len())).flatten() {
         *text = decoded;
         found = Backslashes::find(text);
     }
@@ -139,12 +146,12 @@ fn spell_out(name: &mut [u8]) -> bool {
 
 /// A text as UTF-8, if it is Shift-JIS in which a second byte would be taken for a backslash, as in
 /// `"表"`. Such bytes can also be Latin-1 and a real backslash; the reading with fewer errors wins.
-pub(crate) fn from_shift_jis(text: &[u8], lex: Lex<'_>) -> Option<Vec<u8>> {
+pub(crate) fn from_shift_jis(text: &[u8], errors: &dyn Fn(&[u8]) -> usize) -> Option<Vec<u8>> {
     if str::from_utf8(text).is_ok() || !Backslashes::find(text).doubtful {
         return None;
     }
     let decoded = encoding_rs::SHIFT_JIS.decode_without_bom_handling_and_without_replacement(text)?;
-    let errors = |text: &[u8]| lex(&without(text, &Backslashes::find(text).splices)).errors().len();
+    let errors = |text: &[u8]| errors(&without(text, &Backslashes::find(text).splices));
     let fits = decoded.len() <= secateur_runtime::source::MAX_SOURCE_BYTES;
     (fits && errors(decoded.as_bytes()) <= errors(text)).then(|| decoded.into_owned().into_bytes())
 }

@@ -1,0 +1,170 @@
+//! Tokens from a source that has cut its text into pieces already, as a preprocessor has.
+//!
+//! The result is always what [`lex`](super::lex) gives for the same text. Each spelling is run through the automaton
+//! once, and mostly is one token. Where it is not, or could run into the byte after it, the text is lexed from there
+//! until a token begins with a piece again.
+
+use super::block::{Matcher, take_one};
+use super::feed::Snapshot;
+use super::names::Interner;
+use super::tokens::{Accumulator, Columns, Settings};
+use crate::append_only::AppendOnly;
+use crate::ids::TerminalId;
+use crate::language::{Features, Lexicon};
+use crate::pages::{Pages, Prefaulted};
+
+/// A part of a text with no white space before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    /// Its offset among the lines that it comes with.
+    pub start: u32,
+    /// A small number that all pieces with its bytes have, or 0.
+    pub spelling: u32,
+    /// Its length.
+    pub length: u32,
+}
+
+/// What a spelling is as a token.
+#[derive(Clone, Copy, Default)]
+struct Class {
+    /// `END` before the spelling has been seen, and `INVALID` if it is not one plain token.
+    kind: TerminalId,
+    /// The state of the automaton after it.
+    state: u16,
+    value: u32,
+}
+
+/// Collects a text and its tokens, some whole lines at a time.
+pub struct PieceLexer<'l> {
+    matcher: Matcher<'l>,
+    classes: Vec<Class>,
+    names: Interner,
+    text: AppendOnly<u8>,
+    prefaulted: Prefaulted,
+    tokens: Accumulator,
+    block: Columns,
+    settings: Option<Settings>,
+}
+
+impl<'l> PieceLexer<'l> {
+    /// For a text that should be at most `capacity` bytes long. Room that is not used is never touched.
+    pub fn new(lexicon: &'l Lexicon, features: Features, settings: Option<Settings>, capacity: usize) -> Self {
+        Self {
+            matcher: Matcher::new(lexicon, features),
+            classes: Vec::new(),
+            names: Interner::new(&lexicon.words, capacity / 64),
+            text: AppendOnly::with_capacity(capacity),
+            prefaulted: Prefaulted::default(),
+            tokens: Accumulator::new(lexicon, capacity / 3),
+            block: Columns::default(),
+            settings,
+        }
+    }
+
+    /// Adds whole lines. Between their pieces there is only white space.
+    pub fn add(&mut self, lines: &[u8], mut pieces: &[Piece]) {
+        let base = self.text.items().len();
+        let ahead = |count: usize| (count, 4 * count.min(base));
+        let ((needed, wanted), (bytes, more_bytes)) = (ahead(pieces.len()), ahead(lines.len()));
+        self.tokens.next_pages(needed, needed.max(wanted)).into_iter().for_each(Pages::prefault);
+        self.prefaulted.in_vector(self.text.items(), bytes, bytes.max(more_bytes)).prefault();
+        self.text.extend(lines);
+        loop {
+            pieces = &pieces[self.take_known(base, lines, pieces)..];
+            let Some(&piece) = pieces.first() else { break };
+            if !self.classify(lines, piece) {
+                pieces = self.take_irregular(base, pieces);
+            }
+        }
+        self.tokens.append(&mut self.block);
+    }
+
+    /// Takes the leading pieces that are known to be one token each, and says how many there were.
+    #[inline]
+    fn take_known(&mut self, base: usize, lines: &[u8], pieces: &[Piece]) -> usize {
+        let (transitions, classes) = (&*self.matcher.lexicon.transitions, &self.classes[..]);
+        let is_known = |piece: &&Piece| {
+            let class = classes.get(piece.spelling as usize).copied().unwrap_or_default();
+            let next = lines.get((piece.start + piece.length) as usize).copied().unwrap_or(b'\n');
+            let ends = transitions[usize::from(class.state) << 8 | usize::from(next)] & Lexicon::BEGINS != 0;
+            ends & (class.kind > TerminalId::INVALID)
+        };
+        let pieces = &pieces[..pieces.iter().take_while(is_known).count()];
+        self.block.kinds.extend(pieces.iter().map(|piece| classes[piece.spelling as usize].kind));
+        self.block.values.extend(pieces.iter().map(|piece| classes[piece.spelling as usize].value));
+        self.block.starts.extend(pieces.iter().map(|piece| base as u32 + piece.start));
+        pieces.len()
+    }
+
+    /// Finds out what the spelling of a piece is, and says whether it was new.
+    fn classify(&mut self, lines: &[u8], piece: Piece) -> bool {
+        let index = piece.spelling as usize;
+        if self.classes.len() <= index {
+            self.classes.resize(2 * index + 256, Class::default());
+        }
+        if index == 0 || self.classes[index].kind != TerminalId::END {
+            return false;
+        }
+        let bytes = &lines[piece.start as usize..][..piece.length as usize];
+        self.classes[index] = match self.matcher.whole_token(bytes) {
+            Some((kind, state)) => {
+                let (kind, value) = self.with_name(kind, bytes.len(), |names| names.intern(bytes));
+                Class { kind, state, value }
+            }
+            None => Class { kind: TerminalId::INVALID, ..Class::default() },
+        };
+        true
+    }
+
+    /// The kind and the value of a token, which can be a keyword if its kind is interned.
+    fn with_name(
+        &mut self,
+        kind: TerminalId,
+        length: usize,
+        intern: impl FnOnce(&mut Interner) -> crate::ids::NameId,
+    ) -> (TerminalId, u32) {
+        if !self.matcher.lexicon.terminals[kind].named {
+            return (kind, length as u32);
+        }
+        let name = intern(&mut self.names);
+        (self.matcher.keyword(kind, name), name.0)
+    }
+
+    /// Lexes from the first piece on, and gives the pieces from the first at which a token begins again.
+    fn take_irregular<'p>(&mut self, base: usize, mut pieces: &'p [Piece]) -> &'p [Piece] {
+        let (text, mut named) = (self.text.prefix(), Vec::new());
+        let mut at = base + pieces[0].start as usize;
+        loop {
+            let index = self.block.kinds.len();
+            at = self.matcher.skip(&text, take_one(&self.matcher, &text, at, &mut self.block, &mut named));
+            if named.pop().is_some() {
+                let bytes = &text[self.block.starts[index] as usize..][..self.block.values[index] as usize];
+                let own = self.with_name(self.block.kinds[index], bytes.len(), |names| names.intern(bytes));
+                (self.block.kinds[index], self.block.values[index]) = own;
+            }
+            pieces = &pieces[pieces.iter().take_while(|piece| base + (piece.start as usize) < at).count()..];
+            if at == pieces.first().map_or(text.len(), |piece| base + piece.start as usize) {
+                return pieces;
+            }
+        }
+    }
+
+    /// The text so far.
+    pub fn text(&self) -> &[u8] {
+        self.text.items()
+    }
+
+    /// The text and the tokens so far.
+    pub fn so_far(&self) -> Snapshot {
+        let mut tokens = self.tokens.so_far(&self.names);
+        tokens.settings.clone_from(&self.settings);
+        Snapshot { text: self.text.prefix(), tokens }
+    }
+
+    /// The whole text and its tokens.
+    pub fn finish(self) -> Snapshot {
+        let mut tokens = self.tokens.finish(self.text.items().len(), self.names);
+        tokens.settings = self.settings;
+        Snapshot { text: self.text.prefix(), tokens }
+    }
+}

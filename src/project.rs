@@ -1,0 +1,168 @@
+//! Files that are read alike: with some flags, from a compilation database, or from memory.
+
+use crate::preprocessor::{Input, Preprocessor};
+use crate::source::{Configuration, read_file};
+use crate::{Error, Grammar, Options, Source, Unit};
+use secateur_preprocess::{DatabaseError, FileKind, Flags, Language, absolute, read_database};
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// How a database says that one file is compiled.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// The file, from the root.
+    pub path: PathBuf,
+    /// The file as the command spells it.
+    pub spelled: PathBuf,
+    /// Its flags, which most files of a project share; or why they cannot be had.
+    pub flags: Result<Arc<Flags>, String>,
+}
+
+/// The entries for C and C++ of a `compile_commands.json`.
+#[derive(Debug, Default)]
+pub struct Database {
+    name: String,
+    /// In the order of the file.
+    pub entries: Vec<Entry>,
+    /// The first entry for each path.
+    firsts: HashMap<PathBuf, usize>,
+}
+
+impl Database {
+    /// Reads the file at `path`, or the `compile_commands.json` in that folder.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let path = if path.is_dir() { &path.join("compile_commands.json") } else { path };
+        let (mut own, mut known) =
+            (Self { name: path.display().to_string(), ..Self::default() }, hashbrown::HashSet::new());
+        let result = read_database(path, &mut |secateur_preprocess::Compilation { path, spelled, flags }| {
+            let flags = flags.map(|flags| Arc::clone(known.get_or_insert(Arc::new(flags))));
+            own.firsts.entry(path.clone()).or_insert(own.entries.len());
+            own.entries.push(Entry { path, spelled, flags });
+        });
+        match result {
+            Ok(()) => Ok(own),
+            Err(DatabaseError::Unreadable(error)) => Err(Error::Read(own.name, error)),
+            Err(DatabaseError::Malformed(message)) => Err(Error::Usage(message)),
+        }
+    }
+
+    /// The first entry for a file. A relative path is from the current folder, or else from that of an entry.
+    pub fn entry(&self, path: &Path) -> Result<&Entry, Error> {
+        let by_link = || {
+            let real = path.canonicalize().ok()?;
+            let namesakes = self.entries.iter().filter(|entry| entry.path.file_name() == real.file_name());
+            { namesakes }.find(|entry| entry.path.canonicalize().is_ok_and(|own| own == real))
+        };
+        let by_spelling = || self.entries.iter().find(|entry| entry.spelled == path && !path.exists());
+        let found =
+            self.firsts.get(&absolute(path)).map(|&index| &self.entries[index]).or_else(by_link).or_else(by_spelling);
+        found.ok_or_else(|| Error::Usage(format!("{} has no entry of C or C++ for {}", self.name, path.display())))
+    }
+}
+
+/// The language of a file: by its flags, by its name, or by the dialect.
+pub fn language_of(path: &Path, flags: &Flags, dialect: Option<&str>) -> Option<Language> {
+    flags.language().or(FileKind::of(path).language()).or(dialect.or(flags.dialect(None)).map(Language::of_dialect))
+}
+
+/// Reads C and C++ files as their authors wrote them.
+///
+/// A project holds a compiler's flags, perhaps a compilation database, and texts that stand in for files. It asks the
+/// compiler for its macros and folders at most once for each set of flags, and can serve many threads at once.
+///
+/// ```
+/// use secateur::{Options, Project};
+///
+/// let mut project = Project::new().flags(&["-std=c99", "-Iinclude"])?;
+/// project.overlay("include/cell.h", "typedef int cell;");
+/// project.overlay("main.c", "#include <cell.h>\nvoid f(void) { cell * first; }");
+/// let unit = project.resolve("main.c", &Options::new().facts(true))?;
+/// let used = unit.facts().find(|fact| fact.kind() == "uses-type").unwrap();
+/// assert_eq!(used.location().to_string(), "main.c:2:16");
+/// assert_eq!(used.declared().unwrap().to_string(), "include/cell.h:1:13");
+/// # Ok::<(), secateur::Error>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Project {
+    flags: Flags,
+    database: Option<Database>,
+    grammar: Option<Grammar>,
+    preprocessor: Preprocessor,
+}
+
+impl Project {
+    /// A project with no flags.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a compiler's flags for every file, after those of a database. `-std=` is the dialect.
+    pub fn flags(self, flags: &[impl AsRef<OsStr>]) -> Result<Self, Error> {
+        Ok(Self { flags: self.flags.followed_by(&Flags::parse(flags).map_err(Error::Usage)?), ..self })
+    }
+
+    /// Takes each file's flags from a `compile_commands.json`, or from the one in a folder. A file that it does not
+    /// list is an error.
+    pub fn database(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self { database: Some(Database::read(path.as_ref())?), ..self })
+    }
+
+    /// Allows running the compilers that the database names, if their paths match a pattern such as
+    /// `/opt/*/bin/*-gcc`. Without that, every entry is read as `$CC` would read it.
+    pub fn query_driver(mut self, pattern: impl Into<String>) -> Self {
+        self.preprocessor.allowed_drivers.push(pattern.into());
+        self
+    }
+
+    /// Reads every file with this grammar, and not with C or C++ by its flags and name.
+    pub fn grammar(self, grammar: Grammar) -> Self {
+        Self { grammar: Some(grammar), ..self }
+    }
+
+    /// Lets the file at `path` hold `text` from now on, whether or not there is such a file.
+    pub fn overlay(&mut self, path: impl AsRef<Path>, text: impl Into<Vec<u8>>) {
+        self.preprocessor.files.overlay(path.as_ref(), text.into().into());
+    }
+
+    /// The files of the database, each once and in its order.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.database.iter().flat_map(|own| {
+            let firsts = own.entries.iter().enumerate().filter(|(index, entry)| own.firsts[&entry.path] == *index);
+            firsts.map(|(_, entry)| &*entry.path)
+        })
+    }
+
+    /// Preprocesses a file and resolves it. A file that ends in `.i` or `.ii` is read as it is.
+    pub fn resolve(&self, path: impl AsRef<Path>, options: &Options) -> Result<Unit<'static>, Error> {
+        let mut path = path.as_ref();
+        let (flags, spelled) = match self.database.as_ref().map(|database| database.entry(path)).transpose()? {
+            Some(entry) => {
+                path =
+                    if path.exists() || self.preprocessor.files.overlaid(path).is_some() { path } else { &entry.path };
+                (&entry.flags.clone().map_err(Error::Usage)?.followed_by(&self.flags), &*entry.spelled)
+            }
+            None => (&self.flags, path),
+        };
+        let language = language_of(path, flags, options.dialect.as_deref()).unwrap_or_default();
+        let grammar = self.grammar.clone().map_or_else(|| Grammar::for_language(language, path), Ok)?;
+        let dialect =
+            options.dialect.as_deref().or(flags.dialect(Some(grammar.declared_language().unwrap_or(language))));
+        dialect.map(|name| crate::options::dialect(grammar.language(), name)).transpose()?;
+        let name = path.display().to_string();
+        let bytes =
+            self.preprocessor.files.overlaid(path).map_or_else(|| read_file(path, &name), |text| Ok(text.to_vec()))?;
+        if matches!(FileKind::of(path), FileKind::Preprocessed(_)) || !grammar.is_preprocessed() {
+            return grammar.resolve(
+                Source { configuration: Configuration::as_it_is(flags, dialect), ..Source::new(name, bytes)? },
+                options,
+            );
+        }
+        self.preprocessor.resolve(
+            &grammar,
+            Input { name, path: Some(spelled.to_owned()), bytes, flags, dialect },
+            options,
+        )
+    }
+}
