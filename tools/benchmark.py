@@ -1,15 +1,17 @@
 #!/usr/bin/env python3
 """Time a build of Secateur beside other C front ends, and write the ratios as Markdown.
 
-    peers      beside tcc, gcc, clang, tree-sitter-c and lang-c, on real projects
-    cxx        beside clang and g++, on the C++ standard library
-    batch      many files in one process, beside clang on two at a time
-    ideas      the interpreter, and the engine with one idea at a time switched off
-    start-up   a one-line file, and loading the C grammar from its source
-    scaling    generated programs at two sizes
+    peers           beside tcc, gcc, clang, tree-sitter-c and lang-c, on real projects
+    preprocessing   `secateur preprocess` beside the compilers' `-E`
+    preprocessed    on text that needs no preprocessing
+    cxx             beside clang and g++, on the C++ standard library
+    batch           many files in one process, beside clang on two at a time
+    ideas           the interpreter, and the engine with one idea at a time switched off
+    start-up        a one-line file, and loading the C grammar from its source
+    scaling         generated programs at two sizes
 
-Run corpus.py first, and leave the machine idle. Exit status: 0, every run succeeded, whether or not
-the targets are met; 1, some run failed; 2, something is missing.
+Run corpus.py and projects.py first, and leave the machine idle. Exit status: 0, every run succeeded,
+whether or not the targets are met; 1, some run failed; 2, something is missing.
 """
 
 import argparse

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from programs import REPOSITORY, locate, output_of, positive, run_tool, select
 
-TARGETS = ["c", "cxx", "ag", "forest"]
+TARGETS = ["c", "cxx", "preprocessor", "ag", "forest"]
 MOST_BYTES = 2048
 
 
@@ -25,7 +25,7 @@ def files(*patterns: str) -> list[Path]:
 
 def body_of(forest: bytes) -> bytes:
     """The inflated body of a forest that was saved for C from standard input."""
-    header = re.match(rb".{12}\x07<stdin>\x01\x01c\x00[\x80-\xff]*.", forest, re.DOTALL)
+    header = re.match(rb".{12}\x07<stdin>\x01\x01c\x00\x00[\x80-\xff]*.", forest, re.DOTALL)
     assert header
     return zlib.decompress(forest[header.end() : -4], wbits=-15)
 
@@ -41,13 +41,19 @@ def seeds(target: str, secateur: str) -> Iterator[bytes]:
                 command = [secateur, "forest", "--no-cpp", "-", "-o", "-"]
                 forest = subprocess.run(command, input=piece, capture_output=True).stdout
                 yield from (forest, body_of(forest))
+    elif target == "preprocessor":
+        for path in files("tests/project/preprocessor/*.rs"):
+            literals = re.findall(rb'"((?:[^"\\]|\\.)*#(?:[^"\\]|\\.)*)"', path.read_bytes())
+            yield from (text.replace(b"\\n", b"\n").replace(b'\\"', b'"') for text in literals)
+        yield b"#include <h>\nF(int) n = F((1));\0#pragma once\n#define F(a) a /* c */\n"
     else:
         yield from map(Path.read_bytes, files("tests/**/*.c" if target == "c" else "tests/**/*.c[cp]*"))
 
 
 def dictionary(target: str) -> str:
     """The literals of the grammar."""
-    patterns = ["crates/compiler/src/syntax/ag.pest"] if target == "ag" else [f"grammars/{target}/**/*.ag"]
+    others = {"ag": "crates/compiler/src/syntax/ag.pest", "preprocessor": "crates/preprocess/src/**/*.rs"}
+    patterns = [others.get(target, f"grammars/{target}/**/*.ag")]
     words = {
         word for path in files(*patterns) for word in re.findall(r'"[!#-\[\]-~]{1,20}"', path.read_text())
     }

@@ -1,11 +1,13 @@
 """The sections of the benchmark. Each runs its own baselines, so a ratio compares runs made side by side."""
 
+import contextlib
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import corpus
+import projects
 from benchmarking import generated
 from benchmarking.measure import Job, Outcome, measure
 from benchmarking.report import (
@@ -31,7 +33,7 @@ START_UP_RUNS_PER_ROUND = 40
 ONE_THREAD = "secateur check -j1"
 TWO_THREADS = "secateur check -j2"
 OUTPUTS = ["secateur facts -j2", "secateur print -j2"]
-SAME_TEXT = f"{TWO_THREADS}, on tcc's text"
+PREPROCESS = "secateur preprocess"
 INTERPRETED = f"{ONE_THREAD} --interpret"
 PARSER_IDEAS = ["hybrid", "lookahead", "streaming"]
 GRAMMAR_IDEAS = ["aliasing", "early-cuts"]
@@ -45,7 +47,7 @@ class Bench:
 
     binary: str
     corpus: Path
-    projects: Sequence[str]
+    project_names: Sequence[str]
     rounds: int
     scratch: Path
     report: Report
@@ -53,8 +55,17 @@ class Bench:
     def files(self, preprocessor: str, project: str) -> list[Path]:
         return corpus.preprocessed_files(self.corpus, preprocessor, project)
 
-    def written(self, name: str, text: str) -> list[Path]:
-        path = self.scratch / f"{name}.i"
+    def raw(self, project: str) -> list[projects.Entry]:
+        return projects.entries(self.corpus, project)
+
+    def on_raw(self, row: str, entries: Sequence[projects.Entry], *more: str) -> Job:
+        """A row's command on each entry, with its flags."""
+        program, *words = row.split()
+        program = self.binary if program == "secateur" else locate(program)
+        return [[program, *words, *more, *entry.flags, path_of(entry)] for entry in entries]
+
+    def written(self, name: str, text: str, suffix: str = ".i") -> list[Path]:
+        path = self.scratch / f"{name}{suffix}"
         path.write_text(text)
         return [path]
 
@@ -69,6 +80,10 @@ class Bench:
         outcomes = measure(title, jobs, self.rounds * runs_per_round)
         self.report.note_failures(title, outcomes)
         return outcomes
+
+
+def path_of(entry: projects.Entry) -> str:
+    return str(Path(entry.directory, entry.file))
 
 
 def each(words: Sequence[str], files: Sequence[Path]) -> Job:
@@ -98,16 +113,14 @@ def peer_targets(project: str, found: Mapping[str, Outcome]) -> list[Target]:
     def ratio(part: str, whole: str) -> tuple[str, float | None]:
         return f"{PROJECT_TITLES[project]}: `{part}` / `{whole}`", time_ratio(found[part], found[whole])
 
-    targets = [
-        Target(*ratio(TWO_THREADS, TCC), "at most", 1),
-        Target(*ratio(CLANG_SYNTAX, ONE_THREAD), "at least", 4),
-        *(Target(*ratio(row, TWO_THREADS), "at most", 3) for row in OUTPUTS),
-    ]
+    targets = [Target(*ratio(CLANG_SYNTAX, ONE_THREAD), "at least", 4)]
     if project == "sqlite":
-        targets.append(Target(*ratio(ONE_THREAD, TWO_THREADS), "at least", 1.6))
         targets += [
-            Target(f"SQLite: peak memory of `{row}`", megabytes(found[row]), "at most", 45, " MB")
-            for row in (ONE_THREAD, TWO_THREADS)
+            Target(*ratio(TWO_THREADS, TCC), "at most", 1),
+            Target(*ratio(ONE_THREAD, TWO_THREADS), "at least", 1.6),
+            Target(
+                f"SQLite: peak memory of `{TWO_THREADS}`", megabytes(found[TWO_THREADS]), "at most", 80, " MB"
+            ),
         ]
     return targets
 
@@ -116,38 +129,64 @@ def peers(bench: Bench) -> None:
     report, libraries = bench.report, build_peer_libraries()
     report.blocks += [
         "## Beside other front ends",
-        "Secateur, clang and tree-sitter read clang's preprocessed text, gcc reads its own, and tcc and "
-        "lang-c read tcc's. Each file is a process: times are summed, and the largest gives the memory.",
+        "All read the sources as they are written. tree-sitter reads no header and expands no macro, and "
+        "lang-c gets its text from `tcc -E`. Each file is a process: "
+        "times are summed, and the largest gives the memory.",
     ]
-    for project in bench.projects:
-        title, files = PROJECT_TITLES[project], bench.files("clang", project)
-        jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD, *OUTPUTS]} | {
-            SAME_TEXT: bench.secateur(TWO_THREADS, bench.files("tcc", project)),
-            TCC: bench.tcc(bench.files("tcc", project)),
-            "gcc -fsyntax-only": syntax_only("gcc", bench.files("gcc", project)),
-            CLANG_SYNTAX: syntax_only(CLANG, files),
+    for project in bench.project_names:
+        title, entries, text = PROJECT_TITLES[project], bench.raw(project), str(bench.scratch / "unit.i")
+        files, parse = [Path(path_of(entry)) for entry in entries], [str(libraries / "lang-c"), text]
+        jobs = {row: bench.on_raw(row, entries) for row in [TWO_THREADS, ONE_THREAD, *OUTPUTS]} | {
+            TCC: bench.on_raw(TCC, entries, "-w", "-o", str(bench.scratch / "unit.o")),
+            "gcc -fsyntax-only": bench.on_raw("gcc -fsyntax-only", entries, "-w"),
+            CLANG_SYNTAX: bench.on_raw(CLANG_SYNTAX, entries, "-w"),
             "tree-sitter-c": each([str(libraries / "tree-sitter-c")], files),
-            "lang-c": each([str(libraries / "lang-c")], bench.files("tcc", project)),
+            "lang-c": [step for own in bench.on_raw("tcc -E -o", entries, text) for step in (own, parse)],
         }
         found = bench.measure(title, jobs)
-        report.blocks += [project_heading(project, files), cost_table(found, [TCC, ONE_THREAD])]
+        report.blocks += [project_heading(project, files), cost_table(found, [TWO_THREADS, TCC])]
         report.targets += peer_targets(project, found)
-        rows = [row for row in found if row not in [*OUTPUTS, SAME_TEXT]]
+        rows = [row for row in found if row not in OUTPUTS]
         report.charts.append(Chart(f"{title}: time", " ms", {row: milliseconds(found[row]) for row in rows}))
         if project == "sqlite":
             report.charts.append(Chart("SQLite: peak memory", " MB", {r: megabytes(found[r]) for r in rows}))
 
 
+def preprocessing(bench: Bench) -> None:
+    report, peer = bench.report, f"{CLANG} -E"
+    report.blocks.append("## Preprocessing alone")
+    fork = [entry for entry in bench.raw("linux") if entry.file == "kernel/fork.c"]
+    for title, entries in [("SQLite", bench.raw("sqlite")), ("Linux's kernel/fork.c", fork)]:
+        jobs = {row: bench.on_raw(row, entries, "-w") for row in [PREPROCESS, "gcc -E", peer]}
+        # tcc cannot read Linux.
+        jobs |= {"tcc -E": bench.on_raw("tcc -E", entries)} if entries is not fork else {}
+        with contextlib.chdir(entries[0].directory):
+            found = bench.measure(f"preprocessing {title}", jobs)
+        report.blocks += [f"### {title}", cost_table(found, [PREPROCESS])]
+        ratio = time_ratio(found[peer], found[PREPROCESS])
+        report.targets.append(Target(f"{title}: `{peer}` / `{PREPROCESS}`", ratio, "at least", 3))
+
+
+def preprocessed(bench: Bench) -> None:
+    report, files = bench.report, bench.files("clang", "sqlite")
+    jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD]}
+    found = bench.measure("preprocessed SQLite", jobs | {TCC: bench.tcc(bench.files("tcc", "sqlite"))})
+    report.blocks += [
+        "## Preprocessed text",
+        "On SQLite, after `clang -E -P`; tcc reads its own output.",
+        cost_table(found, [TWO_THREADS, TCC]),
+    ]
+    ratio = time_ratio(found[ONE_THREAD], found[TWO_THREADS])
+    report.targets.append(
+        Target(f"Preprocessed SQLite: `{ONE_THREAD}` / `{TWO_THREADS}`", ratio, "at least", 1.6)
+    )
+
+
 def cxx(bench: Bench) -> None:
-    report, files = bench.report, bench.files("clang", "libstdcxx")
-    # With no line markers, clang no longer knows that it should let this pass in a system header.
-    flags = ["-w", "-Wno-invalid-constexpr", "-std=gnu++17", "-fsyntax-only"]
-    jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD]} | {
-        CLANG_SYNTAX: each([CLANG, *flags], files),
-        "g++ -fsyntax-only": syntax_only("g++", bench.files("gcc", "libstdcxx")),
-    }
-    found = bench.measure("C++", jobs)
-    report.blocks += ["## C++", "On `<bits/stdc++.h>`.", cost_table(found, [TWO_THREADS])]
+    report, entries = bench.report, bench.raw("libstdcxx")
+    rows = [TWO_THREADS, ONE_THREAD, CLANG_SYNTAX, "g++ -fsyntax-only"]
+    found = bench.measure("C++", {row: bench.on_raw(row, entries, "-w") for row in rows})
+    report.blocks += ["## C++", "On `#include <bits/stdc++.h>`.", cost_table(found, [TWO_THREADS])]
     ratio = time_ratio(found[CLANG_SYNTAX], found[TWO_THREADS])
     report.targets += [
         Target(f"C++: `{CLANG_SYNTAX}` / `{TWO_THREADS}`", ratio, "at least", 6),
@@ -157,22 +196,20 @@ def cxx(bench: Bench) -> None:
 
 def batch(bench: Bench) -> None:
     report, own, peer = bench.report, "secateur batch -j2", f"xargs -P2 {CLANG_SYNTAX}"
-    files = [str(path) for project in ("lua", "zlib", "zstd") for path in bench.files("clang", project)]
-    listing = bench.scratch / "files"
-    listing.write_text("\0".join(files))
-    jobs = {
-        own: [[bench.binary, *own.split()[1:], *files]],
-        peer: [[locate("xargs"), "-0", "-n1", "-P2", "-a", str(listing), CLANG, "-w", "-fsyntax-only"]],
-    }
-    found = bench.measure("a batch", jobs)
-    report.blocks += [
-        "## A batch",
-        f"The {len(files)} files of Lua, zlib and zstd.",
-        cost_table(found, [own]),
-    ]
-    report.targets.append(
-        Target(f"Batch: `{peer}` / `{own}`", time_ratio(found[peer], found[own]), "at least", 15)
-    )
+    report.blocks.append("## A batch")
+    for title, names in [("Lua, zlib and zstd", ["lua", "zlib", "zstd"]), ("Linux's kernel/", ["linux"])]:
+        entries, listing = [entry for name in names for entry in bench.raw(name)], bench.scratch / "commands"
+        quoted = ([f"'{word}'" for word in [*entry.flags, path_of(entry)]] for entry in entries)
+        listing.write_text("\n".join(map(" ".join, quoted)))
+        jobs = {
+            own: [
+                [bench.binary, *own.split()[1:], *(str(projects.database(bench.corpus, n)) for n in names)]
+            ],
+            peer: [[locate("xargs"), "-L1", "-P2", "-a", str(listing), CLANG, "-w", "-fsyntax-only"]],
+        }
+        with contextlib.chdir(entries[0].directory):
+            found = bench.measure(f"a batch of {title}", jobs)
+        report.blocks += [f"### {len(entries)} files of {title}", cost_table(found, [own])]
 
 
 def ideas(bench: Bench) -> None:
@@ -182,7 +219,7 @@ def ideas(bench: Bench) -> None:
     found = bench.measure("the ideas", {row: bench.secateur(row, files) for row in rows})
     report.blocks += [
         "## What each idea buys",
-        "On SQLite. A run under `--interpret` also loads the grammar.",
+        "On preprocessed SQLite. A run under `--interpret` also loads the grammar.",
         cost_table(found, [ONE_THREAD, INTERPRETED]),
     ]
     slowdown = time_ratio(found[INTERPRETED], found[ONE_THREAD])
@@ -192,7 +229,7 @@ def ideas(bench: Bench) -> None:
 
 
 def start_up(bench: Bench) -> None:
-    report, line = bench.report, bench.written("one-line", generated.ONE_LINE)
+    report, line = bench.report, bench.written("one-line", generated.ONE_LINE, ".c")
     check, load = "secateur check", "secateur check --interpret"
 
     jobs = {check: bench.secateur(check, line), TCC: bench.tcc(line)}
@@ -242,6 +279,8 @@ def scaling(bench: Bench) -> None:
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "peers": peers,
+    "preprocessing": preprocessing,
+    "preprocessed": preprocessed,
     "cxx": cxx,
     "batch": batch,
     "ideas": ideas,
