@@ -1,9 +1,9 @@
 //! The macros and operators that the preprocessor works out itself: `__LINE__` and its like (C23 6.10.10), and the
 //! `__has_*` family.
 
-use super::Engine;
-use super::definitions::{BuiltinId, Form};
+use super::macros::{BuiltinId, Form};
 use super::output::quoted;
+use super::state::Engine;
 use crate::flags::Flag;
 use crate::profile::QUERIES;
 use crate::token::{Kind, Place, Token};
@@ -52,13 +52,6 @@ const BUILTINS: [(&str, Builtin); 17] = [
 
 /// The last second of the year 9999, as in gcc.
 const LAST_EPOCH: i64 = 253_402_300_799;
-
-#[derive(Default)]
-pub(super) struct State {
-    counter: u32,
-    /// The time of translation, from the first time that it is asked for.
-    now: Option<DateTime<FixedOffset>>,
-}
 
 impl Engine<'_> {
     pub(super) fn define_builtins(&mut self) {

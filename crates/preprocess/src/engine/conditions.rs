@@ -1,25 +1,8 @@
 //! Conditional inclusion (C23 6.10.2): the stack of open `#if`s, and passing over the groups that are not taken.
 
-use super::Engine;
-use super::directives::Directive;
-use crate::token::{Place, Spelling, Token};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Test {
-    Expression,
-    Defined,
-    Undefined,
-}
-
-pub(super) struct Conditional {
-    /// Its `#`.
-    place: Place,
-    /// Whether one of its groups has been taken, or none can be.
-    is_decided: bool,
-    has_else: bool,
-    /// The macro that it tests, as long as it can be the guard of the whole file.
-    guard: Option<Spelling>,
-}
+use super::directives::{Directive, Test};
+use super::state::{Conditional, Engine};
+use crate::token::{Spelling, Token};
 
 impl Engine<'_> {
     pub(super) fn open_conditional(&mut self, hash: Token, test: Test) {

@@ -1,8 +1,14 @@
 //! Telling the directives apart (C23 6.10), and the short ones: `#line`, `#error`, `#warning` and `#ident`.
 
-use super::Engine;
-use super::conditions::Test;
+use super::state::Engine;
 use crate::token::{Kind, Token};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Test {
+    Expression,
+    Defined,
+    Undefined,
+}
 
 /// The directives, but for line markers.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! Binary resource inclusion (C23 6.10.4).
 
-use super::Engine;
 use super::definitions::parenthesized;
 use super::includes::HeaderName;
+use super::state::Engine;
 use crate::file::Found;
 use crate::limits;
 use crate::token::{Kind, Spelling, Token};

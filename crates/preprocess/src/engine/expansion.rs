@@ -4,36 +4,15 @@
 //! active while its frame is on the stack. A frame is popped only when the token after its last is asked for, so
 //! the macro is still active when that last token is looked at.
 
-use super::Engine;
-use super::definitions::{Form, Operand};
+use super::frames::{Argument, Frame};
+use super::macros::{Form, Operand};
+use super::state::Engine;
 use crate::limits;
 use crate::places::{Expansion, last_up_to};
 use crate::token::{Place, Spelling, Token};
-use std::ops::Range;
 
 /// A call in a file that leaves more expansions than this keeps only those that its tokens lead to.
 const COMPACTED_EXPANSIONS: usize = 256;
-
-/// Some tokens of `State::tokens`. Invariant: they lie after those of the frames under it.
-struct Frame {
-    start: usize,
-    next: usize,
-    end: usize,
-    /// The macro that it keeps active. An argument's frame has `END`, and nothing is read past its end.
-    name: Spelling,
-    /// A place in its expansion.
-    place: Place,
-    /// [`Token::SPACED`] if it ends with white space, before an operand that gave no token.
-    last_space: u32,
-}
-
-/// One argument of a call, in `State::argument_tokens`.
-#[derive(Clone)]
-pub(super) struct Argument {
-    pub(super) written: Range<usize>,
-    /// Its tokens after its own macros are replaced, once that is known.
-    pub(super) expanded: Option<Range<usize>>,
-}
 
 /// A call whose arguments have been read.
 pub(super) struct Call {
@@ -44,60 +23,6 @@ pub(super) struct Call {
     /// Whether those are left out, and not just empty.
     pub(super) omits_variadic: bool,
     pub(super) base: Place,
-}
-
-/// The frames and the arguments are stacks: what a call adds to them is gone when it is done.
-#[derive(Default)]
-pub(super) struct State {
-    frames: Vec<Frame>,
-    pub(super) tokens: Vec<Token>,
-    pub(super) arguments: Vec<Argument>,
-    pub(super) argument_tokens: Vec<Token>,
-    /// A buffer for `##`.
-    pub(super) pasted: Vec<u8>,
-    /// [`Token::SPACED`] if white space stood before something that gave no token.
-    pub(super) pending_space: u32,
-    /// How many arguments are being expanded, one inside another.
-    pub(super) nesting: u32,
-    /// How many calls are reading their arguments.
-    collecting: u32,
-    /// The name of the call in the file that is being expanded, and whether its macro has parameters.
-    pub(super) outermost: (Place, bool),
-    /// How many bytes of places the expansions have taken.
-    used_places: u32,
-    /// Set once a problem may refer to an expansion, so that none is dropped.
-    pub(super) pins_expansions: bool,
-    /// What has been spent of the limits.
-    first_expansion: usize,
-    expansions: usize,
-    given_tokens: usize,
-    copied_tokens: u64,
-}
-
-impl State {
-    pub(super) fn is_collecting(&self) -> bool {
-        self.collecting > 0
-    }
-
-    /// Counts the making of a token of this length as work.
-    pub(super) fn count_copies(&mut self, bytes: usize) {
-        self.copied_tokens += bytes as u64;
-    }
-
-    /// Whether the next token comes from the file.
-    pub(super) fn is_idle(&self) -> bool {
-        self.frames.iter().all(|frame| frame.next == frame.end && frame.name != Spelling::END)
-    }
-
-    /// A place in the expansion of the lowest macro on the stack.
-    pub(super) fn lowest_expansion(&self) -> Option<Place> {
-        self.frames.iter().find(|frame| frame.name != Spelling::END).map(|frame| frame.place)
-    }
-
-    /// Drops the tokens that have not been read.
-    pub(super) fn abandon(&mut self) {
-        self.frames.iter_mut().for_each(|frame| frame.next = frame.end);
-    }
 }
 
 impl Engine<'_> {

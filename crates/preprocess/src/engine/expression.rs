@@ -1,7 +1,7 @@
 //! The integer constant expressions of `#if` (C23 6.10.2), by precedence climbing.
 
-use super::Engine;
 use super::definitions::alternative_token;
+use super::state::Engine;
 use crate::limits;
 use crate::literal::{Number, character, integer};
 use crate::token::{Kind, Token};

@@ -1,100 +1,22 @@
-//! Source file inclusion (C23 6.10.3): finding a header, and the stack of open files.
+//! Source file inclusion (C23 6.10.3): finding a header, and entering and leaving files.
 
-use super::Engine;
+use super::headers::{Header, Hit, Open, State};
 use super::output::quoted;
-use crate::file::{File, Found, Identity, path_from, tidy};
+use super::state::Engine;
+use crate::file::{File, path_from, tidy};
 use crate::lexer::Lexer;
 use crate::limits;
 use crate::places::{Inclusion, Origin, Renumbering};
-use crate::token::{Kind, Place, Spelling, Token};
-use hashbrown::{HashMap, HashSet};
+use crate::token::{Kind, Place, Token};
 use secateur_runtime::source::{MAX_SOURCE_BYTES, too_long};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-
-/// A path at which there is a file.
-struct Header {
-    /// As the compiler spells it.
-    path: PathBuf,
-    found: Found,
-    /// Its index among the texts, once it has been read.
-    text: Option<usize>,
-    /// A macro that leaves nothing of the file if it is defined, so that the file need not be entered.
-    guard: Option<Spelling>,
-    is_users: bool,
-}
-
-/// A header that a search has found.
-#[derive(Clone, Copy)]
-pub(super) struct Hit {
-    header: usize,
-    /// The folder of the search path that has it.
-    folder: Option<usize>,
-}
 
 /// The name after `#include`.
 pub(super) struct HeaderName {
     pub(super) place: Place,
     pub(super) path: PathBuf,
     pub(super) is_angled: bool,
-}
-
-pub(super) struct Open<'e> {
-    /// The lexer of the file that includes it.
-    outer: Lexer<'e>,
-    hit: Option<Hit>,
-    /// Its path as the compiler spells it.
-    pub(super) path: PathBuf,
-    /// The values of `__FILE__` and of the name in a line marker, which `#line` changes.
-    pub(super) presumed: Vec<u8>,
-    name: String,
-    marked: Vec<u8>,
-    origin: Origin,
-    /// How many conditionals were open when it was entered.
-    pub(super) conditions: usize,
-    /// Where its first token is.
-    pub(super) first_token: Place,
-}
-
-#[derive(Default)]
-pub(super) struct State<'e> {
-    pub(super) open: Vec<Open<'e>>,
-    headers: Vec<Header>,
-    /// For each path that has been tried, the header there.
-    tried: HashMap<Vec<u8>, Option<usize>>,
-    /// The results of searches, by the first folder and the name.
-    searched: HashMap<(usize, Vec<u8>), Option<Hit>>,
-    once: HashSet<Identity>,
-    next_base: Place,
-    /// What `#embed` has read.
-    pub(super) resources: Vec<PathBuf>,
-    pub(super) embedded_bytes: u64,
-    /// Set while a file of `-imacros` is read.
-    pub(super) discards_text: bool,
-}
-
-impl State<'_> {
-    pub(super) fn depth(&self) -> usize {
-        self.open.len()
-    }
-
-    pub(super) fn origin(&self) -> Origin {
-        self.open.last().map_or(Origin::System, |open| open.origin)
-    }
-
-    fn current(&mut self) -> Option<&mut Header> {
-        Some(&mut self.headers[self.open.last()?.hit?.header])
-    }
-
-    pub(super) fn set_guard(&mut self, guard: Spelling) {
-        self.current().into_iter().for_each(|header| header.guard = Some(guard));
-    }
-
-    /// `#pragma once`
-    pub(super) fn read_only_once(&mut self) {
-        let identity = self.current().and_then(|header| header.found.identity().cloned());
-        self.once.extend(identity);
-    }
 }
 
 impl<'e> Engine<'e> {

@@ -1,8 +1,8 @@
 //! `#pragma` and `_Pragma` (C23 6.10.8, 6.10.11). Those that bear on preprocessing are carried out, and all others
 //! are handed on.
 
-use super::Engine;
-use super::definitions::Form;
+use super::macros::Form;
+use super::state::Engine;
 use crate::token::{Kind, Place, Token};
 
 impl Engine<'_> {

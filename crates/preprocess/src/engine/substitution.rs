@@ -1,8 +1,8 @@
 //! Putting the arguments into a macro's body, with `#`, `##` and `__VA_OPT__` (C23 6.10.5.1 to 6.10.5.3).
 
-use super::Engine;
-use super::definitions::{Item, Operand};
 use super::expansion::Call;
+use super::macros::{Item, Operand};
+use super::state::Engine;
 use crate::lexer::logical::{Lexeme, Text, pad};
 use crate::limits;
 use crate::token::{Kind, Place, Token};

@@ -1,6 +1,6 @@
 //! A source map as bytes, for saved forests. `docs/forest-format.md` defines the form.
 
-use super::{Anchor, Expansion, Inclusion, Macro, Mention, Origin, Renumbering, SourceMap};
+use super::source_map::{Anchor, Expansion, Inclusion, Macro, Mention, Origin, Renumbering, SourceMap};
 use crate::dialect::{Lexis, Standard};
 use crate::file::File;
 use crate::token::Place;

@@ -1,7 +1,7 @@
 //! The profile for a machine with no compiler, or for a target that its compiler lacks. It is that of a plain gcc 12,
 //! with the sizes of the target and the project's own freestanding headers.
 
-use super::Description;
+use super::description::Description;
 use crate::dialect::{NEVER, Standard};
 use crate::flags::{Flag, Flags};
 use std::fmt::Write;

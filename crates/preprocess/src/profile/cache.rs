@@ -2,7 +2,7 @@
 //! whole, and answers are appended later, each in one write. The cache is only ever an aid: a failure to read or
 //! write it costs one more run of the compiler.
 
-use super::Description;
+use super::description::Description;
 use crate::file::path_from;
 use std::io::Write;
 use std::path::{Path, PathBuf};

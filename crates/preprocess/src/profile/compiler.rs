@@ -1,6 +1,6 @@
 //! Finding a compiler, and asking it for its profile.
 
-use super::Description;
+use super::description::Description;
 use crate::dialect::Language;
 use crate::file::{absolute, path_from};
 use secateur_runtime::source::read_marker;
@@ -8,6 +8,27 @@ use std::ffi::OsString;
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+
+/// The operators whose values only the compiler knows.
+pub(crate) const QUERIES: [&str; 17] = [
+    "__has_attribute",
+    "__has_builtin",
+    "__has_c_attribute",
+    "__has_constexpr_builtin",
+    "__has_cpp_attribute",
+    "__has_declspec_attribute",
+    "__has_extension",
+    "__has_feature",
+    "__has_warning",
+    "__is_identifier",
+    "__is_target_arch",
+    "__is_target_environment",
+    "__is_target_os",
+    "__is_target_variant_environment",
+    "__is_target_variant_os",
+    "__is_target_vendor",
+    "__building_module",
+];
 
 /// The search path takes these from the environment itself.
 const PATH_VARIABLES: [&str; 4] = ["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH"];
@@ -100,7 +121,7 @@ impl Compiler {
 
     /// What it brings under some flags, or why it has failed.
     pub(super) fn describe(&self, language: Language, flags: &[OsString]) -> Result<Description, String> {
-        let operators = super::QUERIES.iter().chain(&["__has_embed"]);
+        let operators = QUERIES.iter().chain(&["__has_embed"]);
         let input: String = operators.map(|name| format!("#ifdef {name}\n{MARK}\"{name}\"\n#endif\n")).collect();
         let output = self
             .run(language, &[flags, &["-dD".into(), "-v".into()]].concat(), &input)

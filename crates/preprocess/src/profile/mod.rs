@@ -4,57 +4,24 @@
 mod builtin;
 mod cache;
 mod compiler;
+mod description;
 
 pub use compiler::Compiler;
-pub(crate) use compiler::as_stream;
+pub(crate) use compiler::{QUERIES, as_stream};
 
 use crate::dialect::{Language, Standard};
 use crate::file::absolute;
 use crate::flags::{Flag, Flags};
+use description::Description;
 use hashbrown::HashMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// The operators whose values only the compiler knows.
-pub(crate) const QUERIES: [&str; 17] = [
-    "__has_attribute",
-    "__has_builtin",
-    "__has_c_attribute",
-    "__has_constexpr_builtin",
-    "__has_cpp_attribute",
-    "__has_declspec_attribute",
-    "__has_extension",
-    "__has_feature",
-    "__has_warning",
-    "__is_identifier",
-    "__is_target_arch",
-    "__is_target_environment",
-    "__is_target_os",
-    "__is_target_variant_environment",
-    "__is_target_variant_os",
-    "__is_target_vendor",
-    "__building_module",
-];
-
 /// The answer to a query that the compiler refuses.
 const REFUSED: &str = "refused";
 /// How many other queries of a file are asked along with one.
 const MOST_QUERIES: usize = 1000;
-
-/// A profile as it is kept.
-#[derive(Debug, Default)]
-struct Description {
-    definitions: Vec<u8>,
-    folders: Vec<(PathBuf, bool)>,
-    /// Folders that the compiler would search if they were there.
-    absent_folders: Vec<PathBuf>,
-    implicit_headers: Vec<PathBuf>,
-    operators: Vec<String>,
-    /// The flags that the compiler does not take.
-    refused: Vec<String>,
-    answers: HashMap<String, String>,
-}
 
 /// How to ask the compiler more, and where to keep what it says.
 #[derive(Debug)]

@@ -1,0 +1,59 @@
+//! What preprocessing is given, and what it leaves besides the text.
+
+use super::output::Layout;
+use crate::file::Files;
+use crate::flags::Flags;
+use crate::places::SourceMap;
+use crate::profile::Profile;
+use crate::token::Place;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// An error or a warning of the preprocessor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    /// The token that it is about. One that a flag causes has none.
+    pub place: Option<Place>,
+    /// Whether it is an error.
+    pub is_error: bool,
+    /// What is wrong.
+    pub message: String,
+    /// More about it.
+    pub note: Option<String>,
+    /// The header, if one is missing.
+    pub missing: Option<String>,
+}
+
+/// A translation unit to preprocess.
+#[derive(Debug)]
+pub struct Job<'j> {
+    /// The name of the main file in places.
+    pub name: String,
+    /// Its path as the compiler would be given it, from the directory of the flags. Standard input has none.
+    pub path: Option<PathBuf>,
+    /// Its bytes.
+    pub bytes: Vec<u8>,
+    /// The flags.
+    pub flags: &'j Flags,
+    /// The compiler to imitate.
+    pub profile: &'j Profile,
+    /// Where headers come from.
+    pub files: &'j Files,
+    /// How to lay the text out.
+    pub layout: Layout,
+}
+
+/// What preprocessing leaves besides the text.
+#[derive(Debug)]
+pub struct Outcome {
+    /// Where each token is written.
+    pub map: SourceMap,
+    /// The errors and warnings, in the order in which they were met.
+    pub problems: Vec<Problem>,
+    /// The paths of the headers that were read, less the system's.
+    pub headers: Vec<PathBuf>,
+    /// Under [`Layout::lists_macros`], a `#define` line for each macro that is defined at the end.
+    pub definitions: Vec<u8>,
+    /// How long it took, with the time of the sink.
+    pub time: Duration,
+}
