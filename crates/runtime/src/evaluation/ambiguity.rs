@@ -10,95 +10,22 @@
 //!
 //! The functions are compiled twice, so that the events for an observer cost nothing where there is none.
 
+use super::alternatives::{Decision, MemoEntry, Outcome};
+use super::context::Context;
 use super::observer::{Attempt, Event, MemoKey, Preference};
-use super::{Context, Effect, Failure, Values};
+use super::visit::{Failure, Values};
 use crate::forest::{Nodes, Ref};
 use crate::ids::{ProductionId, SymbolId};
 use crate::value::Value;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::HashTable;
 use smallvec::SmallVec;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::ops::Range;
 
 /// How often one alternative is visited with different choices before it counts as undecided.
 const MAX_CHOICES: u32 = 256;
 /// How many results one outermost ambiguity may leave, and how many words of tree.
 const MAX_MEMO_ENTRIES: usize = 1 << 22;
 const MAX_TREE_WORDS: usize = 1 << 29;
-
-/// The result of a visit to an alternative that is ok.
-#[derive(Clone)]
-struct Outcome {
-    attempt: Attempt,
-    tree: Ref,
-    /// Where its synthesized values begin in [`State::values`].
-    values: usize,
-    effects: Range<usize>,
-    /// The first node in it that has several readings.
-    undecided: Option<Ref>,
-    /// Whether it rests on a call to `unproven`, so that it beats no other.
-    unproven: bool,
-}
-
-/// The outcomes that remain, no two with the same decisive values; or why there is none.
-type Decision<'a> = Result<Range<usize>, Failure<'a>>;
-
-struct MemoEntry<'a> {
-    hash: u64,
-    node: Ref,
-    symbol: SymbolId,
-    /// Where its inherited values begin in [`State::values`].
-    inherited: usize,
-    decision: Decision<'a>,
-}
-
-/// What the visit to the innermost alternative has met.
-#[derive(Default)]
-struct Choices {
-    /// For each ambiguity with several outcomes: the one to take, and their number.
-    taken: Vec<(usize, usize)>,
-    made: usize,
-    undecided: Option<Ref>,
-}
-
-impl Choices {
-    fn choose(&mut self, count: usize) -> usize {
-        if self.made == self.taken.len() {
-            self.taken.push((0, count));
-        }
-        self.made += 1;
-        self.taken[self.made - 1].0
-    }
-
-    /// Goes on to the next combination of choices, if there is one.
-    fn advance(&mut self) -> bool {
-        (self.made, self.undecided) = (0, None);
-        while self.taken.pop_if(|(taken, count)| *taken + 1 == *count).is_some() {}
-        self.taken.last_mut().map(|(taken, _)| *taken += 1).is_some()
-    }
-}
-
-/// The state of one outermost ambiguity.
-#[derive(Default)]
-pub(super) struct State<'a> {
-    /// How many ambiguities enclose the current visit.
-    pub(super) depth: u32,
-    choices: Choices,
-    /// The outcomes of the ambiguities that are being decided, innermost last.
-    candidates: Vec<Outcome>,
-    outcomes: Vec<Outcome>,
-    values: Vec<Value<'a>>,
-    effects: Vec<Effect<'a>>,
-    memo: HashTable<MemoEntry<'a>>,
-    hasher: DefaultHashBuilder,
-}
-
-impl State<'_> {
-    /// Prepares for a visit that begins outside all ambiguities, or in an alternative of one.
-    pub(super) fn resume(&mut self, is_alternative: bool) {
-        (self.depth, self.choices) = (is_alternative.into(), Choices::default());
-    }
-}
 
 impl<'a> Context<'a> {
     /// Visits an ambiguity, or a hole as if it were one with a single alternative.

@@ -1,8 +1,8 @@
 //! Circular attributes. The cells that a value needs are split into strongly connected components,
 //! and each of those is worked out again and again, from the starting values, until nothing changes.
 
-use super::Context;
-use super::cells::Cell;
+use super::cell_table::Cell;
+use super::context::Context;
 use super::observer::Event;
 use crate::diagnostic::Diagnostic;
 use crate::forest::Ref;

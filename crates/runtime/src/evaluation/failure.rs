@@ -1,7 +1,9 @@
 //! Why a node is not ok, and what becomes of that outside any ambiguity.
 
+use super::context::Context;
+use super::effects::{Effect, Mark};
 use super::observer::Event;
-use super::{Context, Effect, Failure, Mark};
+use super::visit::Failure;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::forest::Ref;
 use crate::ids::{FunctionId, ProductionId, SymbolId, TokenId};

@@ -4,59 +4,20 @@
 //! been visited in place with the same inherited values, the hole gives those results. If it is
 //! shared, it is visited only under the hole, and its own parent takes the results from there.
 
+use super::context::Context;
+use super::effects::{Effect, HoleVisit};
 use super::observer::Event;
-use super::{Context, Effect, Failure};
+use super::visit::Failure;
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, SymbolId, TokenId};
 use crate::language::{Filling, Piece};
 use crate::parser::Input;
 use crate::value::{Object, TreeValue, Value};
-use hashbrown::HashMap;
 
 /// How many computed trees may enclose each other with none of the user's own nodes between them.
 const MAX_DEPTH: u32 = 1000;
 const MAX_FOREST_WORDS: usize = 1 << 26;
 const ENDLESS: &str = "this forwards without end: each tree that it stands for holds another";
-
-/// What the visit under a hole gave.
-#[derive(Clone, Copy)]
-pub(super) struct HoleVisit<'a> {
-    hole: Ref,
-    child: Ref,
-    tree: Ref,
-    synthesized: &'a [Value<'a>],
-}
-
-#[derive(Default)]
-pub(super) struct State<'a> {
-    /// How many words of the forest the parser made.
-    parsed: usize,
-    depth: u32,
-    /// Set once the depth is passed, so that the trees around give up too.
-    endless: bool,
-    /// Whether that has ever been so.
-    was_endless: bool,
-    /// For a hole, the tree and the inherited and synthesized values of its child's visit in place.
-    in_place: HashMap<Ref, &'a [Value<'a>]>,
-    /// The holes of the last computed child.
-    holes: Vec<HoleVisit<'a>>,
-}
-
-impl State<'_> {
-    pub(super) fn begin(&mut self, parsed: usize) {
-        self.parsed = parsed;
-        self.in_place.clear();
-    }
-
-    /// Prepares for a visit that begins inside `depth` computed trees which earlier visits have grafted.
-    pub(super) fn resume(&mut self, parsed: usize, depth: u32) {
-        (self.parsed, self.depth, self.endless) = (parsed, depth, self.was_endless && depth > 0);
-    }
-
-    pub(super) fn is_grafted(&self, node: Ref) -> bool {
-        node.as_token().is_none() && node.offset() >= self.parsed
-    }
-}
 
 impl<'a> Context<'a> {
     /// A child as a value for a computed child of the same node. If it has been visited, `visit` is

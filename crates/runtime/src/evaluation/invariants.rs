@@ -1,23 +1,14 @@
 //! Invariants on attributes. They are checked once the tree is pruned, and only in what is kept.
 
-use super::{Context, Effect};
+use super::context::Context;
+use super::effects::{Effect, InvariantCheck};
 use crate::diagnostic::Diagnostic;
 use crate::forest::Ref;
-use crate::ids::{AttributeId, TokenId};
+use crate::ids::AttributeId;
 use crate::value::{Datum, Value};
 
 /// How many characters of a value a message shows.
 const MAX_CHARACTERS: usize = 200;
-
-/// A value that a rule gave.
-#[derive(Clone, Copy)]
-pub(super) struct InvariantCheck<'a> {
-    attribute: AttributeId,
-    value: Value<'a>,
-    lazy: bool,
-    at: TokenId,
-    rule: &'a str,
-}
 
 impl<'a> Context<'a> {
     /// If invariants are being checked, notes that `rule` on `node` gave `value`, or a cell for it.

@@ -1,6 +1,6 @@
 //! A job: a deferred child that waits for its task to be run.
 
-use super::Values;
+use super::visit::Values;
 use crate::forest::Ref;
 use crate::ids::{SymbolId, TokenId};
 use crate::tree::Address;

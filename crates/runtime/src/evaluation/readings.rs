@@ -1,7 +1,7 @@
 //! The error for an ambiguity that remains. Each reading is shown as its text, with brackets around
 //! the nodes that set it apart from the others.
 
-use super::Context;
+use super::context::Context;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::forest::{Nodes, Ref};
 use crate::ids::{ProductionId, TokenId};

@@ -1,11 +1,10 @@
-//! What an evaluation is asked for, and what it counts.
+//! What an evaluation is asked for.
 
-use super::Evaluator;
+use super::context::Evaluator;
 use crate::ids::AttributeId;
 use crate::language::{Demand, Features, Goal};
 use crate::lexer::Feed;
 use crate::parser::{Input, ParserOptions};
-use std::time::Duration;
 
 /// What to resolve, and how.
 #[derive(Clone, Copy)]
@@ -51,21 +50,4 @@ impl<'r> Request<'r> {
             parser_options: ParserOptions::default(),
         }
     }
-}
-
-/// Counts and times. The times are summed over the threads.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Statistics {
-    /// Ambiguities whose alternatives were visited.
-    pub ambiguities: usize,
-    /// Those that were reported, since several readings remain.
-    pub remaining: usize,
-    /// Deferred children.
-    pub deferred: usize,
-    /// Whether the input was visited a chunk at a time.
-    pub streamed: bool,
-    /// Time spent parsing.
-    pub parse: Duration,
-    /// Time spent evaluating and pruning.
-    pub evaluate: Duration,
 }

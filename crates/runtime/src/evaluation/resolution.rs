@@ -1,9 +1,11 @@
 //! Resolving a whole input, and joining what the threads have made of it.
 
-use super::request::{Request, Statistics};
+use super::context::Context;
+use super::request::Request;
+use super::statistics::Statistics;
 use super::thread::Arenas;
-use super::workers::WorkerPool;
-use super::{Context, Values};
+use super::visit::Values;
+use super::worker_pool::WorkerPool;
 use crate::diagnostic::Diagnostic;
 use crate::forest::Ref;
 use crate::ids::{AttributeId, ProductionId};

@@ -12,13 +12,15 @@
 //!   [`ChunkLinks`] are the exception: they are at the same places in every chunk.
 //! - A job is submitted after its chunk's visit has succeeded, so no job runs for a reading that is cut.
 
+use super::context::Context;
+use super::effects::Effect;
 use super::job::WORDS_PER_TOKEN;
+use super::stream_state::Stream;
+use super::visit::{Failure, Values};
 use super::work_queue::Work;
-use super::workers::Worker;
-use super::{Context, Effect, Failure, Values};
+use super::worker::Worker;
 use crate::forest::{Ref, header};
 use crate::ids::{ProductionId, SymbolId};
-use crate::pages::Prefaulted;
 use crate::parser::{Chunk, ChunkLinks, ChunkParser};
 use crate::value::Value;
 use std::time::Instant;
@@ -27,19 +29,6 @@ use std::time::Instant;
 const MAX_RESERVED_WORDS: usize = 1 << 23;
 /// The most of a chunk's tree that is prefaulted. That of one huge item can be far smaller than its forest.
 const MAX_EXPECTED_WORDS: usize = 1 << 16;
-
-/// The main thread's state while it streams.
-pub(super) struct Stream<'a> {
-    worker: Worker<'a>,
-    production: ProductionId,
-    whole: Ref,
-    /// The tree and the synthesized values of the list so far.
-    before: (Ref, Values<'a>),
-    /// Cleared once a job needs a value that comes later. Trying again and again could take quadratic time.
-    forces_early: bool,
-    tree: Prefaulted,
-    values: Prefaulted,
-}
 
 impl<'a> Context<'a> {
     /// Visits the root, a node of `production`. Fails if the stream is given up.

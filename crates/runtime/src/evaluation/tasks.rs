@@ -9,9 +9,11 @@
 //!   synthesized values before it returns. So no cell crosses between tasks, and a task's cells end with it.
 //! - A task's result depends only on its tokens and its inherited values, whichever thread runs it.
 
+use super::context::Context;
+use super::effects::{Effect, Mark};
 use super::job::{Job, TaskResult, WORDS_PER_TOKEN};
-use super::workers::WorkerPool;
-use super::{Context, Effect, Mark, Values};
+use super::visit::Values;
+use super::worker_pool::WorkerPool;
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Ref, header};
 use crate::ids::{ProductionId, SymbolId, TokenId};

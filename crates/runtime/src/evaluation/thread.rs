@@ -1,7 +1,9 @@
 //! The start and the end of one thread's [`Context`].
 
-use super::request::{Request, Statistics};
-use super::{Context, Failure};
+use super::context::Context;
+use super::request::Request;
+use super::statistics::Statistics;
+use super::visit::Failure;
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::language::Demand;

@@ -9,6 +9,7 @@ mod feed;
 mod introduced;
 mod names;
 mod pieces;
+mod templates;
 mod tokens;
 
 pub use feed::{Feed, Feeder, Snapshot};

@@ -4,8 +4,12 @@
 //! crosses the end of a chunk. Each chunk is a forest of its own, in which a link stands for the
 //! items before it.
 
+use super::driver::{Parser, max_words};
+use super::input::Input;
 use super::lookahead::STEPS;
-use super::{Head, Input, Parser, ParserOptions, Stop};
+use super::options::ParserOptions;
+use super::run::Stop;
+use super::stack::Head;
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, StateId, TokenId};
 
@@ -71,7 +75,7 @@ impl ChunkParser {
         let (all, at) = (input.tokens.all(), self.head.at);
         let (links, is_first) = (ChunkLinks::new(input, self.production, at, forest), at == all.start as usize);
         let head = if is_first { self.head } else { Head { value: links.before, ..self.head } };
-        let room = super::max_words(all.len()).saturating_sub(self.words);
+        let room = max_words(all.len()).saturating_sub(self.words);
         let mut run = self.parser.run(input, all.end as usize, forest, room);
         let length = run.options.chunk_tokens;
         run.pause = at.saturating_add(length);

@@ -2,7 +2,7 @@
 //! come to an error within a few tokens. Trying an action on states alone, with no nodes and no graph,
 //! is much cheaper than forking the stack.
 
-use super::Run;
+use super::run::Run;
 use crate::ids::StateId;
 use crate::language::{Action, Special};
 

@@ -9,7 +9,9 @@ mod message;
 mod recognizer;
 mod repair;
 
-use super::{Head, Run, matching_bracket, nodes};
+use super::nodes;
+use super::run::{Run, matching_bracket};
+use super::stack::Head;
 use crate::diagnostic::{Cause, Diagnostic};
 use crate::ids::{RowId, TerminalId, TokenId};
 use crate::language::{Action, Recovery};

@@ -11,8 +11,20 @@
 //! - `floors` ascends. With no floor, no link is in use, and their storage is reused.
 
 use crate::forest::Ref;
-use crate::ids::StateId;
+use crate::ids::{RowId, StateId};
 use crate::language::Reduction;
+
+/// The top of one stack: a symbol that has been shifted or reduced, and has no entry yet.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Head {
+    /// The stack entry under it.
+    pub(super) below: usize,
+    /// The row that it leads to.
+    pub(super) row: RowId,
+    pub(super) value: Ref,
+    /// The token after it.
+    pub(super) at: usize,
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Link {

@@ -8,11 +8,12 @@
 //! - Segment 0 is the main thread's own tree. The other numbers come from one counter, and no segment that
 //!   has a number is empty, so sorting the segments by number puts each at its index.
 
-use super::Context;
+use super::context::Context;
 use super::job::{Job, TaskResult, WORDS_PER_TOKEN};
 use super::request::Request;
 use super::thread::{Arenas, ThreadResult};
 use super::work_queue::{Work, WorkQueue};
+use super::worker::Worker;
 use crate::pages::Pages;
 use crate::parser::{Chunk, ChunkParser};
 use crate::threads::{max_helpers, run_with_helpers};
@@ -35,17 +36,6 @@ pub(super) struct WorkerPool<'a> {
     /// The number of the next segment.
     segments: Arc<AtomicU32>,
     pub(super) thread_results: Vec<ThreadResult>,
-}
-
-/// What one thread, main or helper, holds while it runs jobs.
-pub(super) struct Worker<'a> {
-    pub(super) queue: Arc<WorkQueue<'a>>,
-    pub(super) is_alone: bool,
-    segments: Arc<AtomicU32>,
-    /// The segment that its jobs build in, and its number.
-    tree: Vec<u32>,
-    segment: u32,
-    finished: Vec<(&'a Job<'a>, TaskResult<'a>)>,
 }
 
 /// Cancels the queue when a thread is done or panics, so that no other thread waits for it forever.
