@@ -1,7 +1,10 @@
 //! Tracing one deferred child alone. The grammar's own evaluator goes through the whole text at its own
 //! speed, and is watched for the moment at which it visits that child with its inherited values.
 
-use super::{Arena, Key, ROOT, Trace};
+use super::Arena;
+use super::keys::Key;
+use super::nodes::ROOT;
+use super::state::Trace;
 use crate::subject::Subject;
 use hashbrown::HashSet;
 use secateur_runtime::evaluation::{Context, Evaluator, Request, resolve};

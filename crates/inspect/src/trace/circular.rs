@@ -1,7 +1,10 @@
 //! Circular attributes. The runtime solves them in cells, after the visit. So the slots that one needs are given
 //! to it as cells, and their values are read back.
 
-use super::{Failure, Key, Origin, Slot, Trace};
+use super::failures::Failure;
+use super::keys::{Key, Slot};
+use super::provenance::Origin;
+use super::state::Trace;
 use hashbrown::HashMap;
 use secateur_compiler::grammar::Body;
 use secateur_runtime::forest::Ref;

@@ -1,6 +1,10 @@
 //! The pieces of the grammar that are behind the values and the decisions of a trace.
 
-use super::{Fate, Key, Kind, NodeId, Origin, Slot, Trace};
+use super::decisions::Fate;
+use super::keys::{Key, Slot};
+use super::nodes::{Kind, NodeId};
+use super::provenance::Origin;
+use super::state::Trace;
 use crate::citation::Citation;
 use secateur_runtime::evaluation::Preference;
 

@@ -1,7 +1,10 @@
 //! What became of the readings of an ambiguity, as the runtime has reported it.
 
+use super::failures::{Failure, FailureId};
+use super::keys::Key;
+use super::nodes::{Kind, NodeId};
 use super::recording::{DecisionId, Visit};
-use super::{Failure, FailureId, Key, Kind, NodeId, Trace};
+use super::state::Trace;
 use secateur_runtime::evaluation::Preference;
 use secateur_runtime::forest::Ref;
 

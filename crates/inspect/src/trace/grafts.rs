@@ -4,8 +4,10 @@
 //! place holds a link to the node under the hole. If the runtime gave the hole the results of the child's visit
 //! in place, the hole holds a link to that; so forwards that nest do not double the nodes.
 
+use super::keys::{Key, Slot};
+use super::nodes::{Kind, Node, NodeId};
 use super::recording::Visit;
-use super::{Key, Kind, Node, NodeId, Slot, Trace};
+use super::state::Trace;
 use secateur_compiler::grammar::Role;
 use secateur_compiler::plan::Step;
 use secateur_runtime::evaluation::Values;

@@ -2,9 +2,12 @@
 //!
 //! The rule is run once more, on a copy of the grammar's functions in which `get` and `has` keep a log.
 
-use super::{Origin, ROOT, Slot, Trace};
-use hashbrown::{HashMap, HashSet};
-use secateur_compiler::expression::{Expression, Function, call};
+use super::keys::{Key, Slot};
+use super::nodes::ROOT;
+use super::provenance::Origin;
+use super::state::Trace;
+use hashbrown::HashSet;
+use secateur_compiler::expression::{Expression, call};
 use secateur_compiler::grammar::Body;
 use secateur_compiler::types::Type;
 use secateur_runtime::value::{Store, Value};
@@ -41,15 +44,6 @@ fn add_logging(expression: &mut Expression) {
     });
 }
 
-#[derive(Default)]
-pub(super) struct Cache {
-    /// The functions that keep a log, once they are needed.
-    functions: Vec<Function>,
-    /// What made an entry, by its key and the object that is its value.
-    binders: HashMap<(usize, usize), Option<Slot>>,
-    reached_root: bool,
-}
-
 /// A search in a map that a rule has read.
 #[derive(Clone, Copy)]
 pub(crate) struct Lookup<'a> {
@@ -82,7 +76,7 @@ impl<'a> Trace<'a> {
             let mut maps = Vec::new();
             for input in self.inputs(slot) {
                 let Ok(value) = self.value(input) else { continue };
-                work.extend(Some(input).filter(|input| matches!(input.key, super::Key::Local(_))));
+                work.extend(Some(input).filter(|input| matches!(input.key, Key::Local(_))));
                 maps.extend(self.maps_in(self.type_of(input), value).into_iter().map(|map| (input, map)));
             }
             for (map, key) in self.searches(slot) {

@@ -1,7 +1,9 @@
 //! Where a value comes from.
 
-use super::routes::Source;
-use super::{Key, Kind, NodeId, ROOT, Slot, Trace};
+use super::keys::{Key, Slot};
+use super::nodes::{Kind, NodeId, ROOT};
+use super::route_table::Source;
+use super::state::Trace;
 use secateur_compiler::grammar::{Body, Operand, Place, Role, Rule, Side};
 use secateur_compiler::plan::Step;
 use secateur_compiler::types::Type;

@@ -1,50 +1,11 @@
 //! The way from a symbol down to the production that its node in the forest has, through the unit
 //! productions for which the parser makes no node.
 
-use super::Trace;
-use hashbrown::HashMap;
+use super::recursion::with_stack;
+use super::route_table::{Route, RouteId, Source, Target};
+use super::state::Trace;
 use secateur_compiler::grammar::{Body, Item, Operand, Place, Production, Side};
-use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId, TerminalId};
-
-secateur_runtime::index_types! {
-    /// A route.
-    RouteId(u32);
-}
-
-/// What a node of the forest is, as far as the way down to it depends on that.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Target {
-    Production(ProductionId),
-    Terminal(TerminalId),
-}
-
-/// Where a result of the symbol comes from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Source {
-    /// The same attribute at the end of the route.
-    Below,
-    Inherited,
-    Initial,
-}
-
-pub(super) struct Route {
-    /// The productions on the way. The last is the target, or has it as its token.
-    pub(super) path: Vec<ProductionId>,
-    /// For each attribute that does not come from the last production, its source.
-    sources: Vec<(AttributeId, Source)>,
-}
-
-impl Route {
-    pub(super) fn source(&self, attribute: AttributeId) -> Source {
-        self.sources.iter().find(|each| each.0 == attribute).map_or(Source::Below, |each| each.1)
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Routes {
-    pub(super) all: Vec<Route>,
-    known: HashMap<(SymbolId, Target), Option<RouteId>>,
-}
+use secateur_runtime::ids::{AttributeId, ProductionId, SymbolId};
 
 /// The source of an attribute above a transparent production, if it comes from below that.
 fn through(production: &Production, attribute: AttributeId) -> Source {
@@ -91,7 +52,7 @@ impl Trace<'_> {
                 Some(Item::Symbol(inner)) if seen.contains(&inner) => None,
                 Some(Item::Symbol(inner)) => {
                     seen.push(inner);
-                    super::with_stack(|| self.path(inner, target, seen))
+                    with_stack(|| self.path(inner, target, seen))
                 }
             }?;
             path.push(id);

@@ -4,30 +4,20 @@
 //! since it comes after a failure, is put off as a cell or is needed by nothing, is called when its value is asked
 //! for. A slot with an input that has no value has none either.
 
+use super::caches::State;
+use super::failures::{Failure, FailureId};
+use super::keys::{Key, Slot};
+use super::nodes::{Kind, Node, NodeId};
+use super::provenance::Origin;
 use super::recording::{Entry, Visit};
-use super::{Failure, FailureId, Key, Kind, Node, NodeId, Origin, Slot, Trace, with_stack};
+use super::recursion::with_stack;
+use super::state::Trace;
 use secateur_compiler::grammar::{Body, Operand, Place, Rule, Side, Target};
 use secateur_runtime::evaluation::{Evaluator, RuleResult, Values};
 use secateur_runtime::ids::{AttributeId, FunctionId, ProductionId};
 use secateur_runtime::value::Value;
 
 pub(super) type Outcome<'a> = Result<Value<'a>, FailureId>;
-
-#[derive(Clone, Copy)]
-enum State<'a> {
-    Unknown,
-    InProgress,
-    Known(Value<'a>),
-    Failed(FailureId),
-}
-
-/// The slots that have been looked up.
-#[derive(Default)]
-pub(super) struct Cache<'a> {
-    /// For each node: `ok`, the inherited attributes, the synthesized ones and the locals.
-    states: Vec<State<'a>>,
-    failures: Vec<Failure>,
-}
 
 impl<'a> Trace<'a> {
     pub(super) fn new_states(&mut self, node: &Node) -> u32 {

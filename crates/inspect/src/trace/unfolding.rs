@@ -1,8 +1,9 @@
 //! From the packed forest to nodes, a level at a time.
 
+use super::nodes::{Kind, Node, NodeId, ROOT};
 use super::recording::Visit;
-use super::routes::Target;
-use super::{Kind, Node, NodeId, ROOT, Trace};
+use super::route_table::Target;
+use super::state::Trace;
 use secateur_compiler::grammar::{Item, Production, Role, Shape};
 use secateur_runtime::forest::Ref;
 use secateur_runtime::ids::{ProductionId, SymbolId, TokenId};

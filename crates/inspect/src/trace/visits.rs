@@ -3,8 +3,12 @@
 //! It is mostly a part of the visit to the node's parent. Where that did not get to the node, the interpreter is
 //! started there: at the root, at a deferred child, and at a node that comes after a failure.
 
+use super::failures::FailureId;
+use super::keys::Key;
+use super::nodes::{Kind, Node, NodeId, ROOT};
 use super::recording::{Entry, Visit, Visited};
-use super::{FailureId, Key, Kind, Node, NodeId, ROOT, Trace, with_stack};
+use super::recursion::with_stack;
+use super::state::Trace;
 use secateur_runtime::evaluation::{Enclosure, Evaluator, Values};
 use secateur_runtime::language::{Port, Signature};
 use secateur_runtime::value::Value;
