@@ -118,3 +118,24 @@ fn the_dialects_of_microcontrollers_are_read_by_their_modules_alone() {
         on_file("check").rejection();
     }
 }
+
+#[test]
+fn an_extension_keeps_a_word_that_an_optional_module_has_too() {
+    let own = "import c\nbasic-type |= \"__int64\"\nunlabeled-statement |= [leave-statement] \"__leave\" \"!\"\n";
+    let text = "void f(void) { __int64 n; __leave! }";
+    for flags in ["", "-fms-extensions"] {
+        support::with_grammar(own, &format!("check --no-cpp --grammar G {flags} -"), text).output();
+    }
+    let (unrelated, text) = ("import c\nbasic-type |= \"cell\"\n", "__declspec(thread) cell n;");
+    support::with_grammar(unrelated, "check --no-cpp --grammar G -fms-extensions -", text).output();
+    let building = "import c c.ms\nbasic-type |= [wide] \"__int64\" \"!\"\n";
+    support::with_grammar(building, "check --no-cpp --grammar G -fms-extensions -", "__declspec(a) __int64! n;")
+        .output();
+}
+
+#[test]
+#[cfg(feature = "cxx")]
+fn an_extension_of_cxx_keeps_the_words_of_later_standards() {
+    let own = "import cxx\njump-statement |= \"co_return\" \";\" | \"__leave\" \";\"\n";
+    support::with_grammar(own, "check --no-cpp --grammar G -", "void f() { co_return; __leave; }").output();
+}

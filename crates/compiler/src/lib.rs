@@ -18,6 +18,7 @@ mod errors;
 pub mod expression;
 pub mod grammar;
 pub mod modules;
+mod optional_imports;
 mod options;
 mod pipeline;
 pub mod plan;

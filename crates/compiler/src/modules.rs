@@ -1,6 +1,7 @@
 //! Finding and reading the modules of a grammar.
 
 use crate::errors::Errors;
+use crate::optional_imports::{Import, kept_modules};
 use crate::syntax;
 use crate::syntax::ast::{Declaration, Item, Word};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
@@ -86,14 +87,23 @@ struct Module {
 struct Loader<'l> {
     files: &'l mut Files,
     shipped: &'l [Shipped],
+    /// In the order of their files.
     known: Vec<Module>,
+    imports: Vec<Import>,
     modules: Modules,
     errors: Errors,
 }
 
 /// Reads the prelude, the roots and all that they import. A root hides any other module of its name.
 pub fn load(roots: Vec<File>, shipped: &[Shipped], files: &mut Files) -> Result<Modules, Errors> {
-    let mut loader = Loader { files, shipped, known: Vec::new(), modules: Modules::default(), errors: Vec::new() };
+    let mut loader = Loader {
+        files,
+        shipped,
+        known: Vec::new(),
+        imports: Vec::new(),
+        modules: Modules::default(),
+        errors: Vec::new(),
+    };
     let prelude = File::shipped(("prelude", "prelude.ag", include_str!("prelude.ag")));
     for file in std::iter::once(prelude).chain(roots) {
         if !loader.files.0.iter().any(|known| known.text == file.text) {
@@ -102,6 +112,8 @@ pub fn load(roots: Vec<File>, shipped: &[Shipped], files: &mut Files) -> Result<
     }
     let roots = loader.known.len();
     (0..roots).for_each(|root| loader.take(root));
+    let kept = kept_modules(roots, &loader.imports, &loader.modules.declarations);
+    loader.modules.declarations.retain(|declaration| kept.contains(&declaration.span.file.index()));
     let package = |module: &Module| module.name.split('.').next().map(str::to_owned);
     let is_own = |module: &&Module| loader.known[1..roots].iter().any(|root| package(root) == package(module));
     loader.modules.own = loader.known.iter().filter(is_own).map(|module| module.file).collect();
@@ -136,10 +148,13 @@ impl Loader<'_> {
     fn take(&mut self, index: usize) {
         let Some(declarations) = self.known[index].declarations.take() else { return };
         for declaration in &declarations {
-            let Item::Import(names) = &declaration.item else { continue };
+            let &Item::Import { ref names, is_optional } = &declaration.item else { continue };
             for name in names {
                 match self.find(index, name) {
-                    Ok(imported) => self.take(imported),
+                    Ok(imported) => {
+                        self.imports.push(Import { importer: index, imported, is_optional });
+                        self.take(imported);
+                    }
                     Err(error) => self.errors.push(error),
                 }
             }

@@ -22,7 +22,7 @@ pub struct Declaration {
 #[derive(Debug)]
 pub enum Item {
     Module(Word),
-    Import(Vec<Word>),
+    Import { names: Vec<Word>, is_optional: bool },
     Start(Word),
     Preprocessor(Word),
     Features(Vec<Word>),

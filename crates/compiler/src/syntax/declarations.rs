@@ -16,7 +16,9 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
     let parts = &mut parts.after_word();
     Ok(match rule {
         Rule::module_name => Item::Module(parts.word()),
-        Rule::import => Item::Import(parts.words(Rule::path)),
+        Rule::import | Rule::optional_import => {
+            Item::Import { names: parts.words(Rule::path), is_optional: rule == Rule::optional_import }
+        }
         Rule::start => Item::Start(parts.word()),
         Rule::preprocessor => Item::Preprocessor(parts.word()),
         Rule::features => Item::Features(parts.words(Rule::name)),
