@@ -1,10 +1,11 @@
 //! From the flags, a database and a file's name to the modules, the dialect and the compiler's flags for that file.
 
 use crate::arguments::Reading;
+use crate::threads::read_file;
 use secateur::Error;
 use secateur::unstable::forests::{self, Header};
 use secateur::unstable::grammars;
-use secateur::unstable::sources::{Database, Entry, FileKind, Flags, language_of, read_file, shipped_for};
+use secateur::unstable::sources::{Database, Entry, FileKind, Flags, language_of, shipped_for};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -46,7 +47,7 @@ impl Choice {
         let listed = entry.map(|entry| entry.flags.clone().map_err(Error::Usage)).transpose()?;
         let flags = listed.map_or_else(|| own.clone(), |listed| listed.followed_by(own));
         let given = Some(reading.grammar.clone()).filter(|given| !given.is_empty());
-        if let Some(Header { modules, dialect: saved, .. }) = saved_header(path)? {
+        if let Some(Header { modules, dialect: saved, .. }) = saved_header(reading, path)? {
             let modules: Vec<PathBuf> = modules.iter().map(PathBuf::from).collect();
             if given.is_none() && !matches!(&modules[..], [only] if grammars::shipped(only).is_some()) {
                 let flags: String = modules.iter().map(|module| format!(" --grammar {}", module.display())).collect();
@@ -66,14 +67,14 @@ pub(super) fn is_named_as_forest(path: &Path) -> bool {
 }
 
 /// The header of a file that is a saved forest, by its name or by its first bytes.
-fn saved_header(path: &Path) -> Result<Option<Header>, Error> {
+fn saved_header(reading: &Reading, path: &Path) -> Result<Option<Header>, Error> {
     if !(is_named_as_forest(path) || FileKind::of(path) == FileKind::Other && begins_like_a_forest(path))
         || !path.is_file()
     {
         return Ok(None);
     }
     let name = path.display().to_string();
-    Ok(Some(forests::header(&name, &read_file(path, &name)?)?))
+    Ok(Some(forests::header(&name, &read_file(reading, path, &name)?)?))
 }
 
 fn begins_like_a_forest(path: &Path) -> bool {

@@ -3,9 +3,10 @@
 use crate::arguments::{Idea, Reading};
 use crate::choice::{Choice, database, is_named_as_forest};
 use crate::status::Stop;
+use crate::threads::read_file;
 use secateur::unstable::forests::{self, Header};
 use secateur::unstable::grammars::{self, Optimizations, ParserOptions, Tuning, compile};
-use secateur::unstable::sources::{self, FileKind, Input, Lexed, Preprocessor, is_worth_sharing, read_all, read_file};
+use secateur::unstable::sources::{self, FileKind, Input, Lexed, Preprocessor, is_worth_sharing, read_all};
 use secateur::{Error, Grammar, Options, Source, Unit};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -107,8 +108,10 @@ impl<'s> Session<'s> {
         let file = Some(path).filter(|path| *path != Path::new("-"));
         let name = file.map_or("<stdin>".to_owned(), |file| file.display().to_string());
         let bytes = match (file, spelled) {
-            (Some(file), Some(spelled)) if !file.exists() => read_file(&flags.directory.join(spelled), &name)?,
-            (Some(file), _) => read_file(file, &name)?,
+            (Some(file), Some(spelled)) if !file.exists() => {
+                read_file(self.reading, &flags.directory.join(spelled), &name)?
+            }
+            (Some(file), _) => read_file(self.reading, file, &name)?,
             (None, _) => read_all(std::io::stdin().lock(), &name, 0)?,
         };
         let path = file.map(|file| spelled.clone().unwrap_or(file.to_owned()));

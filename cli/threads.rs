@@ -2,7 +2,10 @@
 
 use crate::arguments::Reading;
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
+use secateur::Error;
+use secateur::unstable::sources;
 use std::io;
+use std::path::Path;
 use std::sync::Once;
 
 const MAX_THREADS: usize = 512;
@@ -15,6 +18,14 @@ pub(super) fn start(reading: &Reading) {
 /// Starts them for one text that has been read, unless they are running.
 pub(super) fn start_for_one(reading: &Reading) {
     start_once(reading, spawn_apart);
+}
+
+/// Reads a file. For a long one the threads are started first, or else the library would start a pool of its own.
+pub(super) fn read_file(reading: &Reading, path: &Path, name: &str) -> Result<Vec<u8>, Error> {
+    if path.metadata().is_ok_and(|metadata| sources::is_read_in_parallel(metadata.len())) {
+        start_for_one(reading);
+    }
+    sources::read_file(path, name)
 }
 
 /// The pool is not the global one, since building that waits until each thread has begun. If the

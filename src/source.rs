@@ -162,9 +162,38 @@ impl Source {
 pub fn read_file(path: &Path, name: &str) -> Result<Vec<u8>, Error> {
     match std::fs::File::open(path).and_then(|file| Ok((file.metadata()?.len(), file))) {
         Ok((length, _)) if length > MAX_SOURCE_BYTES as u64 => Err(too_long(name)),
-        Ok((length, file)) => read_all(file, name, length as usize),
+        Ok((length, file)) => {
+            read_in_parallel(&file, length as usize).map_or_else(|| read_all(file, name, length as usize), Ok)
+        }
         Err(error) => Err(Error::Read(name.to_owned(), error)),
     }
+}
+
+/// Whether a file is long enough to be read by several threads. Most of that time goes into mapping fresh pages.
+pub fn is_read_in_parallel(length: u64) -> bool {
+    cfg!(unix) && length >= 2 << 20
+}
+
+/// The bytes of a long file, unless the pool has one thread or the file turns out to have another length.
+#[cfg(unix)]
+fn read_in_parallel(file: &std::fs::File, length: usize) -> Option<Vec<u8>> {
+    use rayon::prelude::*;
+    use std::os::unix::fs::FileExt;
+    const PART: usize = 1 << 18;
+    (is_read_in_parallel(length as u64) && rayon::current_num_threads() > 1).then_some(())?;
+    let mut bytes = vec![0; length + secateur_preprocess::PADDING];
+    bytes.truncate(length);
+    let read = |(index, part): (usize, &mut [u8])| {
+        secateur_runtime::pages::Pages::of(part).prefault();
+        file.read_exact_at(part, (index * PART) as u64).ok()
+    };
+    bytes.par_chunks_mut(PART).enumerate().try_for_each(read)?;
+    (file.read_at(&mut [0], length as u64).ok()? == 0).then_some(bytes)
+}
+
+#[cfg(not(unix))]
+fn read_in_parallel(_: &std::fs::File, _: usize) -> Option<Vec<u8>> {
+    None
 }
 
 /// The bytes of a stream that ends within the limit.

@@ -195,7 +195,7 @@ pub(super) static PREPROCESS: Command = Command {
     about: "Print what `cc -E` would",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&PLAIN, &DEFINITIONS, &TEXT_OUTPUT, &STD], PROJECT, COMPILER, EVERYWHERE],
+    groups: &[&[&PLAIN, &DEFINITIONS, &TEXT_OUTPUT, &STD, &JOBS], PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur preprocess -P -DNDEBUG main.c", "secateur preprocess -dM -p build src/main.c"],
 };
 pub(super) static PLAIN: Flag = Flag::new(&["-P"], Nothing, "Leave out the line markers");

@@ -3,7 +3,7 @@
 pub use crate::lexed::Lexed;
 pub use crate::preprocessor::{Input, Preprocessor};
 pub use crate::project::{Database, Entry, language_of};
-pub use crate::source::{read_all, read_file};
+pub use crate::source::{is_read_in_parallel, read_all, read_file};
 pub use secateur_preprocess::{FileKind, Flags, Language, path_from, takes_value};
 pub use secateur_runtime::threads::is_worth_sharing;
 

@@ -28,6 +28,7 @@ pub use dialect::{FileKind, Language};
 pub use engine::{Chunk, Job, Layout, Outcome, Problem, preprocess};
 pub use file::{File, Files, absolute, path_from, read_up_to};
 pub use flags::{Flags, takes_value};
+pub use lexer::logical::PADDING;
 pub use places::{MacroName, Origin, SourceMap, Trivia};
 pub use profile::{Compiler, Profile};
 pub use respelling::{Lex, is_plainly_spelled, respell};

@@ -32,6 +32,16 @@ pub(crate) struct Spellings {
     seed: u64,
 }
 
+/// For each length, the bits of that many first bytes.
+static MASKS: [u128; HEAD + 1] = {
+    let (mut masks, mut length) = ([0; HEAD + 1], 1);
+    while length <= HEAD {
+        masks[length] = u128::MAX >> (8 * (HEAD - length));
+        length += 1;
+    }
+    masks
+};
+
 #[inline(always)]
 fn hash_head(seed: u64, head: u128) -> u64 {
     let product = u128::from(head as u64 ^ seed) * u128::from((head >> 64) as u64 ^ seed.rotate_left(29));
@@ -106,7 +116,7 @@ impl Spellings {
     /// Interns the first `length` bytes of `window`: at least one, and at most all.
     #[inline(always)]
     pub(crate) fn intern_short(&mut self, window: [u8; HEAD], length: usize, kind: Kind) -> Spelling {
-        let head = u128::from_le_bytes(window) & u128::MAX >> (8 * (HEAD - length));
+        let head = u128::from_le_bytes(window) & MASKS[length];
         let (hash, entries) = (hash_head(self.seed, head), &self.entries[..]);
         let is_same = |&id: &u32| {
             let entry = &entries[id as usize];

@@ -18,6 +18,11 @@ impl Pages {
         Self(start..start + count.min(vector.capacity() - vector.len()) * size_of::<T>())
     }
 
+    /// Those of a slice.
+    pub fn of<T>(items: &[T]) -> Self {
+        Self(items.as_ptr_range().start.addr()..items.as_ptr_range().end.addr())
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.len() < 2 * PAGE
     }

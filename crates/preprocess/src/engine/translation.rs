@@ -7,8 +7,8 @@ use super::state::{Engine, Known};
 use crate::dialect::Lexis;
 use crate::file::File;
 use crate::flags::Flag;
-use crate::lexer::Lexer;
 use crate::lexer::logical::PADDING;
+use crate::lexer::{Lexer, blanks_before};
 use crate::places::{Macro, SourceMap};
 use crate::search::SearchPath;
 use crate::spellings::Spellings;
@@ -124,7 +124,7 @@ impl Engine<'_> {
 
     #[inline(always)]
     pub(super) fn begins_directive(&self, token: Token) -> bool {
-        token.has(Token::BEGINS_LINE) & (token.is(b'#') | (token.spelling() == self.known.digraph_hash))
+        (token.is(b'#') || token.spelling() == self.known.digraph_hash) && token.has(Token::BEGINS_LINE)
     }
 
     /// Brings the output to the line of a token that has just been lexed, and indents it as the file does.
@@ -138,8 +138,15 @@ impl Engine<'_> {
             return;
         }
         self.go_to_line(line);
-        let blanks = bytes[..start].iter().rev().take_while(|&&byte| byte == b' ' || byte == b'\t').count();
-        self.output.text.extend_from_slice(&bytes[start - blanks..start]);
+        let blanks = blanks_before(bytes, start);
+        // Copying a fixed length takes no branch.
+        match bytes[start - blanks..].first_chunk::<32>().filter(|_| blanks <= 32) {
+            Some(window) => {
+                self.output.text.extend_from_slice(window);
+                self.output.text.truncate(self.output.text.len() - 32 + blanks);
+            }
+            None => self.output.text.extend_from_slice(&bytes[start - blanks..start]),
+        }
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use crate::dialect::Lexis;
 use crate::token::Kind;
 
 /// How many bytes follow every text: a line end and zeros. So no lexeme has to test for the end.
-pub(crate) const PADDING: usize = 40;
+pub const PADDING: usize = 40;
 
 /// Adds the padding to a text.
 pub(crate) fn pad(text: &mut Vec<u8>) {
@@ -47,7 +47,7 @@ pub(crate) const fn is_in_name(byte: u8) -> bool {
 }
 
 /// The length of the punctuator that begins with these characters, or 0 (C23 6.4.6, C++23 5.12).
-#[inline]
+#[inline(always)]
 pub(crate) fn punctuator(next: [u8; 4], lexis: &Lexis) -> usize {
     match next {
         [b'-', b'>', b'*', _] if lexis.member_pointers => 3,

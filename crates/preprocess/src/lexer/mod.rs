@@ -11,19 +11,21 @@ use crate::token::{Kind, Place, Spelling, Token};
 use logical::{Lexeme, Text, is_blank, is_in_name, punctuator};
 use wide::u8x16;
 
-/// What a lexeme can be, by its first byte.
+/// What a lexeme can be, by its first byte. The two commonest have a bit of their own, which keeps them out of a
+/// jump table.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 enum Class {
     Blank,
     LineEnd,
-    Letter,
     Digit,
-    /// A punctuator that begins no longer one.
-    Single,
     Operator,
     Slash,
     Quote,
     Rare,
+    /// A punctuator that begins no longer one.
+    Single = 0x10,
+    Letter = 0x20,
 }
 
 static CLASSES: [Class; 256] = {
@@ -45,6 +47,16 @@ static CLASSES: [Class; 256] = {
         byte += 1;
     }
     classes
+};
+
+/// Whether a name can go on with a byte that is no ASCII letter or digit, or be the prefix of a literal.
+static MAY_GO_ON: [bool; 256] = {
+    let (mut all, mut byte) = ([true; 256], 0u8);
+    while byte < 0x80 {
+        all[byte as usize] = matches!(byte, b'\\' | b'"' | b'\'' | b'$');
+        byte += 1;
+    }
+    all
 };
 
 /// For a text with trigraphs, in which no shortcut is safe.
@@ -80,11 +92,25 @@ fn find<const N: usize>(bytes: &[u8], mut at: usize, wanted: [u8; N]) -> usize {
     }
 }
 
+/// A bit for each space and tab of a window.
+#[inline(always)]
+fn blanks(window: [u8; HEAD]) -> u32 {
+    let bytes = u8x16::from_array(window);
+    (bytes.simd_eq(u8x16::splat(b' ')) | bytes.simd_eq(u8x16::splat(b'\t'))).to_bitmask()
+}
+
 /// How many spaces and tabs a window begins with.
 #[inline(always)]
 fn indentation(window: [u8; HEAD]) -> usize {
-    let bytes = u8x16::from_array(window);
-    (bytes.simd_eq(u8x16::splat(b' ')) | bytes.simd_eq(u8x16::splat(b'\t'))).to_bitmask().trailing_ones() as usize
+    blanks(window).trailing_ones() as usize
+}
+
+/// How many spaces and tabs stand right before `at`.
+#[inline]
+pub(crate) fn blanks_before(bytes: &[u8], at: usize) -> usize {
+    let near = bytes[..at].last_chunk().map(|&window| (blanks(window) << HEAD).leading_ones() as usize);
+    near.filter(|&count| count < HEAD)
+        .unwrap_or_else(|| bytes[..at].iter().rev().take_while(|byte| b" \t".contains(byte)).count())
 }
 
 pub(crate) fn count_lines(bytes: &[u8]) -> u32 {
@@ -147,21 +173,28 @@ impl<'t> Lexer<'t> {
     pub(crate) fn next(&mut self, spellings: &mut Spellings) -> Token {
         let (bytes, mut at, mut flags) = (self.text.bytes, self.position.at, std::mem::take(&mut self.position.flags));
         let (spelling, length) = loop {
-            let is_spaced = bytes[at] == b' ';
+            let ahead: &[u8; HEAD + 2] = bytes[at..].first_chunk().expect("the text is padded");
+            let is_spaced = ahead[0] == b' ';
+            // What comes next is hard to predict, so few loads stand before the branches, and the commonest come first.
+            let [unspaced, spaced] = [ahead[0], ahead[1]].map(|byte| self.classes[usize::from(byte)]);
+            let class = std::hint::select_unpredictable(is_spaced, spaced, unspaced);
+            let ahead = &ahead[usize::from(is_spaced)..];
+            let next = window(ahead, 0);
             at += usize::from(is_spaced);
             flags |= u32::from(is_spaced) * Token::SPACED;
-            let next = window(bytes, at);
-            match self.classes[usize::from(next[0])] {
-                Class::Single => break (Spelling(next[0].into()), 1),
-                Class::Letter => {
-                    let length = letters(next);
-                    if let Some(b'\\' | b'"' | b'\'' | b'$' | 0x80..) = next.get(length) {
-                    } else if length < HEAD {
-                        break (spellings.intern_short(next, length, Kind::Name), length);
-                    } else if let Some(found) = long_name(bytes, at, spellings) {
-                        break found;
-                    }
+            if class as u8 & Class::Single as u8 != 0 {
+                break (Spelling(ahead[0].into()), 1);
+            }
+            if class as u8 & Class::Letter as u8 != 0 {
+                let length = letters(next);
+                if MAY_GO_ON[usize::from(ahead[length])] {
+                } else if length < HEAD {
+                    break (spellings.intern_short(next, length, Kind::Name), length);
+                } else if let Some(found) = long_name(bytes, at, spellings) {
+                    break found;
                 }
+            }
+            match class {
                 Class::LineEnd if self.in_directive || at >= self.text.end() => break (Spelling::END, 0),
                 Class::LineEnd => {
                     self.position.line = self.position.line.wrapping_add(1);
@@ -175,13 +208,16 @@ impl<'t> Lexer<'t> {
                     continue;
                 }
                 Class::Slash if next[1] == b'*' => {
-                    if let Some(end) = self.text.after_block_comment(at + 2) {
-                        self.position.line = self.position.line.wrapping_add(count_lines(&bytes[at..end]));
+                    if let Some((end, lines)) = after_plain_comment(bytes, at + 2) {
+                        self.position.line = self.position.line.wrapping_add(lines);
                         (at, flags) = (end, flags | Token::SPACED);
                         continue;
                     }
                 }
                 Class::Slash if next[1] == b'/' => {}
+                Class::Operator if ahead[1] == b' ' || ahead[1].is_ascii_alphabetic() => {
+                    break (Spelling(ahead[0].into()), 1);
+                }
                 Class::Operator | Class::Slash => {
                     let length = punctuator([next[0], next[1], next[2], next[3]], &self.text.lexis);
                     let is_number = next[0] == b'.' && next[1].is_ascii_digit();
@@ -204,7 +240,7 @@ impl<'t> Lexer<'t> {
                         break (spellings.intern(&bytes[at..end], kind), end - at);
                     }
                 }
-                Class::Rare => {}
+                Class::Rare | Class::Single | Class::Letter => {}
             }
             match self.rare(at, spellings) {
                 Ok(found) => break found,
@@ -279,13 +315,13 @@ impl<'t> Lexer<'t> {
             let shortcut = match bytes[next] {
                 b'\n' => break next,
                 _ if self.text.lexis.trigraphs => None,
-                b'/' if bytes[next + 1] == b'*' => self.text.after_block_comment(next + 2),
-                b'\\' if is_apart => self.text.after_splice(next),
-                b'"' | b'\'' if is_apart => after_plain_literal(bytes, next),
+                b'/' if bytes[next + 1] == b'*' => after_plain_comment(bytes, next + 2),
+                b'\\' if is_apart => self.text.after_splice(next).map(|end| (end, 1)),
+                b'"' | b'\'' if is_apart => after_plain_literal(bytes, next).map(|end| (end, 0)),
                 _ => None,
             };
-            if let Some(end) = shortcut {
-                self.position.line = self.position.line.wrapping_add(count_lines(&bytes[next..end]));
+            if let Some((end, lines)) = shortcut {
+                self.position.line = self.position.line.wrapping_add(lines);
                 at = end;
                 continue;
             }
@@ -352,6 +388,25 @@ fn long_name(bytes: &[u8], at: usize, spellings: &mut Spellings) -> Option<(Spel
     }
     let is_plain = !matches!(bytes[end], b'\\' | b'$' | 0x80..);
     is_plain.then(|| (spellings.intern(&bytes[at..end], Kind::Name), end - at))
+}
+
+/// The end of the comment whose body begins at `body`, and how many line ends it has; unless it is never closed, or
+/// a splice could close it.
+#[inline(never)]
+fn after_plain_comment(bytes: &[u8], body: usize) -> Option<(usize, u32)> {
+    let (mut at, mut lines) = (body, 0);
+    loop {
+        let (own, next) = (*bytes.get(at..)?.first_chunk()?, *bytes.get(at + 1..)?.first_chunk()?);
+        let find = |window, byte| u8x16::from_array(window).simd_eq(u8x16::splat(byte)).to_bitmask();
+        let line_ends = find(own, b'\n');
+        let ends = (find(own, b'*') | line_ends) & find(next, b'/');
+        lines += (line_ends & ends.wrapping_sub(1) & !ends).count_ones();
+        if ends != 0 {
+            let last = at + ends.trailing_zeros() as usize;
+            return (bytes[last] == b'*').then_some((last + 2, lines));
+        }
+        at += HEAD;
+    }
 }
 
 /// The end of the literal whose quote is at `at`, unless it is never closed, or has a splice or a suffix.
