@@ -141,6 +141,7 @@ impl Preprocessor {
         let (outcome, whole, early) = plan.resolve_while(|feeder, start_reader| {
             let (outcome, whole) = self.expand(grammar, plan.features, &mut prepared, |lexer, text_is_long| {
                 if text_is_long {
+                    feeder.expect_to_write(lexer.upcoming_pages());
                     feeder.publish(lexer.so_far());
                     start_reader();
                 }
@@ -186,14 +187,15 @@ impl Preprocessor {
         grammar: &Grammar,
         features: Features,
         prepared: &mut Prepared<'_>,
-        mut progress: impl FnMut(&PieceLexer<'_>, bool),
+        mut progress: impl FnMut(&mut PieceLexer<'_>, bool),
     ) -> (Outcome, Snapshot) {
         let (settings, capacity) =
             (Some(prepared.profile.numbers.clone()), EXPECTED_BYTES.max(prepared.input.bytes.len()));
         let mut lexer = PieceLexer::new(&grammar.language().lexicon, features, settings, capacity);
         let outcome = preprocess(prepared.job(&self.files, Layout::default()), &mut |Chunk { text, pieces }| {
             lexer.add(text, pieces);
-            progress(&lexer, is_worth_sharing(lexer.text()));
+            let is_long = is_worth_sharing(lexer.text());
+            progress(&mut lexer, is_long);
         });
         (outcome, lexer.finish())
     }

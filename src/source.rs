@@ -146,7 +146,7 @@ impl Source {
                 && self.map.is_none()
                 && !secateur_preprocess::is_plainly_spelled(&self.text) =>
             {
-                let mut text = self.text.to_vec();
+                let mut text = std::mem::replace(&mut self.text, Vec::new().into()).into_vec();
                 let tokens = respell(&mut text, &mut self.joins, &lex);
                 self.text = text.into();
                 tokens

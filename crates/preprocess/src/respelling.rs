@@ -16,7 +16,7 @@ pub type Lex<'l> = &'l dyn Fn(&[u8]) -> Tokens;
 struct Backslashes {
     /// Each with its line end. As in gcc and clang, blanks may stand between the two.
     splices: Vec<Range<usize>>,
-    /// Those before `u` or `U`.
+    /// Those that begin a universal character name.
     universal: Vec<usize>,
     /// Whether one matters that may be the second byte of a Shift-JIS character.
     doubtful: bool,
@@ -35,13 +35,24 @@ impl Backslashes {
             let next = text.get(at + 1).copied().unwrap_or_default();
             if line_end > 0 {
                 found.splices.push(at..at + 1 + blanks + line_end);
-            } else if next.eq_ignore_ascii_case(&b'u') {
+            } else if universal_character(&text[at..]).is_some() {
                 found.universal.push(at);
             }
             found.doubtful |= (line_end > 0 || b"\"'\\".contains(&next)) && at > 0 && text[at - 1] > 0x80;
         }
         found
     }
+}
+
+/// If a text begins with the universal name of a character outside ASCII: that character, and the name's length.
+fn universal_character(text: &[u8]) -> Option<(char, usize)> {
+    let digits = match text {
+        [b'\\', b'u', digits @ ..] => digits.get(..4)?,
+        [b'\\', b'U', digits @ ..] => digits.get(..8)?,
+        _ => return None,
+    };
+    let letter = char::from_u32(u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?)?;
+    (!letter.is_ascii()).then_some((letter, 2 + digits.len()))
 }
 
 /// Whether a text surely needs no respelling.
@@ -121,16 +132,10 @@ fn join(text: &[u8], splices: &[Range<usize>], lex: Lex<'_>) -> Vec<u8> {
 fn spell_out(name: &mut [u8]) -> bool {
     let (mut spelled, mut rest) = (Vec::new(), &*name);
     while let [first, after @ ..] = rest {
-        let digits = match rest {
-            [b'\\', b'u', digits @ ..] => digits.get(..4),
-            [b'\\', b'U', digits @ ..] => digits.get(..8),
-            _ => None,
-        };
-        let number = digits.and_then(|digits| u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok());
-        match number.and_then(char::from_u32).filter(|letter| !letter.is_ascii()).zip(digits) {
-            Some((letter, digits)) => {
+        match universal_character(rest) {
+            Some((letter, length)) => {
                 spelled.extend_from_slice(letter.encode_utf8(&mut [0; 4]).as_bytes());
-                rest = &rest[2 + digits.len()..];
+                rest = &rest[length..];
             }
             None => {
                 spelled.push(*first);

@@ -75,6 +75,16 @@ impl<T> Prefix<T> {
     }
 }
 
+impl<T: Copy> Prefix<T> {
+    /// The items, which are copied only if the writer or another prefix is left.
+    pub fn into_vec(mut self) -> Vec<T> {
+        let buffers = Arc::get_mut(&mut self.buffers).map(|own| own.get_mut().unwrap_or_else(PoisonError::into_inner));
+        let Some(mut items) = buffers.and_then(Vec::pop) else { return self.to_vec() };
+        items.truncate(self.items.len());
+        items
+    }
+}
+
 impl<T> From<Vec<T>> for Prefix<T> {
     fn from(items: Vec<T>) -> Self {
         Self { items: NonNull::from(&items[..]), buffers: Arc::new(Mutex::new(vec![items])) }

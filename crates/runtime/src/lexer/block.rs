@@ -15,9 +15,9 @@ use std::sync::{Mutex, PoisonError};
 /// How far before the middle of a block to look for the start of a line.
 const NEAR: usize = 512;
 
-/// What ends in a state of the automaton, in one dialect.
+/// What a state of the automaton accepts, in one dialect.
 #[derive(Clone, Copy)]
-struct Ending {
+struct Accepted {
     /// The terminal, or `END` for anything but a token.
     kind: TerminalId,
     named: bool,
@@ -27,26 +27,26 @@ struct Ending {
 /// The automaton of a lexicon in one dialect.
 pub(super) struct Matcher<'a> {
     pub(super) lexicon: &'a Lexicon,
-    endings: Vec<Ending>,
+    accepted: Vec<Accepted>,
     /// For each of the lexicon's words, its keyword or `END`; then one more `END` for other names.
     keywords: Vec<TerminalId>,
 }
 
 impl<'a> Matcher<'a> {
     pub(super) fn new(lexicon: &'a Lexicon, features: Features) -> Self {
-        let ending = |matches: &[u16]| {
+        let first_match = |matches: &[u16]| {
             let pattern = matches.iter().copied().find(|&index| lexicon.patterns[index as usize].when.holds(features));
             let kind = match pattern.map(|index| &lexicon.patterns[index as usize].role) {
                 Some(&Role::Token(kind)) => kind,
                 _ => TerminalId::END,
             };
-            Ending { kind, named: lexicon.terminals[kind].named, pattern }
+            Accepted { kind, named: lexicon.terminals[kind].named, pattern }
         };
         let keywords =
             lexicon.words.iter().map(|word| if word.when.holds(features) { word.terminal } else { TerminalId::END });
         Self {
             lexicon,
-            endings: lexicon.matches.iter().map(|matches| ending(matches)).collect(),
+            accepted: lexicon.matches.iter().map(|matches| first_match(matches)).collect(),
             keywords: keywords.chain([TerminalId::END]).collect(),
         }
     }
@@ -63,13 +63,13 @@ impl<'a> Matcher<'a> {
     /// The pattern and the end of the longest match at `start`.
     fn longest(&self, text: &[u8], start: usize) -> Option<(u16, usize)> {
         let ends = self.states(&text[start..]).zip(start + 1..);
-        ends.fold(None, |found, (state, end)| self.endings[state].pattern.map(|pattern| (pattern, end)).or(found))
+        ends.fold(None, |found, (state, end)| self.accepted[state].pattern.map(|pattern| (pattern, end)).or(found))
     }
 
     /// If `bytes` are one plain token: its kind, and the state after it.
     pub(super) fn whole_token(&self, bytes: &[u8]) -> Option<(TerminalId, u16)> {
         let state = self.states(bytes).nth(bytes.len().checked_sub(1)?)?;
-        Some((self.endings[state].kind, state.try_into().ok()?)).filter(|found| found.0 != TerminalId::END)
+        Some((self.accepted[state].kind, state.try_into().ok()?)).filter(|found| found.0 != TerminalId::END)
     }
 
     /// The keyword that a name is, or else `kind`.
@@ -253,18 +253,18 @@ fn take_tokens(
     to: &mut Columns,
     named: &mut Vec<u16>,
 ) -> usize {
-    let ending = |lexeme: &Lexeme| matcher.endings[(lexeme.entry >> 8) as usize];
-    let count = lexemes.iter().take_while(|lexeme| ending(lexeme).kind != TerminalId::END).count();
+    let accepted_as = |lexeme: &Lexeme| matcher.accepted[(lexeme.entry >> 8) as usize];
+    let count = lexemes.iter().take_while(|lexeme| accepted_as(lexeme).kind != TerminalId::END).count();
     let (lexemes, index, mut found) = (&lexemes[..count], to.kinds.len(), named.len());
     to.starts.extend(lexemes.iter().map(|lexeme| base as u32 + u32::from(lexeme.start)));
     to.values.extend(lexemes.iter().map(|lexeme| u32::from(lexeme.end - lexeme.start)));
     named.resize(found + count, 0);
     let slots = &mut named[..];
     to.kinds.extend(lexemes.iter().enumerate().map(|(offset, lexeme)| {
-        let ending = ending(lexeme);
+        let accepted = accepted_as(lexeme);
         slots[found] = (index + offset) as u16;
-        found += usize::from(ending.named);
-        ending.kind
+        found += usize::from(accepted.named);
+        accepted.kind
     }));
     named.truncate(found);
     count

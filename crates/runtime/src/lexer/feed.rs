@@ -7,6 +7,7 @@
 
 use super::tokens::Tokens;
 use crate::append_only::Prefix;
+use crate::pages::Pages;
 use crate::threads::{SPINS_BEFORE_SLEEP, lock};
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -42,6 +43,8 @@ pub struct Feed {
     state: AtomicU8,
     sleepers: Mutex<usize>,
     changed: Condvar,
+    /// Pages that the feeder will write soon. A reader prefaults them when it would otherwise wait.
+    upcoming: Mutex<Vec<Pages>>,
 }
 
 /// The end of a feed that takes snapshots. If it is dropped before the last one, the text is abandoned.
@@ -53,6 +56,11 @@ impl Feeder<'_> {
     pub fn publish(&self, snapshot: Snapshot) {
         self.0.push(snapshot);
         self.0.wake();
+    }
+
+    /// Leaves some pages to a reader that has time.
+    pub fn expect_to_write(&self, pages: impl Iterator<Item = Pages>) {
+        lock(&self.0.upcoming).extend(pages);
     }
 
     /// Adds the whole text.
@@ -99,6 +107,10 @@ impl Feed {
     /// Waits until there are more than this many tokens, or all. Says whether the latest snapshot then is the whole
     /// text, unless that is abandoned.
     pub(crate) fn wait_for(&self, tokens: usize) -> Option<bool> {
+        if !self.has(tokens) {
+            let upcoming = std::mem::take(&mut *lock(&self.upcoming));
+            upcoming.into_iter().for_each(Pages::prefault);
+        }
         (0..SPINS_BEFORE_SLEEP).take_while(|_| !self.has(tokens)).for_each(|_| std::thread::yield_now());
         if !self.has(tokens) {
             let mut sleepers = lock(&self.sleepers);

@@ -13,6 +13,9 @@ use crate::ids::TerminalId;
 use crate::language::{Features, Lexicon};
 use crate::pages::{Pages, Prefaulted};
 
+/// How much text [`PieceLexer::upcoming_pages`] looks ahead at most.
+const UPCOMING_BYTES: usize = 1 << 18;
+
 /// A part of a text with no white space before it.
 #[derive(Clone, Copy, Debug)]
 pub struct Piece {
@@ -147,6 +150,13 @@ impl<'l> PieceLexer<'l> {
                 return pieces;
             }
         }
+    }
+
+    /// The pages that will soon be written, for another thread to prefault. [`PieceLexer::add`] then leaves them alone.
+    pub fn upcoming_pages(&mut self) -> impl Iterator<Item = Pages> {
+        let bytes = (self.text.items().len() / 4).min(UPCOMING_BYTES);
+        let text = self.prefaulted.in_vector(self.text.items(), bytes / 2, bytes);
+        self.tokens.next_pages(bytes / 8, bytes / 4).into_iter().chain([text]).filter(|pages| !pages.is_empty())
     }
 
     /// The text so far.
