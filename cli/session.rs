@@ -57,11 +57,25 @@ pub(super) fn grammar(reading: &Reading, modules: &[PathBuf]) -> Result<Loaded, 
     Ok((grammar, hash))
 }
 
+static PREPROCESSOR: OnceLock<Preprocessor> = OnceLock::new();
+
+fn new_preprocessor(Reading { preprocessing: given, .. }: &Reading) -> Preprocessor {
+    Preprocessor::new(given.allowed_drivers.clone(), given.uses_system)
+}
+
 /// The one preprocessor of the process.
 pub(super) fn preprocessor(reading: &Reading) -> &'static Preprocessor {
-    static SHARED: OnceLock<Preprocessor> = OnceLock::new();
-    let given = &reading.preprocessing;
-    SHARED.get_or_init(|| Preprocessor::new(given.allowed_drivers.clone(), given.uses_system))
+    PREPROCESSOR.get_or_init(|| new_preprocessor(reading))
+}
+
+/// Gets ready for `count` files, before any is read.
+pub(super) fn prepare_for_many(reading: &Reading, count: usize) {
+    crate::heap::prepare_for_many();
+    crate::threads::start(reading);
+    if count > 1 && !reading.without.contains(&Idea::Reuse) {
+        let limit = reading.reuse_limit.unwrap_or(sources::DEFAULT_REUSE_LIMIT);
+        PREPROCESSOR.get_or_init(|| new_preprocessor(reading).for_many(limit));
+    }
 }
 
 /// Reports what is wrong with `--grammar`, `--std` and `-p` once, and not for each of many files.

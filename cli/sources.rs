@@ -3,7 +3,7 @@
 use crate::arguments::{Check, Eval, Facts, One, Parse, Preprocess, Print};
 use crate::messages::{Messages, all_diagnostics, conclude};
 use crate::output::{keep_input, write_whole};
-use crate::session::{Session, check_flags, preprocessor};
+use crate::session::{Session, check_flags, prepare_for_many, preprocessor};
 use crate::statistics::Totals;
 use crate::status::{Outcome, Status, Stop};
 use rayon::prelude::*;
@@ -23,7 +23,7 @@ pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> O
         vec![session.resolve_last(only, &session.options).map(|unit| sum_up(&unit))]
     } else {
         check_flags(&check.reading)?;
-        crate::threads::start(&check.reading);
+        prepare_for_many(&check.reading, files.len());
         let check_one = |file: &PathBuf| {
             let session = Session::new(&check.reading, file)?;
             Ok(sum_up(&session.resolve(file, &session.options)?))
@@ -39,7 +39,7 @@ pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> O
         status = status.max(conclude(outcome, messages));
     }
     if let Some(format) = check.stats {
-        totals.write(format, began.elapsed(), out)?;
+        totals.write(&check.reading, format, began.elapsed(), out)?;
     }
     Ok(status)
 }

@@ -1,13 +1,25 @@
-//! `check --stats`
+//! `--stats`
 
-use crate::arguments::StatisticsFormat;
+use crate::arguments::{Reading, StatisticsFormat};
 use secateur::Unit;
 use secateur::unstable::units::{Statistics, statistics};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 use std::time::Duration;
 
-const COUNTS: [&str; 8] = ["files", "bytes", "tokens", "deferred", "ambiguities", "remaining", "errors", "tree_bytes"];
+const COUNTS: [&str; 11] = [
+    "files",
+    "bytes",
+    "tokens",
+    "deferred",
+    "ambiguities",
+    "remaining",
+    "errors",
+    "tree_bytes",
+    "reused_preprocess",
+    "reused_parse",
+    "reused_prune",
+];
 const TIMES: [&str; 4] = ["preprocess_ms", "lex_ms", "parse_ms", "evaluate_ms"];
 
 /// Counts and times, summed over files.
@@ -26,6 +38,7 @@ impl Totals {
             remaining,
             errors,
             tree_bytes,
+            reused: [preprocessed, parsed, pruned],
             preprocess,
             lex,
             parse,
@@ -33,7 +46,19 @@ impl Totals {
         } = statistics(unit);
         let bytes = unit.source().text().len();
         Self {
-            counts: [1, bytes, tokens, deferred, ambiguities, remaining, errors, tree_bytes],
+            counts: [
+                1,
+                bytes,
+                tokens,
+                deferred,
+                ambiguities,
+                remaining,
+                errors,
+                tree_bytes,
+                preprocessed,
+                parsed,
+                pruned,
+            ],
             times: [preprocess, lex, parse, evaluate],
         }
     }
@@ -43,14 +68,21 @@ impl Totals {
         self.times.iter_mut().zip(other.times).for_each(|(sum, time)| *sum += time);
     }
 
-    pub(super) fn write(&self, format: StatisticsFormat, total: Duration, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn write(
+        &self,
+        reading: &Reading,
+        format: StatisticsFormat,
+        total: Duration,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let counts = COUNTS.into_iter().zip(self.counts.map(|count| json!(count)));
         let times = TIMES
             .into_iter()
             .zip(self.times)
             .chain([("total_ms", total)])
             .map(|(name, time)| (name, json!(time.as_micros() as f64 / 1000.0)));
-        write_figures(counts.chain(times), matches!(format, StatisticsFormat::Json), out)
+        let stored = ("store_bytes", json!(crate::session::preprocessor(reading).stored_bytes()));
+        write_figures(counts.chain([stored]).chain(times), matches!(format, StatisticsFormat::Json), out)
     }
 }
 
@@ -63,5 +95,7 @@ pub(super) fn write_figures(
     if as_json {
         return writeln!(out, "{}", Value::Object(figures.map(|(name, value)| (name.to_owned(), value)).collect()));
     }
-    figures.into_iter().try_for_each(|(name, value)| writeln!(out, "{name:<16}{:>12}", value.to_string()))
+    figures
+        .into_iter()
+        .try_for_each(|(name, value)| writeln!(out, "{name} {:>1$}", value.to_string(), 27 - name.len().min(27)))
 }

@@ -13,7 +13,7 @@ use secateur_runtime::ids::{AttributeId, TokenId, TypeId};
 use secateur_runtime::language::{Language, Type, Variant};
 use secateur_runtime::lexer::Tokens;
 use secateur_runtime::source::Position;
-use secateur_runtime::value::Value;
+use secateur_runtime::value::{Labels, Value};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
@@ -62,16 +62,14 @@ impl Schema {
         ))
     }
 
+    /// The facts as the rules give them. [`Facts::arrange`] must follow.
     pub(crate) fn collect(self, root: &[(AttributeId, Value<'_>)], tokens: &Tokens) -> Facts {
         let list = root.iter().find(|(attribute, _)| *attribute == self.attribute).map_or(Value::ZERO, |found| found.1);
-        let (mut rows, all) = (Vec::with_capacity(list.length().min(tokens.all().len())), tokens.all());
+        let mut rows = Vec::with_capacity(list.length().min(tokens.all().len()));
         list.for_each_reversed(|fact| {
-            let row = Row { at: fact.field(0).as_token(), target: fact.field(1).as_token(), variant: fact.tag() };
-            rows.extend(all.contains(&row.at.0).then_some(row));
+            rows.push(Row { at: fact.field(0).as_token(), target: fact.field(1).as_token(), variant: fact.tag() });
         });
         rows.reverse();
-        rows.sort_by_key(|row| row.at);
-        rows.dedup_by_key(|row| row.at);
         Facts { kinds: Some(self.kinds), all: rows, ..Facts::default() }
     }
 }
@@ -182,9 +180,19 @@ impl std::fmt::Debug for Fact<'_> {
 }
 
 impl Facts {
+    /// Puts tokens for the labels, and leaves one fact for each token of the text, in order.
+    pub(crate) fn arrange(&mut self, labels: &Labels, tokens: &Tokens) {
+        self.all.retain_mut(|row| {
+            (row.at, row.target) = (labels.token(row.at), labels.token(row.target));
+            tokens.all().contains(&row.at.0)
+        });
+        self.all.sort_by_key(|row| row.at);
+        self.all.dedup_by_key(|row| row.at);
+    }
+
     /// Adds the facts about macros, and leaves out those of other files, as far as `options` ask for that.
     pub(crate) fn choose(&mut self, lexed: &Lexed, options: &Options) {
-        let (tokens, map) = (&lexed.tokens, lexed.source.map.as_deref().filter(|_| options.macros));
+        let (tokens, map) = (&lexed.tokens, options.macros.then(|| lexed.source.map()).flatten());
         if self.kinds.is_none() || map.is_none() && options.only.is_none() {
             return;
         }
@@ -214,7 +222,7 @@ impl Facts {
 
     pub(crate) fn fact<'u>(&'u self, lexed: &'u Lexed, row: Row) -> Fact<'u> {
         let kinds = self.kinds.map(|kinds| &lexed.language().semantics.types[kinds]);
-        let subject = match (row.variant.checked_sub(ABOUT_MACRO), &lexed.source.map, kinds) {
+        let subject = match (row.variant.checked_sub(ABOUT_MACRO), lexed.source.map(), kinds) {
             (Some(index), Some(map), _) => Subject::Macro(map, &self.macros[index as usize]),
             (None, _, Some(Type::Enum(variants))) => Subject::Token(&variants[row.variant as usize], row),
             _ => unreachable!("a row comes from the source map or from the grammar's enum"),

@@ -31,6 +31,7 @@ mod places;
 mod preprocessor;
 mod project;
 mod report;
+mod reuse;
 mod source;
 mod token_places;
 mod unit;

@@ -21,7 +21,7 @@ pub(crate) fn location_in(map: &SourceMap, places: Range<Place>, span: Span) -> 
 impl Lexed {
     /// Where the token at an offset is written; for one of a macro's body, where the call is.
     pub(crate) fn position(&self, offset: u32) -> Position<'_> {
-        match &self.source.map {
+        match self.source.map() {
             Some(map) => map.position(map.in_file(map.place(offset))),
             None => self.lines().position(offset),
         }
@@ -29,12 +29,12 @@ impl Lexed {
 
     /// For a token of a macro's body, the macro that is called in the file.
     pub(crate) fn macro_at(&self, offset: u32) -> Option<&str> {
-        self.source.map.as_ref().and_then(|map| map.macro_of(map.place(offset)))
+        self.source.map().and_then(|map| map.macro_of(map.place(offset)))
     }
 
     /// The location of some tokens; or for an empty span, of the end of the token before it.
     pub(crate) fn locate(&self, span: Span) -> Location {
-        match &self.source.map {
+        match self.source.map() {
             Some(map) => location_in(map, map.widen(self.hull(map, span)), span),
             None => Location::new(self.lines(), self.source.text(), span),
         }
@@ -42,7 +42,7 @@ impl Lexed {
 
     /// The location of the one token at an offset. For a token of a macro's body it is that of the macro's name.
     pub(crate) fn locate_token(&self, span: Span) -> Location {
-        match self.source.map.as_deref().map(|map| (map, map.place(span.start))) {
+        match self.source.map().map(|map| (map, map.place(span.start))) {
             Some((map, place)) if place.is_in_macro() && span.start < span.end => {
                 location_in(map, map.token_at(map.in_file(place)), span)
             }
@@ -92,7 +92,7 @@ impl Lexed {
 
     /// From each of these offsets on, the text that was parsed is of that origin.
     pub(crate) fn regions(&self) -> Vec<(u32, Origin)> {
-        if let Some(map) = &self.source.map {
+        if let Some(map) = self.source.map() {
             return map.regions().to_vec();
         }
         // The first marker names the main file. gcc also flags a line as the system's where a system's macro is used
@@ -126,18 +126,20 @@ pub(crate) fn reaches(regions: &[(u32, Origin)], span: Span, most: Origin) -> bo
 
 impl secateur_formats::Places for Lexed {
     fn of(&self, span: Span) -> Range<u32> {
-        self.source.map.as_ref().map_or(span.start..span.end, |map| Place::numbers(self.hull(map, span)))
+        self.source.map().map_or(span.start..span.end, |map| Place::numbers(self.hull(map, span)))
     }
 
     fn join(&self, first: Range<u32>, second: Range<u32>) -> Range<u32> {
-        match &self.source.map {
+        match self.source.map() {
             Some(map) => Place::numbers(map.join(Place::numbered(first), Place::numbered(second))),
             None => first.start.min(second.start)..first.end.max(second.end),
         }
     }
 
     fn positions(&self, places: Range<u32>) -> [Position<'_>; 2] {
-        let Some(map) = &self.source.map else { return [places.start, places.end].map(|at| self.lines().position(at)) };
+        let Some(map) = self.source.map() else {
+            return [places.start, places.end].map(|at| self.lines().position(at));
+        };
         let places = map.widen(Place::numbered(places));
         [places.start, places.end].map(|place| map.position(place))
     }

@@ -1,10 +1,11 @@
 //! Preprocessing a file for a grammar: to a source, to a unit, or to text for another program.
 
+use crate::reuse::{Reuse, Stores};
 use crate::source::{Configuration, read_file};
 use crate::unit::Plan;
 use crate::{Diagnostic, Error, Grammar, Options, Source, Unit, report};
 use secateur_preprocess::{
-    Chunk, Compiler, Files, Flags, Job, Language, Layout, Outcome, Profile, SystemError, preprocess,
+    Chunk, Compiler, Dependencies, Files, Flags, Job, Language, Layout, Outcome, Profile, SystemError, preprocess,
     run_system_preprocessor,
 };
 use secateur_runtime::language::Features;
@@ -17,6 +18,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// The room that is set aside for the text after expansion, unless the file itself is longer.
 const EXPECTED_BYTES: usize = 6 << 20;
+
+/// A file with more text of its own than this gains more from several threads than from a store.
+const MOST_BYTES_WITH_STORE: usize = 512 << 10;
 
 /// A file to preprocess.
 #[derive(Debug)]
@@ -44,6 +48,7 @@ pub struct Preprocessor {
     pub(crate) allowed_drivers: Vec<String>,
     /// Whether to run `$CC -E`.
     uses_system: bool,
+    pub(crate) reuse: Option<Reuse>,
     own_compiler: OnceLock<Option<Compiler>>,
     profiles: Mutex<Vec<(ProfileKey, Arc<Profile>)>>,
 }
@@ -56,6 +61,7 @@ struct Prepared<'p> {
     profile: Arc<Profile>,
     /// The profile's warnings, if this is the first input with it.
     warnings: Vec<Diagnostic>,
+    stores: Option<Arc<Stores>>,
 }
 
 impl Source {
@@ -82,6 +88,17 @@ impl Preprocessor {
         Self { allowed_drivers, uses_system, ..Self::default() }
     }
 
+    /// The same for one pass over many files, which share their headers in stores of at most `limit` bytes. Each
+    /// path is looked at once.
+    pub fn for_many(self, limit: usize) -> Self {
+        Self { files: Files::frozen(), reuse: Some(Reuse::new(limit, false)), ..self }
+    }
+
+    /// How many bytes its stores take.
+    pub fn stored_bytes(&self) -> usize {
+        self.reuse.as_ref().map_or(0, Reuse::bytes)
+    }
+
     /// One that runs no compiler, and sees no file but those that are laid over the disk.
     pub(crate) fn isolated() -> Self {
         Self { files: Files::isolated(), own_compiler: None.into(), ..Self::default() }
@@ -104,13 +121,20 @@ impl Preprocessor {
         let key = (compiler.clone(), Profile::key(input.flags, dialect));
         let mut profiles = self.profiles.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, profile)) = profiles.iter().find(|known| known.0 == key) {
-            return Ok(Prepared { input, dialect, compiler, profile: profile.clone(), warnings: Vec::new() });
+            return Ok(Prepared {
+                input,
+                dialect,
+                compiler,
+                profile: profile.clone(),
+                warnings: Vec::new(),
+                stores: None,
+            });
         }
         let profile = Arc::new(Profile::new(compiler.as_ref(), input.flags, dialect).map_err(Error::Usage)?);
         profiles.push((key, profile.clone()));
         let warnings =
             profile.warnings.iter().map(|message| report::about_file(&input.name, message.clone())).collect();
-        Ok(Prepared { input, dialect, compiler, profile, warnings })
+        Ok(Prepared { input, dialect, compiler, profile, warnings, stores: None })
     }
 
     /// The text after expansion, with its tokens.
@@ -120,20 +144,26 @@ impl Preprocessor {
             let (text, headers) = self.run_system(grammar, &mut prepared, Layout::default())?;
             let source = Source::decoded(prepared.input.name.clone(), text.into())?;
             return Ok(Source {
-                headers,
+                dependencies: Dependencies::of_headers(headers),
                 configuration: prepared.configuration(grammar),
                 warnings: prepared.warnings,
                 ..source
             });
         }
         let features = prepared.configuration(grammar).features(grammar.language(), &Options::new())?;
+        let reuse = self.reuse_for(grammar, &prepared.input);
+        prepared.stores = reuse.and_then(|own| own.stores(grammar, features, &prepared.profile, prepared.input.flags));
         let (outcome, whole) = self.expand(grammar, features, &mut prepared, |_, _| {});
         prepared.into_source(grammar, features, outcome, whole.shrunk())
     }
 
-    /// The unit of a file. If the pool has another thread, that resolves the text while this one is still making it.
+    fn reuse_for(&self, grammar: &Grammar, input: &Input<'_>) -> Option<&Reuse> {
+        self.reuse.as_ref().filter(|own| own.serves(grammar) && input.bytes.len() <= MOST_BYTES_WITH_STORE)
+    }
+
+    /// The unit of a file. If there is no store and the pool has another thread, that resolves the text while this one is still making it.
     pub fn resolve(&self, grammar: &Grammar, input: Input<'_>, options: &Options) -> Result<Unit<'static>, Error> {
-        if self.uses_system || rayon::current_num_threads() == 1 {
+        if self.uses_system || self.reuse_for(grammar, &input).is_some() || rayon::current_num_threads() == 1 {
             return grammar.resolve(self.source(grammar, input)?, options);
         }
         let mut prepared = self.prepare(grammar, input)?;
@@ -191,9 +221,14 @@ impl Preprocessor {
     ) -> (Outcome, Snapshot) {
         let (settings, capacity) =
             (Some(prepared.profile.numbers.clone()), EXPECTED_BYTES.max(prepared.input.bytes.len()));
-        let mut lexer = PieceLexer::new(&grammar.language().lexicon, features, settings, capacity);
-        let outcome = preprocess(prepared.job(&self.files, Layout::default()), &mut |Chunk { text, pieces }| {
-            lexer.add(text, pieces);
+        let stores = prepared.stores.clone();
+        let vocabulary = stores.as_ref().map(|own| &own.stretches.vocabulary);
+        let mut lexer = PieceLexer::sharing(&grammar.language().lexicon, features, settings, capacity, vocabulary);
+        let outcome = preprocess(prepared.job(&self.files, Layout::default()), &mut |Chunk { text, pieces, lexed }| {
+            match lexed {
+                Some(shared) => lexer.add_shared(text, pieces, shared),
+                None => lexer.add(text, pieces),
+            }
             let is_long = is_worth_sharing(lexer.text());
             progress(&mut lexer, is_long);
         });
@@ -230,6 +265,7 @@ impl Prepared<'_> {
             profile: &self.profile,
             files,
             layout,
+            store: self.stores.as_ref().map(|own| &own.runs),
         }
     }
 
@@ -269,7 +305,9 @@ impl Prepared<'_> {
         let source = Source::decoded(self.input.name, whole.text)?;
         Ok(Source {
             map,
-            headers: outcome.headers,
+            dependencies: outcome.dependencies,
+            stores: self.stores,
+            reused_tokens: outcome.reused_tokens,
             warnings,
             configuration,
             tokens,

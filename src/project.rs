@@ -1,6 +1,7 @@
 //! Files that are read alike: with some flags, from a compilation database, or from memory.
 
 use crate::preprocessor::{Input, Preprocessor};
+use crate::reuse::{DEFAULT_REUSE_LIMIT, Reuse};
 use crate::source::{Configuration, read_file};
 use crate::{Error, Grammar, Options, Source, Unit};
 use secateur_preprocess::{DatabaseError, FileKind, Flags, Language, absolute, read_database};
@@ -72,6 +73,9 @@ pub fn language_of(path: &Path, flags: &Flags, dialect: Option<&str>) -> Option<
 /// A project holds a compiler's flags, perhaps a compilation database, and texts that stand in for files. It asks the
 /// compiler for its macros and folders at most once for each set of flags, and can serve many threads at once.
 ///
+/// It works each header once for all files and threads, so reading another file, or an edited one again, costs about
+/// that file's own text. Each call sees the headers as they are then.
+///
 /// ```
 /// use secateur::{Options, Project};
 ///
@@ -84,12 +88,19 @@ pub fn language_of(path: &Path, flags: &Flags, dialect: Option<&str>) -> Option<
 /// assert_eq!(used.declared().unwrap().to_string(), "include/cell.h:1:13");
 /// # Ok::<(), secateur::Error>(())
 /// ```
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Project {
     flags: Flags,
     database: Option<Database>,
     grammar: Option<Grammar>,
     preprocessor: Preprocessor,
+}
+
+impl Default for Project {
+    fn default() -> Self {
+        let (flags, database, grammar, preprocessor) = Default::default();
+        Self { flags, database, grammar, preprocessor }.reuse_limit(DEFAULT_REUSE_LIMIT)
+    }
 }
 
 impl Project {
@@ -113,6 +124,13 @@ impl Project {
     /// `/opt/*/bin/*-gcc`. Without that, every entry is read as `$CC` would read it.
     pub fn query_driver(mut self, pattern: impl Into<String>) -> Self {
         self.preprocessor.allowed_drivers.push(pattern.into());
+        self
+    }
+
+    /// Limits the memory in which files share the work on their headers; the default is 512 MiB. At the limit all of
+    /// it is dropped, and it fills again. With 0 each file is read by itself, which is faster for just one.
+    pub fn reuse_limit(mut self, bytes: usize) -> Self {
+        self.preprocessor.reuse = Some(Reuse::new(bytes, true));
         self
     }
 

@@ -58,7 +58,7 @@ pub(crate) fn diagnostics(lexed: &Lexed, errors: &[diagnostic::Diagnostic]) -> V
     let place = |error: &diagnostic::Diagnostic| {
         let mut placed = Diagnostic::new(error, locate);
         let offset = error.span.start.saturating_sub(u32::from(error.span.start == error.span.end));
-        placed.notes.splice(..0, lexed.source.map.iter().flat_map(|map| trail(map, map.place(offset))));
+        placed.notes.splice(..0, lexed.source.map().into_iter().flat_map(|map| trail(map, map.place(offset))));
         placed
     };
     let mut placed: Vec<Diagnostic> = errors.iter().take(MOST_ERRORS).map(place).collect();

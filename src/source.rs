@@ -1,7 +1,8 @@
 //! A text to resolve.
 
+use crate::reuse::Stores;
 use crate::{Diagnostic, Error, Grammar, Options};
-use secateur_preprocess::{Flags, Profile, SourceMap, read_up_to, respell};
+use secateur_preprocess::{Dependencies, Flags, LazyMap, Profile, SourceMap, read_up_to, respell};
 use secateur_runtime::append_only::Prefix;
 use secateur_runtime::language::{Features, Language};
 use secateur_runtime::lexer::{self, Settings, Tokens};
@@ -9,8 +10,8 @@ use secateur_runtime::saved::SavedForests;
 use secateur_runtime::source::{MAX_SOURCE_BYTES, decode};
 use std::borrow::Cow;
 use std::io::Read;
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 /// A text with its name. For C and C++ it is the text after expansion: [`Source::preprocess`] and
 /// [`Project`](crate::Project) make one from a file as its author wrote it.
@@ -23,9 +24,12 @@ pub struct Source {
     /// Where lines begin that a backslash has joined to the line before.
     pub(crate) joins: Vec<u32>,
     /// Where its tokens are written, if the preprocessor has made it.
-    pub(crate) map: Option<Box<SourceMap>>,
-    /// The headers that went into it, less the system's.
-    pub(crate) headers: Vec<PathBuf>,
+    pub(crate) map: Option<Box<LazyMap>>,
+    pub(crate) dependencies: Dependencies,
+    /// Where the work on its headers is shared, until it is resolved.
+    pub(crate) stores: Option<Arc<Stores>>,
+    /// How many tokens the preprocessor took from there.
+    pub(crate) reused_tokens: usize,
     pub(crate) warnings: Vec<Diagnostic>,
     /// How long it took to preprocess.
     pub(crate) preprocessing: std::time::Duration,
@@ -97,13 +101,15 @@ impl Source {
         if text.len() > MAX_SOURCE_BYTES {
             return Err(too_long(&name));
         }
-        let (joins, headers, warnings, preprocessing, configuration) = Default::default();
+        let (joins, dependencies, warnings, preprocessing, configuration) = Default::default();
         Ok(Self {
             name,
             text,
             joins,
             map: None,
-            headers,
+            dependencies,
+            stores: None,
+            reused_tokens: 0,
             warnings,
             preprocessing,
             configuration,
@@ -132,6 +138,11 @@ impl Source {
     /// What the preprocessor warns of: each `#warning`, and a flag that the compiler does not take.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Where its tokens are written, if the preprocessor has made it.
+    pub(crate) fn map(&self) -> Option<&SourceMap> {
+        self.map.as_deref().map(|map| &**map)
     }
 
     /// The tokens. In C and C++ this may respell the text, which moves no token.

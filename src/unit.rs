@@ -139,11 +139,17 @@ impl<'p> Plan<'p> {
     }
 
     /// The unit of a source. `early` is its first evaluation, if that has been done.
-    pub(crate) fn finish(&self, source: Source, early: Option<Evaluated>) -> Unit<'static> {
+    pub(crate) fn finish(&self, mut source: Source, early: Option<Evaluated>) -> Unit<'static> {
+        let stores =
+            source.stores.take().filter(|own| own.serve(self.grammar, self.features) && self.wanted.is_empty());
+        let reuse = stores.as_ref().filter(|_| source.tokens.is_some()).map(|own| &own.stretches);
         let (mut lexed, early) = (Lexed::new(self.grammar, self.features, source), Cell::new(early));
-        let evaluate = |input: Input<'_>| evaluation::resolve(self.request(input, None), |root| self.read(input, root));
+        let evaluate = |input: Input<'_>| {
+            evaluation::resolve(Request { reuse, ..self.request(input, None) }, |root| self.read(input, root))
+        };
         let (resolution, (mut facts, results)) =
             lexed.resolve_with_recovery(|input| early.take().unwrap_or_else(|| evaluate(input)));
+        facts.arrange(&resolution.labels, &lexed.tokens);
         facts.choose(&lexed, self.options);
         let (index, token_places) = Default::default();
         Unit { lexed, resolution, facts, results, index, token_places, lifetime: PhantomData }

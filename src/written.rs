@@ -22,7 +22,7 @@ impl Unit<'_> {
     fn trivia_map(&self) -> Option<&SourceMap> {
         let source = &self.lexed.source;
         let own = || self.lexed.own_map.get_or_init(|| SourceMap::of_text(&source.name, source.text()));
-        source.map.as_deref().or_else(|| self.lexed.grammar.is_preprocessed().then(own))
+        source.map().or_else(|| self.lexed.grammar.is_preprocessed().then(own))
     }
 
     fn written<'u>(&'u self, map: &'u SourceMap, places: Range<Place>, span: Span) -> Written<'u> {
@@ -69,7 +69,7 @@ impl<'u> Node<'u> {
     /// ```
     pub fn written(self) -> Option<Written<'u>> {
         let (lexed, span) = (&self.unit.lexed, self.extent()?);
-        Some(match lexed.source.map.as_deref() {
+        Some(match lexed.source.map() {
             Some(map) => self.unit.written(map, map.widen(lexed.hull(map, span)), span),
             None => Written { text: self.text(), location: lexed.locate(span) },
         })
@@ -87,7 +87,7 @@ impl<'u> Node<'u> {
     /// that stands in an argument is written there, and has none.
     pub fn macro_name(self) -> Option<&'u str> {
         let (lexed, span) = (&self.unit.lexed, self.extent()?);
-        let map = lexed.source.map.as_deref()?;
+        let map = lexed.source.map()?;
         let whole = map.widen(lexed.hull(map, span));
         let tokens = (lexed.tokens.at(span.start).0..=lexed.tokens.at(span.end.checked_sub(1)?).0)
             .map(secateur_runtime::ids::TokenId);

@@ -52,6 +52,7 @@ pub(crate) enum Idea {
     Lookahead,
     Hybrid,
     Streaming,
+    Reuse,
 }
 
 /// How sources are read.
@@ -64,6 +65,8 @@ pub(crate) struct Reading {
     pub(crate) check_invariants: bool,
     pub(crate) without: Vec<Idea>,
     pub(crate) jobs: Option<NonZeroUsize>,
+    /// In bytes.
+    pub(crate) reuse_limit: Option<usize>,
     pub(crate) preprocessing: Preprocessing,
 }
 
@@ -157,6 +160,7 @@ pub(crate) struct Batch {
     pub(crate) only: Option<Only>,
     pub(crate) macros: bool,
     pub(crate) shard: Option<Shard>,
+    pub(crate) stats: Option<StatisticsFormat>,
     pub(crate) reading: Reading,
 }
 
@@ -273,14 +277,7 @@ impl Arguments {
 fn command(given: &Given) -> Result<Command, String> {
     let one = || Ok::<_, String>(One { file: given.operands[0].clone().into(), reading: reading(given)? });
     Ok(match given.path[1].name {
-        "check" => {
-            let format = |name| if name == "json" { StatisticsFormat::Json } else { StatisticsFormat::Table };
-            Command::Check(Check {
-                files: operands(given),
-                stats: text(given, &table::STATS).map(format),
-                reading: reading(given)?,
-            })
-        }
+        "check" => Command::Check(Check { files: operands(given), stats: stats(given), reading: reading(given)? }),
         "parse" => Command::Parse(Parse {
             format: tree_format(given, &table::FORMAT),
             forest: given.has(&table::UNPRUNED),
@@ -326,6 +323,7 @@ fn reading(given: &Given) -> Result<Reading, String> {
         "lookahead" => Idea::Lookahead,
         "hybrid" => Idea::Hybrid,
         "streaming" => Idea::Streaming,
+        "reuse" => Idea::Reuse,
         other => unreachable!("the table has no idea `{other}`"),
     };
     Ok(Reading {
@@ -336,6 +334,9 @@ fn reading(given: &Given) -> Result<Reading, String> {
         check_invariants: given.has(&table::CHECK_INVARIANTS),
         without: texts(given, &table::WITHOUT).map(idea).collect(),
         jobs: parsed(given, &table::JOBS, |text| text.parse().map_err(|_| "it must be a number from 1 up"))?,
+        reuse_limit: parsed(given, &table::REUSE_LIMIT, |text| {
+            text.parse::<usize>().map(|count| count.saturating_mul(1 << 20)).map_err(|_| "it must be a whole number")
+        })?,
         preprocessing: Preprocessing {
             no_cpp: given.has(&table::NO_CPP),
             flags: Flags::parse(&given.compiler_flags)?,
@@ -347,6 +348,10 @@ fn reading(given: &Given) -> Result<Reading, String> {
             uses_system: text(given, &table::CPP) == Some("system"),
         },
     })
+}
+
+fn stats(given: &Given) -> Option<StatisticsFormat> {
+    text(given, &table::STATS).map(|name| if name == "json" { StatisticsFormat::Json } else { StatisticsFormat::Table })
 }
 
 fn only(given: &Given) -> Option<Only> {
@@ -368,6 +373,7 @@ fn batch(given: &Given) -> Result<Batch, String> {
         only: only(given),
         macros: given.has(&table::MACROS),
         shard: parsed(given, &table::SHARD, str::parse)?,
+        stats: stats(given),
         reading: reading(given)?,
     })
 }

@@ -84,7 +84,13 @@ const IDEAS: &[Choice] = &[
     ("lookahead", "Conflicts are settled by looking further ahead"),
     ("hybrid", "Plain LR while there is one stack"),
     ("streaming", "A file is visited while it is parsed"),
+    ("reuse", "Files share the work on their headers"),
 ];
+pub(super) static REUSE_LIMIT: Flag = Flag::new(
+    &["--reuse-limit"],
+    Text("MiB"),
+    "The most memory in which files share the work on their headers [default: 512]",
+);
 pub(super) static JOBS: Flag =
     Flag::new(&["-j", "--jobs"], Text("N"), "How many threads to use [default: one for each core]");
 pub(super) static NO_CPP: Flag =
@@ -137,7 +143,7 @@ pub(super) static CHECK: Command = Command {
     about: "Resolve files to one tree each, and print only errors",
     operand: Some(&FILES),
     subcommands: &[],
-    groups: &[&[&STATS], READING, PROJECT, COMPILER, EVERYWHERE],
+    groups: &[&[&STATS, &REUSE_LIMIT], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur check -I include -DNDEBUG src/*.c", "cc -E main.c | secateur check --no-cpp -"],
 };
 pub(super) static STATS: Flag = Flag::new(
@@ -230,7 +236,13 @@ pub(super) static BATCH: Command = Command {
     about: "Resolve folders, files, saved forests or a compile_commands.json",
     operand: Some(&INPUTS),
     subcommands: &[],
-    groups: &[&[&OUT, &EMIT, &EMIT_FORMAT, &ONLY, &MACROS, &SHARD], READING, PROJECT, COMPILER, EVERYWHERE],
+    groups: &[
+        &[&OUT, &EMIT, &EMIT_FORMAT, &ONLY, &MACROS, &SHARD, &STATS, &REUSE_LIMIT],
+        READING,
+        PROJECT,
+        COMPILER,
+        EVERYWHERE,
+    ],
     examples: &[
         "secateur batch -I include src",
         "secateur batch build/compile_commands.json --out results --emit facts",

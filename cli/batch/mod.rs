@@ -3,11 +3,12 @@
 mod inputs;
 mod progress;
 mod report;
+mod stamps;
 mod work;
 
 use crate::arguments::Batch;
 use crate::messages::{Messages, conclude};
-use crate::session::check_flags;
+use crate::session::{check_flags, prepare_for_many};
 use crate::status::{Outcome, Status};
 use inputs::Job;
 use progress::ProgressBar;
@@ -53,7 +54,7 @@ pub(super) fn run(batch: &Batch, messages: Messages, out: &mut dyn Write) -> Out
             bar.advance();
         }
     };
-    crate::threads::start(&batch.reading);
+    prepare_for_many(&batch.reading, jobs.len());
     rayon::in_place_scope(|scope| {
         (1..rayon::current_num_threads().min(jobs.len())).for_each(|_| scope.spawn(|_| work()));
         work();
@@ -62,7 +63,10 @@ pub(super) fn run(batch: &Batch, messages: Messages, out: &mut dyn Write) -> Out
     let mut tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
     tally.trouble.take().map_or(Ok(()), Err)?;
     tally.report.take().map_or(Ok(()), |report| report.finish(&all))?;
-    writeln!(out, "{}", tally.summary(began))?;
+    match batch.stats {
+        Some(format) => worker.totals().write(&batch.reading, format, began.elapsed(), out)?,
+        None => writeln!(out, "{}", tally.summary(began))?,
+    }
     Ok(tally.status)
 }
 

@@ -1,21 +1,23 @@
 //! One file of a batch: its result and its record.
 
 use super::inputs::Job;
+use super::stamps::{self, Stamps, stamp};
 use crate::arguments::{Batch, Emit, Reading};
 use crate::choice::Choice;
 use crate::forest;
 use crate::messages::all_diagnostics;
 use crate::output::write_through;
 use crate::session::{self, Session};
+use crate::statistics::Totals;
 use crate::status::Stop;
-use secateur::unstable::sources::{Language, headers, language_of};
+use secateur::unstable::sources::{Language, dependencies, language_of};
 use secateur::unstable::units::{Format, statistics, write_facts, write_tree};
 use secateur::{Diagnostic, Error, Options, Source};
 use serde_json::{Value, json};
 use std::io::{self, Write};
-use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use xxhash_rust::xxh3::xxh3_64;
 
 /// How many characters of an input's name go into that of its result.
 const NAME_CHARACTERS: usize = 50;
@@ -27,6 +29,8 @@ pub(super) struct Worker<'w> {
     batch: &'w Batch,
     /// A hash of all that bears on every result.
     setting: u64,
+    stamps: Stamps,
+    totals: Mutex<Totals>,
 }
 
 impl<'w> Worker<'w> {
@@ -39,13 +43,17 @@ impl<'w> Worker<'w> {
             "{:?}",
             (version, compiler, grammar, modules, std, start, preprocessing, emit, format, only, macros)
         );
-        Ok(Self { batch, setting: xxh3_64(all.as_bytes()) })
+        Ok(Self { batch, setting: xxh3_64(all.as_bytes()), stamps: Stamps::default(), totals: Mutex::default() })
+    }
+
+    /// The counts and times of the files that it has resolved.
+    pub(super) fn totals(&self) -> MutexGuard<'_, Totals> {
+        self.totals.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Whether a record is that of a success with the files and the flags as they are now.
     pub(super) fn is_current(&self, job: &Job, record: &Value) -> bool {
-        let headers = record["headers"].as_array().into_iter().flatten().filter_map(Value::as_str).map(Path::new);
-        let stamp = headers.fold(stamp(self.setting, &job.path), stamp);
+        let stamp = self.stamps.of_record(stamp(self.setting, &job.path), record);
         let output = self.output(job).zip(self.batch.out.as_ref()).map(|(name, folder)| folder.join(name));
         record["status"] == "ok" && record["stamp"] == hex(stamp) && output.is_none_or(|output| output.is_file())
     }
@@ -108,8 +116,10 @@ impl<'w> Worker<'w> {
         let std = reading.std.as_deref().filter(is_own);
         let session = Session::chosen(reading, Choice::with(reading, &job.path, job.entry.as_ref(), std)?)?;
         let describe = |record: &mut Value, source: &Source| {
-            record["stamp"] = json!(hex(headers(source).iter().map(|header| header.as_path()).fold(own, stamp)));
-            record["headers"] = headers(source).iter().map(|header| json!(header.to_string_lossy())).collect();
+            if self.batch.out.is_some() {
+                stamps::list(dependencies(source), record);
+                record["stamp"] = json!(hex(self.stamps.of_record(own, record)));
+            }
             record["bytes"] = json!(source.text().len());
         };
         if self.batch.emit == Some(Emit::Forest) {
@@ -127,6 +137,7 @@ impl<'w> Worker<'w> {
         let unit = session.grammar.resolve(session.read(&job.path)?, &options)?;
         describe(record, unit.source());
         let counts = statistics(&unit);
+        self.totals().add(&Totals::of(&unit));
         record["tokens"] = json!(counts.tokens);
         (record["ambiguities"], record["remaining"]) = (json!(counts.ambiguities), json!(counts.remaining));
         if has_facts {
@@ -153,13 +164,4 @@ impl<'w> Worker<'w> {
 
 fn hex(hash: u64) -> String {
     format!("{hash:016x}")
-}
-
-/// Adds the size and the time of a file to a hash.
-fn stamp(seed: u64, file: &Path) -> u64 {
-    let metadata = file.metadata().ok();
-    let time =
-        metadata.as_ref().and_then(|metadata| metadata.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok());
-    let words = [metadata.map_or(0, |metadata| metadata.len()), time.map_or(0, |time| time.as_nanos() as u64)];
-    xxh3_64_with_seed(words.map(u64::to_le_bytes).as_flattened(), seed)
 }

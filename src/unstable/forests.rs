@@ -18,9 +18,9 @@ pub fn with_forest<R>(lexed: &Lexed, show: impl FnOnce(&ParsedForest<'_>, Vec<Di
 
 /// The bytes of a saved forest, and whether no part has been left out for a syntax error.
 pub fn save(lexed: &Lexed, header: &Header) -> Result<(Vec<u8>, bool), Error> {
-    let Source { joins, map, configuration, .. } = &lexed.source;
+    let Source { joins, configuration, .. } = &lexed.source;
     let header = Header { features: configuration.features.clone(), ..header.clone() };
-    saved::save(lexed.input(), joins, &map.as_deref().map(SourceMap::to_bytes).unwrap_or_default(), &header)
+    saved::save(lexed.input(), joins, &lexed.source.map().map(SourceMap::to_bytes).unwrap_or_default(), &header)
         .map_err(Error::of_saved_forest)
 }
 
@@ -51,7 +51,7 @@ pub fn load(
         .transpose()?;
     Ok(Source {
         joins,
-        map: map.map(Box::new),
+        map: map.map(|map| Box::new(map.into_lazy())),
         configuration: Configuration { settings: tokens.settings.clone(), ..configuration },
         tokens: Some((tokens, grammar.clone(), features)),
         saved_forests: Some(forests),

@@ -3,13 +3,14 @@
 pub use crate::lexed::Lexed;
 pub use crate::preprocessor::{Input, Preprocessor};
 pub use crate::project::{Database, Entry, language_of};
+pub use crate::reuse::DEFAULT_REUSE_LIMIT;
 pub use crate::source::{is_read_in_parallel, read_all, read_file};
-pub use secateur_preprocess::{FileKind, Flags, Language, path_from, takes_value};
+pub use secateur_preprocess::{Dependencies, Dependency, FileKind, Flags, Language, path_from, takes_value};
 pub use secateur_runtime::threads::is_worth_sharing;
 
 use crate::source::Configuration;
 use crate::{Error, Grammar, Options, Source};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Whether a grammar's sources come from a preprocessor.
 pub fn is_preprocessed(grammar: &Grammar) -> bool {
@@ -26,9 +27,9 @@ pub fn as_it_is(name: String, bytes: Vec<u8>, flags: &Flags) -> Result<Source, E
     Ok(Source { configuration: Configuration::as_it_is(flags, None), ..Source::new(name, bytes)? })
 }
 
-/// The headers that went into a source, less the system's.
-pub fn headers(source: &Source) -> &[PathBuf] {
-    &source.headers
+/// The paths that were looked at for a source.
+pub fn dependencies(source: &Source) -> &Dependencies {
+    &source.dependencies
 }
 
 /// Finds the tokens of a source, in the dialect of `options`.

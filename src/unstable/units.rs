@@ -24,6 +24,8 @@ pub struct Statistics {
     pub errors: usize,
     /// The size of the tree.
     pub tree_bytes: usize,
+    /// How many tokens came from a store when they were preprocessed, parsed and pruned.
+    pub reused: [usize; 3],
     /// Time spent preprocessing, which makes the tokens too.
     pub preprocess: Duration,
     /// Time spent lexing.
@@ -44,6 +46,7 @@ pub fn statistics(unit: &Unit<'_>) -> Statistics {
         remaining: own.remaining,
         errors: resolution.errors.len(),
         tree_bytes: resolution.tree.bytes(),
+        reused: [lexed.source.reused_tokens, own.reused_parsing, own.reused_pruning],
         preprocess: lexed.source.preprocessing,
         lex: lexed.time,
         parse: own.parse,

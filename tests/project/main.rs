@@ -9,6 +9,7 @@ mod input;
 mod library;
 mod limits;
 mod preprocessor;
+mod reuse;
 #[path = "../support/mod.rs"]
 mod support;
 

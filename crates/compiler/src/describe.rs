@@ -54,12 +54,13 @@ fn production(grammar: &Grammar, production: &Production, transparent: bool) -> 
 }
 
 /// The attributes.
-pub fn semantics(grammar: &Grammar, plans: &Plans) -> Semantics {
+pub fn semantics(grammar: &Grammar, derivations: &Derivations, plans: &Plans) -> Semantics {
     let mut types = Types { grammar, table: Vec::new(), ids: HashMap::new() };
     let attributes = grammar.attributes.iter().enumerate().map(|(index, attribute)| language::Attribute {
         name: attribute.name.clone().into(),
         ty: types.id(&attribute.ty),
         threaded: attribute.scheme.inherits() && attribute.scheme.synthesizes(),
+        is_joined: !attribute.scheme.inherits() && !attribute.circular && plan::is_joined(grammar, attribute),
         initial: attribute.initial,
         invariant: attribute.invariant,
         needed_by: plans.needed_by.get(index).copied().unwrap_or(Demand::ALL),
@@ -68,6 +69,7 @@ pub fn semantics(grammar: &Grammar, plans: &Plans) -> Semantics {
     Semantics {
         types: types.table.into(),
         attributes,
+        is_positional: plan::is_positional(grammar, derivations, plans),
         pruning: plans.pruning.signatures.clone().into(),
         complete: plans.complete.signatures.clone().into(),
     }

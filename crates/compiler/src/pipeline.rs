@@ -115,7 +115,7 @@ fn run_stages(
         lexicon: tables::lexicon(&grammar.tokens).map_err(|error| vec![error])?,
         tables: tables::parse_tables(&grammar, &derivations, &transparent, optimizations)?,
         syntax: describe::syntax(&grammar, &derivations, &plans, &transparent),
-        semantics: describe::semantics(&grammar, &plans),
+        semantics: describe::semantics(&grammar, &derivations, &plans),
     };
     language.syntax.templates = template::parse_templates(&mut grammar, &derivations, &language, files)?.into();
     if let Some(dependencies) = &dependencies {

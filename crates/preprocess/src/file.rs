@@ -10,7 +10,8 @@ use secateur_runtime::source::{LineMap, decode};
 use std::borrow::Cow;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::time::{Duration, SystemTime};
 
 /// A text, decoded, with the name that places in it have.
 #[derive(Debug)]
@@ -87,26 +88,56 @@ pub(crate) enum Identity {
     Path(PathBuf),
 }
 
+/// When a file was last changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Changed {
+    times: [Option<SystemTime>; 2],
+    /// Whether any later change will show in those. A file system's clock can take two seconds for a step.
+    is_reliable: bool,
+}
+
+impl Changed {
+    fn of(metadata: &std::fs::Metadata, is_frozen: bool) -> Self {
+        // A program can set the time of modification back, but not this one.
+        #[cfg(unix)]
+        let status = {
+            use std::os::unix::fs::MetadataExt;
+            SystemTime::UNIX_EPOCH.checked_add(Duration::new(metadata.ctime() as u64, metadata.ctime_nsec() as u32))
+        };
+        #[cfg(not(unix))]
+        let status = metadata.modified().ok();
+        let is_old = || status.and_then(|time| time.elapsed().ok()).is_some_and(|age| age > Duration::from_secs(2));
+        Self { times: [metadata.modified().ok(), status], is_reliable: is_frozen || is_old() }
+    }
+}
+
 /// What there is at a path.
 #[derive(Clone, Debug)]
 pub(crate) enum Found {
     Text(Arc<[u8]>, Identity),
-    Regular(u64, Identity),
+    Regular(u64, Identity, Changed),
     /// A device, a pipe or a socket. Reading it might never end.
     Special,
 }
 
 /// The file system, with some files replaced or added.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Files {
     overlays: HashMap<PathBuf, Arc<[u8]>>,
     hides_disk: bool,
+    /// What has been found at each path, if the disk is taken not to change.
+    frozen: Option<RwLock<HashMap<std::ffi::OsString, Option<Found>>>>,
 }
 
 impl Files {
     /// With no file at all.
     pub fn isolated() -> Self {
         Self { hides_disk: true, ..Self::default() }
+    }
+
+    /// The disk as it is when each path is first looked at, for one pass over many files.
+    pub fn frozen() -> Self {
+        Self { frozen: Some(RwLock::default()), ..Self::default() }
     }
 
     /// Lets the file at `path` hold `text`, whether or not there is one.
@@ -124,6 +155,15 @@ impl Files {
         if let Some(text) = self.overlaid(path) {
             return Some(Found::Text(text.clone(), Identity::Path(absolute(path))));
         }
+        let Some(frozen) = &self.frozen else { return self.find_on_disk(path) };
+        if let Some(found) = frozen.read().unwrap_or_else(PoisonError::into_inner).get(path.as_os_str()) {
+            return found.clone();
+        }
+        let found = self.find_on_disk(path);
+        frozen.write().unwrap_or_else(PoisonError::into_inner).entry(path.into()).or_insert(found).clone()
+    }
+
+    fn find_on_disk(&self, path: &Path) -> Option<Found> {
         let metadata = (!self.hides_disk).then(|| path.metadata())?.ok().filter(|metadata| !metadata.is_dir())?;
         #[cfg(unix)]
         let identity = {
@@ -133,7 +173,7 @@ impl Files {
         #[cfg(not(unix))]
         let identity = Identity::Path(path.canonicalize().unwrap_or_else(|_| absolute(path)));
         Some(match metadata.is_file() {
-            true => Found::Regular(metadata.len(), identity),
+            true => Found::Regular(metadata.len(), identity, Changed::of(&metadata, self.frozen.is_some())),
             // Builds name it where they need an empty header.
             false if path == Path::new("/dev/null") => Found::Text(Arc::default(), identity),
             false => Found::Special,
@@ -144,15 +184,26 @@ impl Files {
 impl Found {
     pub(crate) fn identity(&self) -> Option<&Identity> {
         match self {
-            Self::Text(_, identity) | Self::Regular(_, identity) => Some(identity),
+            Self::Text(_, identity) | Self::Regular(_, identity, _) => Some(identity),
             Self::Special => None,
+        }
+    }
+
+    /// Whether it is sure to have the bytes that `earlier` had.
+    pub(crate) fn is_unchanged_since(&self, earlier: &Self) -> bool {
+        match (self, earlier) {
+            (Self::Text(text, _), Self::Text(was, _)) => Arc::ptr_eq(text, was),
+            (Self::Regular(size, identity, changed), Self::Regular(old_size, old_identity, was)) => {
+                (size, identity, changed.times) == (old_size, old_identity, was.times) && was.is_reliable
+            }
+            _ => false,
         }
     }
 
     pub(crate) fn size(&self) -> u64 {
         match self {
             Self::Text(text, _) => text.len() as u64,
-            Self::Regular(size, _) => *size,
+            Self::Regular(size, ..) => *size,
             Self::Special => 0,
         }
     }
@@ -161,7 +212,7 @@ impl Found {
     pub(crate) fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>> {
         match self {
             Self::Text(text, _) => read_up_to(&text[..], most, text.len()),
-            &Self::Regular(size, _) => read_up_to(std::fs::File::open(path)?, most, size as usize),
+            &Self::Regular(size, ..) => read_up_to(std::fs::File::open(path)?, most, size as usize),
             Self::Special => Err(io::Error::other("it is a device or a pipe, not a regular file")),
         }
     }
@@ -185,6 +236,14 @@ pub fn tidy(path: &Path) -> PathBuf {
         }
         path
     })
+}
+
+/// The name that places have for a path from `directory`. It leads to the file from the process's own directory.
+pub(crate) fn shown(directory: &Path, path: &Path) -> String {
+    if directory.as_os_str().is_empty() || path.starts_with(crate::freestanding::FOLDER) {
+        return path.display().to_string();
+    }
+    tidy(&directory.join(path)).display().to_string()
 }
 
 /// A tidy path from the root.

@@ -7,6 +7,7 @@
 //! This crate serves `secateur`. Its items are no part of the stable interface.
 
 mod database;
+mod dependencies;
 mod dialect;
 mod engine;
 mod file;
@@ -15,22 +16,26 @@ mod freestanding;
 mod lexer;
 mod limits;
 mod literal;
+mod macros;
 mod places;
 mod profile;
 mod respelling;
+mod reuse;
 mod search;
 mod spellings;
 mod system;
 mod token;
 
 pub use database::{Compilation, DatabaseError, read_database};
+pub use dependencies::{Dependencies, Dependency};
 pub use dialect::{FileKind, Language};
 pub use engine::{Chunk, Job, Layout, Outcome, Problem, preprocess};
 pub use file::{File, Files, absolute, path_from, read_up_to};
 pub use flags::{Flags, takes_value};
 pub use lexer::logical::PADDING;
-pub use places::{MacroName, Origin, SourceMap, Trivia};
+pub use places::{LazyMap, MacroName, Origin, SourceMap, Trivia};
 pub use profile::{Compiler, Profile};
 pub use respelling::{Lex, is_plainly_spelled, respell};
+pub use reuse::RunStore;
 pub use system::{Reported, SystemError, run_system_preprocessor};
 pub use token::Place;

@@ -4,6 +4,9 @@
 use crate::limits;
 use crate::token::{Kind, Spelling};
 use hashbrown::HashTable;
+use secateur_runtime::reuse::Budget;
+use secateur_runtime::threads::lock;
+use std::sync::{Arc, Mutex};
 
 /// How many bytes of a spelling stand in its entry.
 pub(crate) const HEAD: usize = 16;
@@ -22,6 +25,8 @@ pub(crate) struct Entry {
     /// Whether that macro is being expanded.
     pub(crate) is_active: bool,
     pub(crate) last_byte: u8,
+    /// Whether the run that is being recorded has looked at it.
+    pub(crate) is_noted: bool,
 }
 
 pub(crate) struct Spellings {
@@ -30,6 +35,25 @@ pub(crate) struct Spellings {
     table: HashTable<u32>,
     /// Random, so that no input is slow on every run.
     seed: u64,
+    /// Invariant: the entries here, but for their macros, are the first of those.
+    shared: Option<Arc<SharedSpellings>>,
+}
+
+/// The spellings of many translation units. Each thread looks them up in a copy of its own, and comes here only for
+/// one that the copy lacks.
+pub(crate) struct SharedSpellings {
+    /// The entries, and the bytes of the long ones.
+    all: Mutex<(Vec<Entry>, Vec<u8>)>,
+    budget: Arc<Budget>,
+}
+
+/// About what a spelling takes in a copy, and in the lexer that reads that copy's tokens.
+const BYTES_OF_SPELLING: usize = 2 * size_of::<Entry>();
+
+impl SharedSpellings {
+    pub(crate) fn new(budget: Arc<Budget>) -> Self {
+        Self { all: Mutex::new((Spellings::new(0).entries, Vec::new())), budget }
+    }
 }
 
 /// For each length, the bits of that many first bytes.
@@ -86,7 +110,31 @@ impl Spellings {
         let mut table = HashTable::with_capacity(expected);
         let rehash = |&id: &u32| hash(seed, bytes_of(&entries[id as usize], &[]));
         (1..128).for_each(|id| _ = table.insert_unique(rehash(&id), id, rehash));
-        Self { entries, long: Vec::new(), table, seed }
+        Self { entries, long: Vec::new(), table, seed, shared: None }
+    }
+
+    pub(crate) fn copy_of(shared: Arc<SharedSpellings>) -> Self {
+        Self { shared: Some(shared), ..Self::new(1 << 14) }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Makes a copy have at least `count` spellings, which the shared ones do.
+    #[inline]
+    pub(crate) fn catch_up(&mut self, count: usize) {
+        if let Some(shared) = self.shared.as_ref().filter(|_| self.entries.len() < count).cloned() {
+            self.copy_from(&lock(&shared.all), &shared.budget);
+        }
+    }
+
+    fn copy_from(&mut self, (entries, long): &(Vec<Entry>, Vec<u8>), budget: &Budget) {
+        for entry in &entries[self.entries.len()..] {
+            let bytes = bytes_of(entry, long);
+            budget.spend(BYTES_OF_SPELLING + bytes.len());
+            self.push(hash(self.seed, bytes), bytes, entry.kind);
+        }
     }
 
     #[inline(always)]
@@ -138,7 +186,26 @@ impl Spellings {
 
     #[inline(never)]
     fn add(&mut self, own: u64, bytes: &[u8], kind: Kind) -> Spelling {
-        let Self { entries, long, table, seed } = self;
+        let Some(shared) = self.shared.clone() else { return self.push(own, bytes, kind) };
+        let all = &mut *lock(&shared.all);
+        self.copy_from(all, &shared.budget);
+        if let Some(&id) = self.table.find(own, |&id| self.bytes(Spelling(id)) == bytes) {
+            return Spelling(id);
+        }
+        let spelling = self.push(own, bytes, kind);
+        all.0.push(*self.entry(spelling));
+        all.1.extend_from_slice(&self.long[all.1.len()..]);
+        shared.budget.spend(2 * (BYTES_OF_SPELLING + bytes.len()));
+        // The limits are for one translation unit, so the next must start with far fewer.
+        if self.entries.len() > limits::SPELLINGS / 4 || self.long.len() > limits::SPELLING_BYTES / 4 {
+            shared.budget.exhaust();
+        }
+        spelling
+    }
+
+    #[inline]
+    fn push(&mut self, own: u64, bytes: &[u8], kind: Kind) -> Spelling {
+        let Self { entries, long, table, seed, .. } = self;
         let (id, start, length) = (entries.len() as u32, long.len() as u32, bytes.len() as u32);
         if bytes.len() > HEAD {
             long.extend_from_slice(bytes);

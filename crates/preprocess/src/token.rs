@@ -34,7 +34,7 @@ impl Place {
 }
 
 /// The number of a spelling in a translation unit. An ASCII character by itself has its own code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Spelling(pub(crate) u32);
 
 impl Spelling {
@@ -72,7 +72,9 @@ impl Token {
     pub(crate) const BEGINS_LINE: u32 = 2;
     /// It named a macro while that was being expanded, and so is never replaced (C23 6.10.5.4).
     pub(crate) const UNAVAILABLE: u32 = 4;
-    const FLAG_BITS: u32 = 3;
+    /// While a run is recorded: its spelling has a value of `__COUNTER__` in it.
+    pub(crate) const COUNTED: u32 = 8;
+    const FLAG_BITS: u32 = 4;
 
     #[inline]
     pub(crate) fn new(spelling: Spelling, flags: u32, place: Place) -> Self {

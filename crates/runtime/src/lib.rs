@@ -13,6 +13,7 @@ pub mod lexer;
 pub mod pages;
 pub mod parser;
 pub mod recovery;
+pub mod reuse;
 pub mod saved;
 pub mod source;
 pub mod threads;

@@ -49,7 +49,7 @@ pub(crate) fn run_with_helpers<T: Send, R>(
 
 /// Takes a lock that is only ever held briefly. One whose holder panicked is still usable: rayon passes
 /// the panic on in any case.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     let attempt = |_| mutex.try_lock().inspect_err(|_| std::thread::yield_now()).ok();
     (0..SPINS_BEFORE_SLEEP).find_map(attempt).unwrap_or_else(|| mutex.lock().unwrap_or_else(PoisonError::into_inner))
 }

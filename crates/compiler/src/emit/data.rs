@@ -91,10 +91,10 @@ records! {
     Piece { kind, text, filling }
     Field { name, ty }
     Variant { name, fields }
-    Attribute { name, ty, threaded, initial, invariant, needed_by }
+    Attribute { name, ty, threaded, is_joined, initial, invariant, needed_by }
     Port { attribute, lazy, decisive }
     Signature { inherited, synthesized }
-    Semantics { types, attributes, pruning, complete }
+    Semantics { types, attributes, is_positional, pruning, complete }
 }
 
 impl Constant for Text {

@@ -19,8 +19,10 @@ mod procedure;
 mod routes;
 mod schedule;
 mod sequence;
+mod sharing;
 
 pub(crate) use partial::partial;
 pub use passes::plan;
 pub use procedure::{Callee, Dispatch, OnFault, Plan, Plans, Procedure, ResultTree, Route, Slot, Step};
 pub(crate) use sequence::sequence;
+pub(crate) use sharing::{is_joined, is_positional};

@@ -56,15 +56,16 @@ impl Scope<'_, '_> {
         let a = first.0;
         let (yes, no) = (Expression::Word(1), Expression::Word(0));
         let truth = |value| Ok((value, Type::Bool));
+        let less = if ty == Type::Token { "precedes" } else { "less" };
         let function = match (&*operator.text, &ty) {
             ("and", Type::Bool) => return truth(choice(a, b, no)),
             ("or", Type::Bool) => return truth(choice(a, yes, b)),
             ("==", _) => return truth(self.equality(&ty, [a, b])),
             ("!=", _) => return truth(native("not", [self.equality(&ty, [a, b])])),
-            ("<", Type::Int | Type::Token) => return truth(native("less", [a, b])),
-            (">", Type::Int | Type::Token) => return truth(native("less", [b, a])),
-            ("<=", Type::Int | Type::Token) => return truth(native("not", [native("less", [b, a])])),
-            (">=", Type::Int | Type::Token) => return truth(native("not", [native("less", [a, b])])),
+            ("<", Type::Int | Type::Token) => return truth(native(less, [a, b])),
+            (">", Type::Int | Type::Token) => return truth(native(less, [b, a])),
+            ("<=", Type::Int | Type::Token) => return truth(native("not", [native(less, [b, a])])),
+            (">=", Type::Int | Type::Token) => return truth(native("not", [native(less, [a, b])])),
             (comparison @ ("<" | "<=" | ">" | ">="), Type::Float | Type::String) => {
                 let order = native(if ty == Type::Float { "float_order" } else { "string_order" }, [a, b]);
                 let unequal = if comparison.starts_with('<') { LESS } else { GREATER };

@@ -1,11 +1,12 @@
 //! The macros and operators that the preprocessor works out itself: `__LINE__` and its like (C23 6.10.10), and the
 //! `__has_*` family.
 
-use super::macros::{BuiltinId, Form};
 use super::output::quoted;
 use super::state::Engine;
 use crate::flags::Flag;
+use crate::macros::{BuiltinId, Form};
 use crate::profile::QUERIES;
+use crate::reuse::Search;
 use crate::token::{Kind, Place, Token};
 use chrono::{DateTime, FixedOffset, Local};
 
@@ -76,6 +77,13 @@ impl Engine<'_> {
         let number = |value: u32| Some((Kind::Number, value.to_string().into_bytes()));
         let string = |text: &[u8]| Some((Kind::String, quoted(text)));
         let builtin = BUILTINS.get(usize::from(id.0)).map_or(Builtin::Query, |own| own.1);
+        match builtin {
+            Builtin::BaseFile | Builtin::IncludeLevel | Builtin::Date | Builtin::Time | Builtin::Timestamp => {
+                self.spoil_recording();
+            }
+            Builtin::Counter if self.lexer.in_directive => self.pin_counter(),
+            _ => {}
+        }
         let (main, current) = (self.includes.open.first(), self.includes.open.last());
         let presumed = current.map_or(&[][..], |open| &open.presumed);
         let made = match builtin {
@@ -108,6 +116,8 @@ impl Engine<'_> {
         };
         let (base, start) = (self.begin_expansion(definition, name.place, name.place), self.expander.tokens.len());
         let token = made.map(|(kind, text)| self.made_token(&text, kind, base));
+        let counts = Vec::from_iter((builtin == Builtin::Counter).then(|| (0, self.builtins.counter.wrapping_sub(1))));
+        let token = token.map(|token| self.counted(token, counts));
         self.expander.tokens.extend(token);
         self.push_frame(name, start, base);
         true
@@ -188,7 +198,14 @@ impl Engine<'_> {
         if let Some(&extra) = rest.first() {
             self.error(extra.place, format!("expected `)`, found {}", self.describe(extra)));
         }
-        Some(self.find_header(&header, builtin == Builtin::HasIncludeNext).is_some().into())
+        let is_next = builtin == Builtin::HasIncludeNext;
+        let is_found = self.find_header(&header, is_next).is_some();
+        if !self.lexer.in_directive {
+            self.pin_counter();
+        }
+        let search = Search { path: header.path, is_angled: header.is_angled, is_next, is_found };
+        self.recording.as_mut().into_iter().zip([search]).for_each(|(own, search)| own.searches.push(search));
+        Some(is_found.into())
     }
 
     /// The tokens up to the `)` that closes the operand of `name`.
@@ -196,6 +213,9 @@ impl Engine<'_> {
         let (mut tokens, mut depth) = (Vec::new(), 0);
         loop {
             let token = if expands { self.next_expanded() } else { self.next_unexpanded() };
+            if token.has(Token::COUNTED) {
+                self.pin_counter();
+            }
             depth += i32::from(token.is(b'(')) - i32::from(token.is(b')'));
             if depth < 0 {
                 return Some(tokens);

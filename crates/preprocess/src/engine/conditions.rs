@@ -1,7 +1,8 @@
 //! Conditional inclusion (C23 6.10.2): the stack of open `#if`s, and passing over the groups that are not taken.
 
 use super::directives::{Directive, Test};
-use super::state::{Conditional, Engine};
+use super::state::Engine;
+use crate::reuse::Conditional;
 use crate::token::{Spelling, Token};
 
 impl Engine<'_> {
@@ -60,6 +61,7 @@ impl Engine<'_> {
                 self.end_directive();
                 if self.lexer.peek(&mut self.spellings).is_end() {
                     self.includes.set_guard(guard);
+                    self.recording.iter_mut().for_each(|own| own.guard = Some(guard));
                 }
             }
             return true;

@@ -3,9 +3,9 @@
 //! Most macros of a translation unit are never used. So a body that cannot be wrong is only passed over, and is
 //! made into tokens at its first use.
 
-use super::macros::{Definition, Form, Item, Operand};
 use super::state::Engine;
 use crate::lexer::Lexer;
+use crate::macros::{Definition, Form, Item, Operand};
 use crate::places::{Macro, Mention};
 use crate::token::{Kind, Place, Spelling, Token};
 use std::ops::Range;
@@ -99,13 +99,14 @@ impl Engine<'_> {
         let (number, start) = (self.macros.definitions.len() as u32, self.map.names.len() as u32);
         self.map.names += &String::from_utf8_lossy(self.spellings.bytes(name));
         self.map.macros.push(Macro { name: start..self.map.names.len() as u32, place, offset: self.output.offset() });
-        self.macros.definitions.push(definition);
+        self.macros.definitions.push(Definition { name, ..definition });
         self.spellings.entry_mut(name).definition = number;
         number
     }
 
     pub(super) fn bind_special(&mut self, name: Spelling, form: Form) {
-        self.bind(name, Place(0), Definition { form, length: 1, items: Some(0..0), ..Definition::default() });
+        let identity = if form == Form::Poisoned { 2 } else { 4 };
+        self.bind(name, Place(0), Definition { form, identity, length: 1, items: Some(0..0), ..Definition::default() });
     }
 
     pub(super) fn define(&mut self) {
@@ -123,6 +124,9 @@ impl Engine<'_> {
         (own.body, own.length) =
             (body.saturating_sub(start) as u32, self.lexer.position.at.saturating_sub(start) as u32 + 1);
         let text = self.lexer.text;
+        if self.store.is_some() {
+            own.identity = xxhash_rust::xxh3::xxh3_64(&text.bytes[start..self.lexer.position.at.max(start)]) | 1;
+        }
         let may_have_hash =
             text.lexis.trigraphs || memchr::memchr2(b'#', b'%', &text.bytes[body..self.lexer.position.at]).is_some();
         let may_be_wrong = may_have_hash || own.is_variadic;

@@ -1,6 +1,7 @@
 //! Telling the directives apart (C23 6.10), and the short ones: `#line`, `#error`, `#warning` and `#ident`.
 
 use super::state::Engine;
+use crate::reuse::Barrier;
 use crate::token::{Kind, Token};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,11 +59,29 @@ impl Engine<'_> {
     }
 
     /// Carries out the directive that begins with `hash`. The lexer is left at the end of its last line.
-    #[inline(never)]
     pub(super) fn directive(&mut self, hash: Token) {
+        if let Some([hash, name]) = self.directive_or_barrier(hash) {
+            self.spoil_recording();
+            self.carry_out(hash, name, self.directive_named(name));
+        }
+    }
+
+    /// The same, but a directive that is a barrier is only read up to its name.
+    #[inline(never)]
+    pub(super) fn directive_or_barrier(&mut self, hash: Token) -> Option<Barrier> {
+        use Directive::{Embed, Import, Include, IncludeNext, Line, Pragma};
         self.lexer.in_directive = true;
         let name = self.next_written();
         match self.directive_named(name) {
+            Some(Include | IncludeNext | Import | Embed | Line | Pragma) => return Some([hash, name]),
+            None if self.kind(name) == Kind::Number => return Some([hash, name]),
+            other => self.carry_out(hash, name, other),
+        }
+        None
+    }
+
+    pub(super) fn carry_out(&mut self, hash: Token, name: Token, directive: Option<Directive>) {
+        match directive {
             Some(Directive::If(test)) => self.open_conditional(hash, test),
             Some(own @ (Directive::Elif(_) | Directive::Else | Directive::Endif)) => self.end_group(name, own),
             Some(Directive::Define) => self.define(),
@@ -101,7 +120,9 @@ impl Engine<'_> {
 
     /// The next token of the file itself.
     pub(super) fn next_written(&mut self) -> Token {
-        self.lexer.next_token(&mut self.spellings)
+        let token = self.lexer.next_token(&mut self.spellings);
+        self.note(token.spelling());
+        token
     }
 
     pub(super) fn rest_of_line(&mut self) -> Vec<Token> {

@@ -3,6 +3,7 @@
 use super::definitions::parenthesized;
 use super::includes::HeaderName;
 use super::state::Engine;
+use crate::dependencies::Dependency;
 use crate::file::Found;
 use crate::limits;
 use crate::token::{Kind, Spelling, Token};
@@ -66,10 +67,15 @@ impl Engine<'_> {
         folders.chain(name.path.is_absolute().then(PathBuf::new)).collect()
     }
 
-    fn find_resource(&self, name: &HeaderName) -> Option<(PathBuf, Found)> {
-        let mut paths =
-            self.resource_folders(name).into_iter().map(|folder| self.flags.directory.join(folder).join(&name.path));
-        paths.find_map(|path| self.files.find(&path).map(|found| (path, found)))
+    fn find_resource(&mut self, name: &HeaderName) -> Option<(PathBuf, Found)> {
+        self.spoil_recording();
+        self.resource_folders(name).into_iter().find_map(|folder| {
+            let path = self.flags.directory.join(&folder).join(&name.path);
+            let found = self.files.find(&path);
+            let kind = if found.is_some() { Dependency::User } else { Dependency::Absent };
+            self.includes.resources.push((folder.join(&name.path), kind));
+            Some((path, found?))
+        })
     }
 
     fn resource_bytes(&mut self, name: &HeaderName, parameters: &Parameters<'_>) -> Option<Vec<u8>> {
@@ -87,7 +93,6 @@ impl Engine<'_> {
         let mut bytes =
             bytes.map_err(|why| self.stop(name.place, format!("cannot embed {}: {why}", path.display()))).ok()?;
         bytes.drain(..bytes.len().min(offset as usize));
-        self.includes.resources.push(path);
         Some(bytes)
     }
 

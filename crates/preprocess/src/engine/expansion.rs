@@ -5,9 +5,9 @@
 //! the macro is still active when that last token is looked at.
 
 use super::frames::{Argument, Frame};
-use super::macros::{Form, Operand};
 use super::state::Engine;
 use crate::limits;
+use crate::macros::{Form, Operand};
 use crate::places::{Expansion, last_up_to};
 use crate::token::{Place, Spelling, Token};
 
@@ -70,6 +70,7 @@ impl Engine<'_> {
         loop {
             let token = self.lexer.next(&mut self.spellings);
             if !self.begins_directive(token) {
+                self.note(token.spelling());
                 return token.with(std::mem::take(&mut self.expander.pending_space));
             }
             self.expander.collecting += 1;
@@ -109,6 +110,7 @@ impl Engine<'_> {
     #[inline(never)]
     pub(super) fn expand_in_file(&mut self, name: Token) {
         let marks = self.begin_outermost();
+        self.note(name.spelling());
         self.expander.outermost = (name.place, self.form(name.spelling()) == Some(Form::Function));
         if let Some(name) = self.replace(name) {
             return self.output.token(name, self.spellings.entry(name.spelling()), &self.spellings);
@@ -124,6 +126,9 @@ impl Engine<'_> {
         while let Some(token) = self.next_in_frames() {
             let Some(token) = self.replace(token) else { continue };
             self.output.token(token, self.spellings.entry(token.spelling()), &self.spellings);
+            if token.has(Token::COUNTED) {
+                self.note_counted_piece(token);
+            }
             count += 1;
             if count > most || self.output.text.len() > secateur_runtime::source::MAX_SOURCE_BYTES {
                 self.stop_at_limit(place, "gives more tokens");
@@ -258,6 +263,9 @@ impl Engine<'_> {
         };
         let items = self.macros.definitions[number as usize].items.clone().unwrap_or_else(|| self.compile(number));
         let (items, base) = (items.start as usize..items.end as usize, self.begin_expansion(number, name.place, last));
+        if self.recording.is_some() {
+            self.note_body(number, items.clone());
+        }
         let start;
         if self.macros.definitions[number as usize].is_plain {
             start = self.expander.tokens.len();

@@ -1,19 +1,23 @@
 //! The headers that have been found, and the stack of open files.
 
+use crate::dependencies::Dependency;
 use crate::file::{Found, Identity};
 use crate::lexer::Lexer;
 use crate::places::Origin;
+use crate::reuse::SharedFile;
 use crate::token::{Place, Spelling};
 use hashbrown::{HashMap, HashSet};
 use std::path::PathBuf;
 
 /// A path at which there is a file.
-pub(super) struct Header {
+pub(super) struct Header<'e> {
     /// As the compiler spells it.
     pub(super) path: PathBuf,
     pub(super) found: Found,
     /// Its index among the texts, once it has been read.
     pub(super) text: Option<usize>,
+    /// The same text in the store.
+    pub(super) shared: Option<&'e SharedFile>,
     /// A macro that leaves nothing of the file if it is defined, so that the file need not be entered.
     pub(super) guard: Option<Spelling>,
     pub(super) is_users: bool,
@@ -31,6 +35,8 @@ pub(super) struct Open<'e> {
     /// The lexer of the file that includes it.
     pub(super) outer: Lexer<'e>,
     pub(super) hit: Option<Hit>,
+    /// The file in the store, as long as its runs can be shared.
+    pub(super) shared: Option<&'e SharedFile>,
     /// Its path as the compiler spells it.
     pub(super) path: PathBuf,
     /// The values of `__FILE__` and of the name in a line marker, which `#line` changes.
@@ -47,21 +53,21 @@ pub(super) struct Open<'e> {
 #[derive(Default)]
 pub(super) struct State<'e> {
     pub(super) open: Vec<Open<'e>>,
-    pub(super) headers: Vec<Header>,
+    pub(super) headers: Vec<Header<'e>>,
     /// For each path that has been tried, the header there.
     pub(super) tried: HashMap<Vec<u8>, Option<usize>>,
     /// The results of searches, by the first folder and the name.
     pub(super) searched: HashMap<(usize, Vec<u8>), Option<Hit>>,
     pub(super) once: HashSet<Identity>,
     pub(super) next_base: Place,
-    /// What `#embed` has read.
-    pub(super) resources: Vec<PathBuf>,
+    /// The paths at which `#embed` has looked.
+    pub(super) resources: Vec<(PathBuf, Dependency)>,
     pub(super) embedded_bytes: u64,
     /// Set while a file of `-imacros` is read.
     pub(super) discards_text: bool,
 }
 
-impl State<'_> {
+impl<'e> State<'e> {
     pub(super) fn depth(&self) -> usize {
         self.open.len()
     }
@@ -70,7 +76,7 @@ impl State<'_> {
         self.open.last().map_or(Origin::System, |open| open.origin)
     }
 
-    fn current(&mut self) -> Option<&mut Header> {
+    fn current(&mut self) -> Option<&mut Header<'e>> {
         Some(&mut self.headers[self.open.last()?.hit?.header])
     }
 

@@ -3,7 +3,8 @@
 use super::headers::{Header, Hit, Open, State};
 use super::output::quoted;
 use super::state::Engine;
-use crate::file::{File, path_from, tidy};
+use crate::dependencies::{Dependencies, Dependency};
+use crate::file::{File, Found, path_from, shown};
 use crate::lexer::Lexer;
 use crate::limits;
 use crate::places::{Inclusion, Origin, Renumbering};
@@ -21,13 +22,13 @@ pub(super) struct HeaderName {
 
 impl<'e> Engine<'e> {
     pub(super) fn read_preamble(&mut self, preamble: File) {
-        let text = self.texts.push(preamble);
+        let text = self.texts.push(preamble.into());
         self.enter(text, PathBuf::new(), None, None, Origin::System);
         self.read_file();
     }
 
     pub(super) fn enter_main(&mut self, main: File, path: Option<PathBuf>) {
-        let text = self.texts.push(main);
+        let text = self.texts.push(main.into());
         let hit = path.as_deref().and_then(|path| self.try_path(path)).map(|header| Hit { header, folder: None });
         hit.into_iter().for_each(|hit| self.includes.headers[hit.header].text = Some(text));
         self.enter(text, path.unwrap_or("<stdin>".into()), hit, None, Origin::Main);
@@ -93,7 +94,14 @@ impl<'e> Engine<'e> {
         let State { headers, tried, .. } = &mut self.includes;
         *tried.entry_ref(path.as_os_str().as_encoded_bytes()).or_insert_with(|| {
             let found = crate::search::find(self.files, &self.flags.directory, path)?;
-            headers.push(Header { path: path.to_owned(), found, text: None, guard: None, is_users: false });
+            headers.push(Header {
+                path: path.to_owned(),
+                found,
+                text: None,
+                shared: None,
+                guard: None,
+                is_users: false,
+            });
             Some(headers.len() - 1)
         })
     }
@@ -147,8 +155,9 @@ impl<'e> Engine<'e> {
         name: &Path,
         folders: Vec<PathBuf>,
     ) {
-        let shown =
-            |folder: &PathBuf| Some(self.shown(folder)).filter(|name| !name.is_empty()).unwrap_or(".".to_owned());
+        let shown = |folder: &PathBuf| {
+            Some(shown(&self.flags.directory, folder)).filter(|name| !name.is_empty()).unwrap_or(".".to_owned())
+        };
         let note = match folders.iter().map(shown).collect::<Vec<_>>() {
             _ if name.is_absolute() => None,
             folders if folders.is_empty() => Some("the search path has no folder".to_owned()),
@@ -158,14 +167,6 @@ impl<'e> Engine<'e> {
             (problem.note, problem.missing) = (note, Some(name.display().to_string()));
         }
         self.halt();
-    }
-
-    /// The name that places have for a path. It leads to the file from the process's own directory.
-    fn shown(&self, path: &Path) -> String {
-        if self.flags.directory.as_os_str().is_empty() || path.starts_with(crate::freestanding::FOLDER) {
-            return path.display().to_string();
-        }
-        tidy(&self.flags.directory.join(path)).display().to_string()
     }
 
     fn enter_header(&mut self, hit: Hit, place: Place, directive: Option<Range<Place>>) {
@@ -192,15 +193,22 @@ impl<'e> Engine<'e> {
         self.mark_line(1, " 1");
     }
 
-    fn load(&self, header: usize) -> Result<usize, String> {
+    fn load(&mut self, header: usize) -> Result<usize, String> {
         let Header { path, found, .. } = &self.includes.headers[header];
-        let name = self.shown(path);
+        let Some(store) = self.store else { return Ok(self.texts.push(self.read_header(path, found)?.into())) };
+        let shared = store.file(&self.flags.directory, path, found, || self.read_header(path, found))?;
+        self.includes.headers[header].shared = Some(shared);
+        Ok(self.texts.push(shared.file.clone()))
+    }
+
+    fn read_header(&self, path: &Path, found: &Found) -> Result<File, String> {
+        let name = shown(&self.flags.directory, path);
         let fits = |size: u64| if size <= MAX_SOURCE_BYTES as u64 { Ok(()) } else { Err(too_long(&name)) };
         fits(found.size())?;
         let bytes = found.read(&self.flags.directory.join(path), MAX_SOURCE_BYTES + 1);
         let bytes = bytes.map_err(|error| format!("cannot include {name}: {error}"))?;
         fits(bytes.len() as u64)?;
-        Ok(self.texts.push(File::decode(name, bytes, self.lexis)))
+        Ok(File::decode(name, bytes, self.lexis))
     }
 
     fn check_room(&self, text: usize) -> Result<usize, String> {
@@ -230,6 +238,7 @@ impl<'e> Engine<'e> {
         self.includes.open.push(Open {
             outer,
             hit,
+            shared: hit.and_then(|hit| self.includes.headers[hit.header].shared),
             presumed: path.as_os_str().as_encoded_bytes().to_vec(),
             path,
             name: file.name.clone(),
@@ -283,6 +292,7 @@ impl<'e> Engine<'e> {
     /// `#line`: from the end of this line on, lines are counted from `line`, and the file is called `name`.
     pub(super) fn renumber(&mut self, line: u32, name: Option<Vec<u8>>) {
         let Some(open) = self.includes.open.last_mut() else { return };
+        open.shared = None;
         if let Some(name) = name {
             (open.name, open.marked) = (String::from_utf8_lossy(&name).into_owned(), quoted(&name));
             open.presumed = name;
@@ -293,12 +303,16 @@ impl<'e> Engine<'e> {
         self.mark_line(line, "");
     }
 
-    pub(super) fn user_headers(&self) -> Vec<PathBuf> {
-        let own = self.includes.headers.iter().filter(|header| header.is_users);
-        let mut paths: Vec<PathBuf> = own.map(|header| self.shown(&header.path).into()).collect();
-        paths.extend_from_slice(&self.includes.resources);
-        paths.sort();
-        paths.dedup();
-        paths
+    pub(super) fn take_dependencies(&mut self) -> Dependencies {
+        let State { headers, tried, resources, .. } = &mut self.includes;
+        // The texts begin with the preamble and the main file.
+        let kind = |header: Option<usize>| match header.map(|header| &headers[header]) {
+            Some(header) if header.is_users => Some(Dependency::User),
+            Some(header) => (header.text != Some(1)).then_some(Dependency::Other),
+            None => Some(Dependency::Absent),
+        };
+        let tried = tried.drain().filter_map(|(path, header)| Some((path, kind(header)?)));
+        let resources = resources.drain(..).map(|(path, kind)| (path.into_os_string().into_encoded_bytes(), kind));
+        Dependencies { directory: self.flags.directory.clone(), paths: tried.chain(resources).collect() }
     }
 }

@@ -1,10 +1,12 @@
 //! What preprocessing is given, and what it leaves besides the text.
 
 use super::output::Layout;
+use crate::dependencies::Dependencies;
 use crate::file::Files;
 use crate::flags::Flags;
-use crate::places::SourceMap;
+use crate::places::LazyMap;
 use crate::profile::Profile;
+use crate::reuse::RunStore;
 use crate::token::Place;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -41,17 +43,21 @@ pub struct Job<'j> {
     pub files: &'j Files,
     /// How to lay the text out.
     pub layout: Layout,
+    /// Where the work on headers is shared. That takes the default layout.
+    pub store: Option<&'j RunStore>,
 }
 
 /// What preprocessing leaves besides the text.
 #[derive(Debug)]
 pub struct Outcome {
     /// Where each token is written.
-    pub map: SourceMap,
+    pub map: LazyMap,
     /// The errors and warnings, in the order in which they were met.
     pub problems: Vec<Problem>,
-    /// The paths of the headers that were read, less the system's.
-    pub headers: Vec<PathBuf>,
+    /// The paths that were looked at.
+    pub dependencies: Dependencies,
+    /// How many tokens came from the store.
+    pub reused_tokens: usize,
     /// Under [`Layout::lists_macros`], a `#define` line for each macro that is defined at the end.
     pub definitions: Vec<u8>,
     /// How long it took, with the time of the sink.

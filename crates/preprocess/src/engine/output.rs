@@ -3,8 +3,9 @@
 use crate::places::Anchor;
 use crate::spellings::{Entry, HEAD, Spellings};
 use crate::token::{Kind, Spelling, Token};
-use secateur_runtime::lexer::Piece;
+use secateur_runtime::lexer::{LexedLines, Piece};
 use std::io::Write;
+use std::sync::OnceLock;
 
 /// With more empty lines than this, a line marker takes their place.
 const MOST_EMPTY_LINES: u32 = 8;
@@ -27,6 +28,8 @@ pub struct Chunk<'c> {
     pub text: &'c [u8],
     /// Their tokens; and their directives, whose spelling is 0.
     pub pieces: &'c [Piece],
+    /// If they come from a store, the place there for what the grammar's lexer makes of them.
+    pub lexed: Option<&'c OnceLock<LexedLines>>,
 }
 
 #[derive(Default)]
@@ -151,6 +154,12 @@ impl Output {
         self.pieces.push(Piece { start, spelling: Spelling::END.0, length: self.text.len() as u32 - start });
         self.text.push(b'\n');
         self.line = self.line.wrapping_add(1);
+    }
+
+    /// Lets the next token have an anchor, whatever came before it.
+    pub(crate) fn forget_place(&mut self) {
+        // No place less an offset is this.
+        self.shift = 3 << 29;
     }
 
     /// Gives the next byte a place.

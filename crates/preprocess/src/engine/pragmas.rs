@@ -1,8 +1,8 @@
 //! `#pragma` and `_Pragma` (C23 6.10.8, 6.10.11). Those that bear on preprocessing are carried out, and all others
 //! are handed on.
 
-use super::macros::Form;
 use super::state::Engine;
+use crate::macros::Form;
 use crate::token::{Kind, Place, Token};
 
 impl Engine<'_> {
@@ -64,8 +64,9 @@ impl Engine<'_> {
                 Some(name) => self.push_or_pop(action == b"push_macro", name),
                 None => self.error(place, "this pragma takes the name of a macro as a string in parentheses"),
             },
-            _ => self.pass_on(place, "#pragma", tokens),
+            _ => return self.pass_on(place, "#pragma", tokens),
         }
+        self.spoil_recording();
     }
 
     fn push_or_pop(&mut self, is_push: bool, string: Token) {

@@ -2,18 +2,22 @@
 
 use super::job::Problem;
 use super::output::Chunk;
-use super::{frames, headers, macros, output};
+use super::recording_state::Recording;
+use super::{frames, headers, output};
 use crate::dialect::{Lexis, Standard};
 use crate::file::{File, Files};
 use crate::flags::Flags;
 use crate::lexer::Lexer;
 use crate::limits;
-use crate::places::{Origin, SourceMap};
+use crate::macros;
+use crate::places::{Insertions, Origin, SourceMap};
 use crate::profile::Profile;
+use crate::reuse::{Conditional, Run, RunStore};
 use crate::search::SearchPath;
 use crate::spellings::Spellings;
 use crate::token::{Kind, Place, Spelling, Token};
 use chrono::{DateTime, FixedOffset};
+use std::sync::Arc;
 
 /// Spellings that are tested for at every token or definition.
 pub(super) struct Known {
@@ -21,17 +25,6 @@ pub(super) struct Known {
     pub(super) variadic_arguments: Spelling,
     pub(super) variadic_option: Spelling,
     pub(super) defined: Spelling,
-}
-
-/// An open `#if`.
-pub(super) struct Conditional {
-    /// Its `#`.
-    pub(super) place: Place,
-    /// Whether one of its groups has been taken, or none can be.
-    pub(super) is_decided: bool,
-    pub(super) has_else: bool,
-    /// The macro that it tests, as long as it can be the guard of the whole file.
-    pub(super) guard: Option<Spelling>,
 }
 
 /// What the builtin macros remember.
@@ -47,7 +40,7 @@ pub(super) struct Engine<'e> {
     pub(super) profile: &'e Profile,
     pub(super) files: &'e Files,
     /// The texts that have been read. They stay where they are while lexers borrow them.
-    pub(super) texts: &'e boxcar::Vec<File>,
+    pub(super) texts: &'e boxcar::Vec<Arc<File>>,
     pub(super) sink: &'e mut dyn FnMut(Chunk<'_>),
     pub(super) standard: Standard,
     pub(super) lexis: Lexis,
@@ -65,6 +58,13 @@ pub(super) struct Engine<'e> {
     /// All but its files and anchors, which are moved in at the end.
     pub(super) map: SourceMap,
     pub(super) problems: Vec<Problem>,
+    pub(super) store: Option<&'e RunStore>,
+    pub(super) recording: Option<Box<Recording<'e>>>,
+    /// What replayed runs add to the map.
+    pub(super) insertions: Insertions,
+    /// A buffer for the recordings of one run.
+    pub(super) variants: Vec<&'e Run>,
+    pub(super) reused_tokens: usize,
     /// Set by a fatal error.
     pub(super) has_stopped: bool,
 }

@@ -1,10 +1,10 @@
 //! Putting the arguments into a macro's body, with `#`, `##` and `__VA_OPT__` (C23 6.10.5.1 to 6.10.5.3).
 
 use super::expansion::Call;
-use super::macros::{Item, Operand};
 use super::state::Engine;
 use crate::lexer::logical::{Lexeme, Text, pad};
 use crate::limits;
+use crate::macros::{Item, Operand};
 use crate::token::{Kind, Place, Token};
 use std::ops::Range;
 
@@ -83,10 +83,14 @@ impl Engine<'_> {
     }
 
     fn push_string(&mut self, tokens: &[Token], place: Place) {
-        let mut text = vec![b'"'];
+        let (mut text, mut counts) = (vec![b'"'], Vec::new());
         for (index, &token) in tokens.iter().enumerate() {
             text.extend((index > 0 && token.has(Token::SPACED)).then_some(b' '));
             let is_literal = matches!(self.kind(token), Kind::String | Kind::Character | Kind::RawString);
+            if token.has(Token::COUNTED) && is_literal {
+                self.pin_counter();
+            }
+            counts.extend(self.counts_in(token, text.len()));
             for &byte in self.bytes(token) {
                 match byte {
                     b'"' | b'\\' if is_literal => text.extend([b'\\', byte]),
@@ -104,6 +108,7 @@ impl Engine<'_> {
         }
         text.push(b'"');
         let token = self.made_token(&text, Kind::String, place);
+        let token = self.counted(token, counts);
         self.expander.tokens.push(token);
     }
 
@@ -116,7 +121,9 @@ impl Engine<'_> {
             return Token::new(self.known.defined, 0, place);
         }
         self.expander.count_copies(text.len());
-        Token::new(self.spellings.intern(text, kind), 0, place)
+        let spelling = self.spellings.intern(text, kind);
+        self.note(spelling);
+        Token::new(spelling, 0, place)
     }
 
     /// Joins the token of the stack at `right` to the one before it.
@@ -137,7 +144,16 @@ impl Engine<'_> {
             _ => self.only_token(&mut text),
         };
         if let Some(kind) = kind {
-            self.expander.tokens[right - 1] = self.made_token(&text, kind, place).with(first.space());
+            let mut token = self.made_token(&text, kind, place).with(first.space());
+            if first.has(Token::COUNTED) || second.has(Token::COUNTED) {
+                // The value can decide whether anything else is one token, as in `u8"a"`.
+                if ![first, second].iter().all(|&own| matches!(self.kind(own), Kind::Name | Kind::Number)) {
+                    self.pin_counter();
+                }
+                let counts = self.counts_in(first, 0).chain(self.counts_in(second, self.bytes(first).len())).collect();
+                token = self.counted(token, counts);
+            }
+            self.expander.tokens[right - 1] = token;
             self.expander.tokens.remove(right);
         } else if !self.flags.is_microsoft() {
             self.error(place, format!("pasting {} and {} gives no token", self.describe(first), self.describe(second)));

@@ -10,6 +10,7 @@ use crate::flags::Flag;
 use crate::lexer::logical::PADDING;
 use crate::lexer::{Lexer, blanks_before};
 use crate::places::{Macro, SourceMap};
+use crate::reuse::{Barrier, RunStore};
 use crate::search::SearchPath;
 use crate::spellings::Spellings;
 use crate::token::{Kind, Place, Token};
@@ -26,7 +27,8 @@ pub fn preprocess(mut job: Job<'_>, sink: &mut dyn FnMut(Chunk<'_>)) -> Outcome 
     let (texts, standard) = (boxcar::Vec::new(), job.profile.standard);
     let mut lexis = Lexis::of(standard, job.profile.is_clang);
     lexis.trigraphs = job.flags.switch("trigraphs").unwrap_or(lexis.trigraphs);
-    let mut spellings = Spellings::new(3000 + job.bytes.len() / 400);
+    let mut spellings =
+        job.store.map_or_else(|| Spellings::new(3000 + job.bytes.len() / 400), RunStore::take_spellings);
     let known = Known {
         digraph_hash: spellings.intern(b"%:", Kind::Punctuator),
         variadic_arguments: spellings.intern(b"__VA_ARGS__", Kind::Name),
@@ -55,16 +57,28 @@ pub fn preprocess(mut job: Job<'_>, sink: &mut dyn FnMut(Chunk<'_>)) -> Outcome 
         output: output::Output::new(job.layout),
         map,
         problems: Vec::new(),
+        store: job.store,
+        recording: None,
+        insertions: Default::default(),
+        variants: Vec::new(),
+        reused_tokens: 0,
         has_stopped: false,
     };
     let main = File::decode(std::mem::take(&mut job.name), std::mem::take(&mut job.bytes), lexis);
     engine.translate(main, job.path);
     let definitions = if job.layout.lists_macros { engine.definition_lines() } else { Vec::new() };
-    let headers = engine.user_headers();
-    let Engine { mut map, problems, output, .. } = engine;
+    let dependencies = engine.take_dependencies();
+    let Engine { mut map, problems, output, insertions, reused_tokens, mut spellings, macros, .. } = engine;
+    if let Some(store) = job.store {
+        for own in &macros.definitions {
+            let entry = spellings.entry_mut(own.name);
+            (entry.definition, entry.is_active) = (0, false);
+        }
+        store.return_spellings(spellings);
+    }
     (map.files, map.anchors) = (texts.into_iter().collect(), output.anchors);
     map.renumberings.sort_by_key(|renumbering| renumbering.from);
-    Outcome { map, problems, headers, definitions, time: began.elapsed() }
+    Outcome { map: insertions.into_map(map), problems, dependencies, reused_tokens, definitions, time: began.elapsed() }
 }
 
 impl Engine<'_> {
@@ -103,11 +117,36 @@ impl Engine<'_> {
     pub(super) fn read_file(&mut self) {
         let depth = self.includes.depth();
         while self.includes.depth() >= depth {
+            self.output.forget_place();
+            let shared = self.shared_file();
+            let barrier = shared.and_then(|(store, file)| self.replay_run(store, file)).unwrap_or_else(|| {
+                shared
+                    .filter(|(store, _)| store.has_room())
+                    .into_iter()
+                    .for_each(|(_, file)| self.begin_recording(file));
+                let barrier = self.read_run();
+                self.output.end_line();
+                self.end_recording(barrier);
+                barrier
+            });
+            match barrier {
+                Some(barrier) => self.cross(barrier),
+                None => self.leave_file(),
+            }
+        }
+    }
+
+    /// Reads on to the end of the file, or to a barrier.
+    #[inline(never)]
+    fn read_run(&mut self) -> Option<Barrier> {
+        loop {
             let token = self.lexer.next(&mut self.spellings);
             if token.is_end() {
-                self.leave_file();
+                return None;
             } else if self.begins_directive(token) {
-                self.directive(token);
+                if let Some(barrier) = self.directive_or_barrier(token) {
+                    return Some(barrier);
+                }
             } else {
                 if self.lexer.position.line != self.output.line {
                     self.begin_line(token);
@@ -119,6 +158,16 @@ impl Engine<'_> {
                     self.expand_in_file(token);
                 }
             }
+        }
+    }
+
+    /// Carries out a barrier. The output then stands at the next line, whether or not that has entered a file.
+    fn cross(&mut self, [hash, name]: Barrier) {
+        let depth = self.includes.depth();
+        self.lexer.in_directive = true;
+        self.carry_out(hash, name, self.directive_named(name));
+        if self.includes.depth() == depth {
+            self.go_to_line(self.lexer.position.line.wrapping_add(1));
         }
     }
 
@@ -154,15 +203,15 @@ impl Engine<'_> {
         if !self.output.reach(line) {
             self.mark_line(line, "");
         }
-        if self.output.text.len() >= CHUNK_BYTES {
+        if self.output.text.len() >= CHUNK_BYTES && self.recording.is_none() {
             self.flush();
         }
     }
 
     /// Hands on the text so far, which ends with a whole line.
-    fn flush(&mut self) {
+    pub(super) fn flush(&mut self) {
         if self.output.flushed + self.output.text.len() > MAX_SOURCE_BYTES || self.spellings.is_full() {
-            self.stop(self.lexer.place(), too_long("the text after expansion"));
+            self.stop(self.map.start_of_main().start, too_long("the text after expansion"));
         }
         if self.output.layout.is_final {
             self.output.anchors.clear();
@@ -170,8 +219,8 @@ impl Engine<'_> {
                 self.output.escape_names(&self.spellings);
             }
         }
-        if !self.has_stopped && !self.includes.discards_text {
-            (self.sink)(Chunk { text: &self.output.text, pieces: &self.output.pieces });
+        if !self.has_stopped && !self.includes.discards_text && !self.output.text.is_empty() {
+            (self.sink)(Chunk { text: &self.output.text, pieces: &self.output.pieces, lexed: None });
         }
         self.output.flushed += self.output.text.len();
         self.output.text.clear();

@@ -376,6 +376,12 @@ impl Flags {
         self.list.iter().rev().find_map(|flag| if let Flag::Target(triple) = flag { Some(&**triple) } else { None })
     }
 
+    /// Those that bear on how the text of a header is preprocessed, other than through macros and the search path.
+    pub fn reuse_key(&self) -> Self {
+        let counts = |flag: &&Flag| matches!(flag, Flag::PrefixMap(..) | Flag::Target(_) | Flag::Compiler(_));
+        Self { list: self.list.iter().filter(counts).cloned().collect(), ..Self::default() }
+    }
+
     /// Whether Microsoft's extensions are on: by `-fms-extensions`, or for Windows.
     pub fn is_microsoft(&self) -> bool {
         let is_windows = |triple: &str| ["windows", "mingw", "win32"].iter().any(|name| triple.contains(name));

@@ -118,7 +118,7 @@ pub(crate) fn count_lines(bytes: &[u8]) -> u32 {
 }
 
 /// A point in a text, from which lexing can go on.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Position {
     pub(crate) at: usize,
     /// The number of the line that holds `at`. `#line` sets it.

@@ -5,7 +5,7 @@ use crate::file::File;
 use crate::token::Place;
 use secateur_runtime::source::Position;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// Whose text something is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,7 +92,7 @@ pub struct MacroName {
 /// Where the tokens of one translation unit are written.
 #[derive(Debug, Default)]
 pub struct SourceMap {
-    pub(crate) files: Vec<File>,
+    pub(crate) files: Vec<Arc<File>>,
     /// Invariant: there is one, and these and the next three are in the order of their places or offsets.
     pub(crate) inclusions: Vec<Inclusion>,
     pub(crate) renumberings: Vec<Renumbering>,
@@ -131,7 +131,7 @@ impl SourceMap {
             }
         }
         Self {
-            files: vec![File::new(name.to_owned(), text, Default::default())],
+            files: vec![Arc::new(File::new(name.to_owned(), text, Default::default()))],
             inclusions: vec![Inclusion { base: Place(0), file: 0, directive: None, origin: Origin::Main }],
             ..Self::default()
         }

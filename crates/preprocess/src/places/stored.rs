@@ -81,7 +81,7 @@ impl SourceMap {
         let (reader, lexis) = (&mut Reader(bytes), Lexis::of(Standard::named(dialect), false));
         let file = |reader: &mut Reader<'_>| {
             let (name, text, [trigraphs]) = (reader.text()?, reader.bytes()?.to_vec(), reader.words()?);
-            Some(File::new(name, text, Lexis { trigraphs: trigraphs != 0, ..lexis }))
+            Some(File::new(name, text, Lexis { trigraphs: trigraphs != 0, ..lexis }).into())
         };
         let inclusion = |[base, file, start, end, own]: [u32; 5]| {
             let directive = (end > 0).then_some(Place(start)..Place(end));

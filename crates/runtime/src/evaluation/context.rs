@@ -4,7 +4,7 @@ use super::cell_table::Cells;
 use super::effects::Effect;
 use super::observer::Observer;
 use super::statistics::Statistics;
-use super::stream_state::Stream;
+use super::stream_state::{SharedForests, Stream};
 use super::visit::Failure;
 use super::{alternatives, graft_state};
 use crate::diagnostic::Diagnostic;
@@ -12,7 +12,8 @@ use crate::forest::{Forest, Nodes, Ref, encode, header};
 use crate::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
 use crate::language::{Demand, Goal, Signature};
 use crate::parser::{Input, Parser};
-use crate::tree::Kept;
+use crate::reuse::StretchStore;
+use crate::tree::{Kept, Segment};
 use crate::value::{Store, Value};
 use std::rc::Rc;
 
@@ -51,7 +52,7 @@ pub struct Context<'a> {
     /// The segment of the tree that is being built, its number, and those that are full.
     pub(super) tree: Vec<u32>,
     pub(super) segment: u32,
-    pub(super) segments: Vec<(u32, Vec<u32>)>,
+    pub(super) segments: Vec<(u32, Segment)>,
     /// The items of the lists that are being visited: those still to do, and the finished ones.
     pub(super) items: Vec<Ref>,
     pub(super) effects: Vec<Effect<'a>>,
@@ -62,6 +63,9 @@ pub struct Context<'a> {
     pub(super) grafts: graft_state::State<'a>,
     /// Set while the main thread visits a chunk.
     pub(super) stream: Option<Box<Stream<'a>>>,
+    pub(super) reuse: Option<&'a StretchStore>,
+    /// Set while a stretch with a recorded parse is visited.
+    pub(super) shared_forests: Option<SharedForests<'a>>,
     pub(super) observer: Option<Rc<dyn Observer<'a> + 'a>>,
     pub(super) kept: Vec<Kept>,
     pub(super) errors: Vec<Diagnostic>,
@@ -93,7 +97,7 @@ impl<'a> Context<'a> {
     /// The first token of a node, as a value.
     #[inline]
     pub fn token(&self, node: Ref) -> Value<'a> {
-        Value::token(self.nodes().first_token(node))
+        self.store.labels.value(self.nodes().first_token(node))
     }
 
     /// Adds a node to the tree.

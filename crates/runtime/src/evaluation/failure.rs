@@ -14,7 +14,7 @@ impl<'a> Context<'a> {
     /// text, the text of a note and the note's token. `at` is the token to blame, if there is one.
     #[inline(never)]
     pub fn cut(&mut self, node: Ref, at: Value<'a>, message: FunctionId, arguments: &[Value<'a>]) -> Ref {
-        let at = if at.is_true() { at.as_token() } else { self.nodes().first_token(node) };
+        let at = if at.is_true() { self.store.token(at) } else { self.nodes().first_token(node) };
         // The function that gave `at` may have had no result.
         self.store.take_fault();
         self.failure = Failure::Cut { message, arguments: self.store.arena.alloc_slice_copy(arguments), at };
@@ -95,7 +95,7 @@ impl<'a> Context<'a> {
         }
         let error = Diagnostic::error(self.span(at), parts.field(0).as_text());
         match parts.field(2) {
-            place if place.is_true() => error.note_at(self.span(place.as_token()), parts.field(1).as_text()),
+            place if place.is_true() => error.note_at(self.span(self.store.token(place)), parts.field(1).as_text()),
             _ => error,
         }
     }

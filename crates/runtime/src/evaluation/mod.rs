@@ -26,6 +26,7 @@ mod resolution;
 mod statistics;
 mod stream;
 mod stream_state;
+mod stretches;
 mod tasks;
 mod thread;
 mod visit;

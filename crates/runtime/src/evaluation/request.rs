@@ -5,6 +5,7 @@ use crate::ids::AttributeId;
 use crate::language::{Demand, Features, Goal};
 use crate::lexer::Feed;
 use crate::parser::{Input, ParserOptions};
+use crate::reuse::StretchStore;
 
 /// What to resolve, and how.
 #[derive(Clone, Copy)]
@@ -27,6 +28,9 @@ pub struct Request<'r> {
     pub check_invariants: bool,
     /// How to parse.
     pub parser_options: ParserOptions,
+    /// Where the work on headers is recorded. The tokens among the root's values then are
+    /// [labels](crate::value::Labels).
+    pub reuse: Option<&'r StretchStore>,
 }
 
 impl<'r> Request<'r> {
@@ -48,6 +52,7 @@ impl<'r> Request<'r> {
             keep: &[],
             check_invariants: false,
             parser_options: ParserOptions::default(),
+            reuse: None,
         }
     }
 }

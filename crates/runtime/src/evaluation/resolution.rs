@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::forest::Ref;
 use crate::ids::{AttributeId, ProductionId};
 use crate::tree::Tree;
-use crate::value::Value;
+use crate::value::{Labels, Value};
 
 /// The result of [`resolve`].
 #[derive(Debug)]
@@ -19,6 +19,8 @@ pub struct Resolution {
     pub tree: Tree,
     /// All errors, those of the lexer included, in the order of the text.
     pub errors: Vec<Diagnostic>,
+    /// The tokens that values stand for.
+    pub labels: Labels,
     /// Counts and times.
     pub statistics: Statistics,
 }
@@ -31,7 +33,8 @@ pub fn resolve<R>(
     let Request { input, parser_options, .. } = request;
     let is_long = input.saved.is_none() && input.tokens.all().len() > parser_options.chunk_tokens;
     let sequence = input.language.syntax.sequence.filter(|_| is_long);
-    attempt(request, sequence, read)
+    let is_plain = request.keep.is_empty() && !request.check_invariants && input.language.syntax.templates.is_empty();
+    attempt(Request { reuse: request.reuse.filter(|_| is_plain), ..request }, sequence, read)
         .or_else(|read| attempt(request, None, read))
         .unwrap_or_else(|_| unreachable!("only a stream is given up"))
 }
@@ -70,7 +73,11 @@ where
         None => cx.run(symbol, tokens, &inherited, Some(&mut pool)),
         Some(production) => {
             let (mark, mut values) = (cx.mark(), Values::from_elem(Value::ZERO, signature.synthesized.len()));
-            let count = if request.feed.is_some() { usize::MAX } else { tokens.len() };
+            let count = match request {
+                Request { feed: Some(_), .. } => usize::MAX,
+                Request { reuse: Some(_), .. } => 0,
+                _ => tokens.len(),
+            };
             match pool.run(&mut cx, count, |cx, worker| cx.stream(worker, production, &inherited, &mut values)) {
                 Ref::FAILED => return Err(read),
                 tree => cx.finish_task(symbol, mark, tree, values, Some(&mut pool)),
@@ -80,7 +87,10 @@ where
     let result = read(&signature.synthesized.iter().map(|port| port.attribute).zip(values).collect::<Vec<_>>());
     let (mut segments, mut kept, mut errors) =
         (Vec::new(), Vec::new(), request.latest_input().tokens.errors().to_vec());
-    let mut statistics = Statistics { streamed: sequence.is_some(), ..Statistics::default() };
+    let (Statistics { reused_parsing, reused_pruning, .. }, labels) =
+        (cx.statistics, std::mem::take(&mut cx.store.labels));
+    let mut statistics =
+        Statistics { streamed: sequence.is_some(), reused_parsing, reused_pruning, ..Statistics::default() };
     for thread in std::iter::once(cx.into_result()).chain(pool.thread_results) {
         segments.extend(thread.segments);
         kept.extend(thread.kept);
@@ -95,5 +105,5 @@ where
     let segments = segments.into_iter().map(|segment| segment.1).collect();
     errors.sort();
     errors.dedup_by_key(|error| error.span.start);
-    Ok((Resolution { tree: Tree::new(segments, root, kept), errors, statistics }, result))
+    Ok((Resolution { tree: Tree::new(segments, root, kept), errors, labels, statistics }, result))
 }

@@ -11,6 +11,10 @@ pub struct Statistics {
     pub remaining: usize,
     /// Deferred children.
     pub deferred: usize,
+    /// Tokens whose forests came from a store.
+    pub reused_parsing: usize,
+    /// Tokens whose tree came from a store.
+    pub reused_pruning: usize,
     /// Whether the input was visited a chunk at a time.
     pub streamed: bool,
     /// Time spent parsing.

@@ -44,7 +44,7 @@ impl<'a> Context<'a> {
         let (before, tree, values) = Default::default();
         self.stream = Some(Box::new(Stream { worker, production, whole, before, forces_early: true, tree, values }));
         let expected = if self.feed.is_some() { usize::MAX } else { WORDS_PER_TOKEN * self.input.tokens.all().len() };
-        self.tree.reserve(MAX_RESERVED_WORDS.min(expected));
+        self.tree.reserve(if self.reuse.is_some() { 0 } else { MAX_RESERVED_WORDS.min(expected) });
         self.tree.push(header(ProductionId::ABSENT, 0));
         let start = self.input.language.syntax.start;
         let inherited = self.enter(start, inherited);
@@ -69,7 +69,13 @@ impl<'a> Context<'a> {
         synthesized: &mut [Value<'a>],
     ) -> Ref {
         let mut stream = self.take_stream();
-        if node == stream.whole {
+        let has_cells = || self.signatures[symbol].inherited.iter().any(|port| port.lazy);
+        if let Some(store) = self.reuse.filter(|_| node == stream.whole && !has_cells()) {
+            let production = self.stream.insert(stream).production;
+            let tree = self.visit_stretches(store, production, symbol, inherited, synthesized);
+            ChunkLinks::new(self.input, production, 1, &mut self.forest);
+            return tree.unwrap_or(Ref::FAILED);
+        } else if node == stream.whole {
             return self.visit_chunks(stream, symbol, inherited, synthesized);
         }
         synthesized.copy_from_slice(&stream.before.1);
@@ -157,7 +163,8 @@ impl<'a> Context<'a> {
 
     /// While streaming, has the pages prefaulted that the next values will fill.
     pub(super) fn prefault_values(&mut self) {
-        let Some(stream) = &mut self.stream else { return };
+        // With a store, the arena takes memory that earlier inputs have used.
+        let Some(stream) = self.stream.as_mut().filter(|_| self.reuse.is_none()) else { return };
         match stream.values.in_arena(self.store.arena) {
             pages if stream.worker.is_alone || pages.is_empty() => pages.prefault(),
             pages => stream.worker.queue.put_pages(pages),

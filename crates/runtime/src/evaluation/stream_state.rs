@@ -5,6 +5,7 @@ use super::worker::Worker;
 use crate::forest::Ref;
 use crate::ids::ProductionId;
 use crate::pages::Prefaulted;
+use crate::reuse::DeferredForests;
 
 /// The main thread's state while it streams.
 pub(super) struct Stream<'a> {
@@ -17,4 +18,13 @@ pub(super) struct Stream<'a> {
     pub(super) forces_early: bool,
     pub(super) tree: Prefaulted,
     pub(super) values: Prefaulted,
+}
+
+/// The forests of the deferred children in a stretch.
+pub(super) struct SharedForests<'a> {
+    /// The stretch's first token.
+    pub(super) start: u32,
+    /// Those that are recorded; or else those that are being recorded, if there is room.
+    pub(super) known: Option<&'a DeferredForests>,
+    pub(super) fresh: Option<DeferredForests>,
 }

@@ -12,11 +12,13 @@
 use super::context::Context;
 use super::effects::{Effect, Mark};
 use super::job::{Job, TaskResult, WORDS_PER_TOKEN};
+use super::stream_state::SharedForests;
 use super::visit::Values;
 use super::worker_pool::WorkerPool;
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Ref, header};
 use crate::ids::{ProductionId, SymbolId, TokenId};
+use crate::reuse::RelativeForest;
 use crate::tree::{Address, Kept};
 use crate::value::{Datum, Value};
 use std::ops::Range;
@@ -61,7 +63,7 @@ impl<'a> Context<'a> {
         }
         let (began, count, cells, mark) = (Instant::now(), tokens.len(), self.cells.count(), self.mark());
         self.forest.reset(count);
-        let node = self.parse(symbol, tokens);
+        let node = self.parse_or_restore(symbol, tokens);
         let parsed = Instant::now();
         if self.tree.is_empty() {
             self.tree.reserve(self.forest.words.len().min(WORDS_PER_TOKEN * count));
@@ -78,6 +80,23 @@ impl<'a> Context<'a> {
         let finished = self.finish_task(symbol, mark, tree, synthesized, pool);
         self.cells.truncate(cells);
         finished
+    }
+
+    /// Fills the empty forest: from the store if that has it, or else by parsing.
+    fn parse_or_restore(&mut self, symbol: SymbolId, tokens: Range<u32>) -> Ref {
+        let Some(&SharedForests { start, known, .. }) = self.shared_forests.as_ref() else {
+            return self.parse(symbol, tokens);
+        };
+        let (key, errors) = ((symbol, tokens.start - start..tokens.end - start), self.errors.len());
+        if let Some(forest) = known.and_then(|known| known.get(&key)) {
+            return forest.restore(&mut self.forest, start);
+        }
+        let (from, node) = (self.forest.words.len(), self.parse(symbol, tokens));
+        let fresh = self.shared_forests.as_mut().and_then(|own| own.fresh.as_mut());
+        if let Some(fresh) = fresh.filter(|_| self.errors.len() == errors) {
+            fresh.extend(RelativeForest::new(&self.forest, from, node, start).map(|forest| (key, forest)));
+        }
+        node
     }
 
     /// Begins the visit to a new forest. Gives the inherited values, as cells where `symbol` takes those.
@@ -115,7 +134,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn apply_effects(&mut self, effects: &[Effect<'a>], pool: Option<&mut WorkerPool<'a>>) {
+    pub(super) fn apply_effects(&mut self, effects: &[Effect<'a>], pool: Option<&mut WorkerPool<'a>>) {
         let mut jobs: Vec<Job<'a>> =
             effects.iter().filter_map(|effect| if let &Effect::Job(job) = effect { Some(job) } else { None }).collect();
         self.statistics.deferred += jobs.len();

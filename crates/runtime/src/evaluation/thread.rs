@@ -8,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::language::Demand;
 use crate::parser::Parser;
-use crate::tree::Kept;
+use crate::tree::{Kept, Segment};
 use crate::value::Store;
 use bumpalo::Bump;
 
@@ -21,7 +21,7 @@ pub struct Arenas {
 
 /// What one thread has produced.
 pub(super) struct ThreadResult {
-    pub(super) segments: Vec<(u32, Vec<u32>)>,
+    pub(super) segments: Vec<(u32, Segment)>,
     pub(super) kept: Vec<Kept>,
     pub(super) errors: Vec<Diagnostic>,
     pub(super) statistics: Statistics,
@@ -29,7 +29,7 @@ pub(super) struct ThreadResult {
 
 impl<'a> Context<'a> {
     pub(super) fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
-        let Request { input, feed, evaluator, features, goal, demand, keep, check_invariants, parser_options } =
+        let Request { input, feed, evaluator, features, goal, demand, keep, check_invariants, parser_options, reuse } =
             request;
         Self {
             store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
@@ -57,6 +57,8 @@ impl<'a> Context<'a> {
             cells: Default::default(),
             grafts: Default::default(),
             stream: None,
+            reuse,
+            shared_forests: None,
             observer: None,
             kept: Vec::new(),
             errors: Vec::new(),
@@ -78,6 +80,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn close_segment(&mut self) {
-        self.segments.extend(Some((self.segment, std::mem::take(&mut self.tree))).filter(|own| !own.1.is_empty()));
+        let words = Some(std::mem::take(&mut self.tree)).filter(|words| !words.is_empty());
+        self.segments.extend(words.map(|words| (self.segment, words.into())));
     }
 }

@@ -61,6 +61,8 @@ pub struct Attribute {
     pub ty: TypeId,
     /// Whether it goes both into a node and out of it.
     pub threaded: bool,
+    /// Whether it is a list that only goes up, and that a list of children gives by joining theirs.
+    pub is_joined: bool,
     /// Gives the value that the root inherits, and that a part with an error synthesizes.
     pub initial: Option<FunctionId>,
     /// Says whether a value is one that it may have.
@@ -136,6 +138,8 @@ pub struct Semantics {
     pub types: Table<Type>,
     /// The attributes.
     pub attributes: Table<Attribute>,
+    /// Whether rules can find out where in the input a token is, and not just which of two comes first.
+    pub is_positional: bool,
     /// Each symbol's signature under [`Goal::Prune`].
     pub pruning: Table<Signature>,
     /// Each symbol's signature under [`Goal::All`].

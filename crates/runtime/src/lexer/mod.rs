@@ -14,8 +14,8 @@ mod tokens;
 
 pub use feed::{Feed, Feeder, Snapshot};
 pub use names::Names;
-pub use pieces::{Piece, PieceLexer};
-pub use tokens::{Extra, Settings, Tokens};
+pub use pieces::{Piece, PieceLexer, Vocabulary};
+pub use tokens::{Extra, LexedLines, Settings, Tokens};
 
 use crate::append_only::Prefix;
 use crate::language::{Features, Lexicon};
@@ -82,7 +82,7 @@ fn lex_with(lexicon: &Lexicon, features: Features, text: &[u8], helpers: usize, 
     let next = CachePadded(AtomicUsize::new(0));
     let work = || take_blocks(&shared, text, &next.0, &progress.0, publish);
     run_with_helpers(0..helpers, |_| work(), work);
-    progress.0.into_inner().unwrap_or_else(PoisonError::into_inner).tokens.finish(text.len(), shared.into_names())
+    progress.0.into_inner().unwrap_or_else(PoisonError::into_inner).tokens.finish(text.len(), &shared.into_names())
 }
 
 /// Where a block begins: at the start of a line if one is near.

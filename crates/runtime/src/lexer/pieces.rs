@@ -7,11 +7,13 @@
 use super::block::{Matcher, take_one};
 use super::feed::Snapshot;
 use super::names::Interner;
-use super::tokens::{Accumulator, Columns, Settings};
+use super::tokens::{Accumulator, Columns, LexedLines, Settings};
 use crate::append_only::AppendOnly;
 use crate::ids::TerminalId;
 use crate::language::{Features, Lexicon};
 use crate::pages::{Pages, Prefaulted};
+use crate::threads::lock;
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// How much text [`PieceLexer::upcoming_pages`] looks ahead at most.
 const UPCOMING_BYTES: usize = 1 << 18;
@@ -28,7 +30,7 @@ pub struct Piece {
 }
 
 /// What a spelling is as a token.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Class {
     /// `END` before the spelling has been seen, and `INVALID` if it is not one plain token.
     kind: TerminalId,
@@ -37,11 +39,26 @@ struct Class {
     value: u32,
 }
 
+/// The names of many texts in one dialect, whose pieces share the numbers of their spellings.
+#[derive(Debug)]
+pub struct Vocabulary {
+    names: Arc<Mutex<Interner>>,
+    /// What lexers have found out. Each takes one of these, and puts it back when it is done.
+    classes: Mutex<Vec<Vec<Class>>>,
+}
+
+impl Vocabulary {
+    pub(crate) fn new(lexicon: &Lexicon) -> Self {
+        Self { names: Arc::new(Mutex::new(Interner::new(&lexicon.words, 1 << 16))), classes: Mutex::default() }
+    }
+}
+
 /// Collects a text and its tokens, some whole lines at a time.
 pub struct PieceLexer<'l> {
     matcher: Matcher<'l>,
     classes: Vec<Class>,
-    names: Interner,
+    names: Arc<Mutex<Interner>>,
+    vocabulary: Option<&'l Vocabulary>,
     text: AppendOnly<u8>,
     prefaulted: Prefaulted,
     tokens: Accumulator,
@@ -52,10 +69,23 @@ pub struct PieceLexer<'l> {
 impl<'l> PieceLexer<'l> {
     /// For a text that should be at most `capacity` bytes long. Room that is not used is never touched.
     pub fn new(lexicon: &'l Lexicon, features: Features, settings: Option<Settings>, capacity: usize) -> Self {
+        Self::sharing(lexicon, features, settings, capacity, None)
+    }
+
+    /// The same for a text that has the names of a vocabulary, if there is one.
+    pub fn sharing(
+        lexicon: &'l Lexicon,
+        features: Features,
+        settings: Option<Settings>,
+        capacity: usize,
+        vocabulary: Option<&'l Vocabulary>,
+    ) -> Self {
+        let own_names = || Arc::new(Mutex::new(Interner::new(&lexicon.words, capacity / 64)));
         Self {
             matcher: Matcher::new(lexicon, features),
-            classes: Vec::new(),
-            names: Interner::new(&lexicon.words, capacity / 64),
+            classes: vocabulary.and_then(|own| lock(&own.classes).pop()).unwrap_or_default(),
+            names: vocabulary.map_or_else(own_names, |own| own.names.clone()),
+            vocabulary,
             text: AppendOnly::with_capacity(capacity),
             prefaulted: Prefaulted::default(),
             tokens: Accumulator::new(lexicon, capacity / 3),
@@ -65,12 +95,33 @@ impl<'l> PieceLexer<'l> {
     }
 
     /// Adds whole lines. Between their pieces there is only white space.
-    pub fn add(&mut self, lines: &[u8], mut pieces: &[Piece]) {
+    pub fn add(&mut self, lines: &[u8], pieces: &[Piece]) {
+        self.lex_block(lines, pieces);
+        self.tokens.append(&mut self.block);
+    }
+
+    /// The same for lines that other texts of the vocabulary have too. The first to add them leaves their tokens in
+    /// `shared`.
+    pub fn add_shared(&mut self, lines: &[u8], pieces: &[Piece], shared: &OnceLock<LexedLines>) {
+        let base = self.text.items().len() as u32;
+        if let Some(known) = shared.get() {
+            self.text.extend(lines);
+            return self.tokens.append_shared(known, base, &mut self.block.starts);
+        }
+        self.lex_block(lines, pieces);
+        LexedLines::new(&self.block, base).into_iter().for_each(|own| _ = shared.set(own));
+        self.tokens.append(&mut self.block);
+    }
+
+    fn lex_block(&mut self, lines: &[u8], mut pieces: &[Piece]) {
         let base = self.text.items().len();
-        let ahead = |count: usize| (count, 4 * count.min(base));
-        let ((needed, wanted), (bytes, more_bytes)) = (ahead(pieces.len()), ahead(lines.len()));
-        self.tokens.next_pages(needed, needed.max(wanted)).into_iter().for_each(Pages::prefault);
-        self.prefaulted.in_vector(self.text.items(), bytes, bytes.max(more_bytes)).prefault();
+        // One of many texts takes memory that those before it have used.
+        if self.vocabulary.is_none() {
+            let ahead = |count: usize| (count, 4 * count.min(base));
+            let ((needed, wanted), (bytes, more_bytes)) = (ahead(pieces.len()), ahead(lines.len()));
+            self.tokens.next_pages(needed, needed.max(wanted)).into_iter().for_each(Pages::prefault);
+            self.prefaulted.in_vector(self.text.items(), bytes, bytes.max(more_bytes)).prefault();
+        }
         self.text.extend(lines);
         loop {
             pieces = &pieces[self.take_known(base, lines, pieces)..];
@@ -79,7 +130,6 @@ impl<'l> PieceLexer<'l> {
                 pieces = self.take_irregular(base, pieces);
             }
         }
-        self.tokens.append(&mut self.block);
     }
 
     /// Takes the leading pieces that are known to be one token each, and says how many there were.
@@ -129,7 +179,7 @@ impl<'l> PieceLexer<'l> {
         if !self.matcher.lexicon.terminals[kind].named {
             return (kind, length as u32);
         }
-        let name = intern(&mut self.names);
+        let name = intern(&mut lock(&self.names));
         (self.matcher.keyword(kind, name), name.0)
     }
 
@@ -166,14 +216,15 @@ impl<'l> PieceLexer<'l> {
 
     /// The text and the tokens so far.
     pub fn so_far(&self) -> Snapshot {
-        let mut tokens = self.tokens.so_far(&self.names);
+        let mut tokens = self.tokens.so_far(&lock(&self.names));
         tokens.settings.clone_from(&self.settings);
         Snapshot { text: self.text.prefix(), tokens }
     }
 
     /// The whole text and its tokens.
     pub fn finish(self) -> Snapshot {
-        let mut tokens = self.tokens.finish(self.text.items().len(), self.names);
+        let mut tokens = self.tokens.finish(self.text.items().len(), &lock(&self.names));
+        self.vocabulary.inspect(|own| lock(&own.classes).push(self.classes));
         tokens.settings = self.settings;
         Snapshot { text: self.text.prefix(), tokens }
     }

@@ -49,6 +49,37 @@ impl Columns {
     }
 }
 
+/// The tokens of some whole lines with no error, wherever those stand.
+#[derive(Debug)]
+pub struct LexedLines {
+    /// The offsets in it count from the first line.
+    columns: Columns,
+}
+
+fn moved(span: Span, by: u32) -> Span {
+    Span::new(span.start.wrapping_add(by), span.end.wrapping_add(by))
+}
+
+impl Beside {
+    fn extend_moved(&mut self, other: &Self, by: u32) {
+        self.extras.extend(other.extras.iter().map(|&own| Extra { span: moved(own.span, by), ..own }));
+        self.markers.extend(other.markers.iter().map(|&own| moved(own, by)));
+    }
+}
+
+impl LexedLines {
+    /// How many bytes it takes for each token.
+    pub const BYTES_PER_TOKEN: usize = size_of::<TerminalId>() + 2 * size_of::<u32>();
+
+    /// A copy of a block whose lines begin at the offset `base`.
+    pub(super) fn new(block: &Columns, base: u32) -> Option<Self> {
+        let (starts, mut beside) = (block.starts.iter().map(|start| start - base).collect(), Beside::default());
+        beside.extend_moved(&block.beside, base.wrapping_neg());
+        let columns = Columns { kinds: block.kinds.clone(), starts, values: block.values.clone(), beside };
+        block.beside.errors.is_empty().then_some(Self { columns })
+    }
+}
+
 /// The tokens of a text so far, after the placeholder.
 pub(super) struct Accumulator {
     kinds: AppendOnly<TerminalId>,
@@ -94,6 +125,18 @@ impl Accumulator {
         self.beside.errors.append(&mut beside.errors);
     }
 
+    /// Adds the tokens of lines that begin at the offset `base`. `buffer` is empty before and after.
+    pub(super) fn append_shared(&mut self, LexedLines { columns }: &LexedLines, base: u32, buffer: &mut Vec<u32>) {
+        self.kinds.extend(&columns.kinds);
+        self.values.extend(&columns.values);
+        for starts in columns.starts.chunks(2048) {
+            buffer.extend(starts.iter().map(|start| start + base));
+            self.starts.extend(buffer);
+            buffer.clear();
+        }
+        self.beside.extend_moved(&columns.beside, base);
+    }
+
     /// Unless `needed` more tokens have their pages: those that `wanted` more lack.
     pub(super) fn next_pages(&mut self, needed: usize, wanted: usize) -> [Pages; 3] {
         let [first, second, third] = &mut self.prefaulted;
@@ -119,9 +162,9 @@ impl Accumulator {
     }
 
     /// All tokens of a text of `length` bytes.
-    pub(super) fn finish(mut self, length: usize, names: Interner) -> Tokens {
+    pub(super) fn finish(mut self, length: usize, names: &Interner) -> Tokens {
         self.push_end(length);
-        Tokens { beside: std::mem::take(&mut self.beside), ..self.so_far(&names) }
+        Tokens { beside: std::mem::take(&mut self.beside), ..self.so_far(names) }
     }
 }
 
@@ -145,7 +188,7 @@ impl Tokens {
         let (mut columns, mut all) = (Columns::default(), Accumulator::new(lexicon, tokens.len() + 2));
         tokens.iter().for_each(|&(kind, span)| columns.push(kind, span.start as usize, span.range().len()));
         all.append(&mut columns);
-        Self { named: vec![false; lexicon.terminals.len()].into(), ..all.finish(length, Interner::new(&[], 0)) }
+        Self { named: vec![false; lexicon.terminals.len()].into(), ..all.finish(length, &Interner::new(&[], 0)) }
     }
 
     /// Gives back the memory that was set aside for more tokens.
@@ -179,6 +222,24 @@ impl Tokens {
     #[inline]
     pub fn kinds(&self) -> &[TerminalId] {
         &self.kinds
+    }
+
+    /// For every token of the text, its name if it has one, and else its length.
+    pub(crate) fn values(&self) -> &[u32] {
+        &self.values
+    }
+
+    pub(crate) fn is_named(&self, token: TokenId) -> bool {
+        self.named[self.kinds[token]]
+    }
+
+    /// The first token from `from` on that begins after `offset`. It is quick if that is near.
+    pub(crate) fn first_after(&self, offset: u32, from: u32) -> u32 {
+        let (rest, mut end) = (&self.starts[from as usize..], 1);
+        while end < rest.len() && rest[end - 1] <= offset {
+            end *= 4;
+        }
+        from + (end / 4 + rest[end / 4..end.min(rest.len())].partition_point(|&start| start <= offset)) as u32
     }
 
     /// The tokens of the text itself.

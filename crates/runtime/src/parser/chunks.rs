@@ -11,7 +11,7 @@ use super::options::ParserOptions;
 use super::run::Stop;
 use super::stack::Head;
 use crate::forest::{Forest, Ref};
-use crate::ids::{ProductionId, StateId, TokenId};
+use crate::ids::{ProductionId, RowId, StateId, TokenId};
 
 /// What the parse of a chunk came to.
 #[derive(Clone, Copy, Debug)]
@@ -36,13 +36,22 @@ pub(crate) struct ChunkLinks {
 }
 
 impl ChunkLinks {
+    /// How long a forest is that has only these.
+    pub(crate) const WORDS: usize = 9;
+
     /// Empties the forest for a chunk that begins at the token `at`.
     pub(crate) fn new(input: Input<'_>, production: ProductionId, at: usize, forest: &mut Forest<'_>) -> Self {
         let all = input.tokens.all();
         let up_to = |end: usize| [all.start as usize, end - 1].map(|token| Ref::token(TokenId::new(token)));
         forest.reset(0);
         let whole = forest.push(ProductionId::LINK, &up_to(all.end as usize));
-        Self { root: forest.push(production, &[whole]), whole, before: forest.push(ProductionId::LINK, &up_to(at)) }
+        let own = Self {
+            root: forest.push(production, &[whole]),
+            whole,
+            before: forest.push(ProductionId::LINK, &up_to(at)),
+        };
+        debug_assert_eq!(forest.words.len(), Self::WORDS);
+        own
     }
 }
 
@@ -54,6 +63,8 @@ pub(crate) struct ChunkParser {
     head: Head,
     /// How many words the forests have taken.
     words: usize,
+    /// The furthest token that the last chunk depends on.
+    seen: usize,
     /// How many tokens it should have before it goes on, if the input has that many.
     pub(crate) wanted: usize,
 }
@@ -63,7 +74,7 @@ impl ChunkParser {
     pub(crate) fn new(input: Input<'_>, production: ProductionId, options: ParserOptions) -> Self {
         let mut parser = Parser::new(options);
         let head = parser.begin(input, input.language.syntax.start, input.tokens.all().start as usize);
-        Self { parser, production, head, words: 0, wanted: 0 }
+        Self { parser, production, head, words: 0, seen: 0, wanted: 0 }
     }
 
     /// Parses the next chunk, in place of what the forest held.
@@ -72,23 +83,49 @@ impl ChunkParser {
     /// a chunk counts only if it ends so early that nothing has looked that far. If there is none, the parser is as
     /// it was, and wants twice as many tokens ahead of it.
     pub(crate) fn next(&mut self, input: Input<'_>, is_whole: bool, forest: &mut Forest<'_>) -> Option<Chunk> {
+        self.next_of_length(input, is_whole, forest, self.parser.options.chunk_tokens)
+    }
+
+    /// After [`Chunk::More`]: the next token, the parser's row, and the furthest token that it has looked at.
+    pub(crate) fn pause(&self) -> (usize, RowId, usize) {
+        (self.head.at, self.head.row, self.seen)
+    }
+
+    /// Goes on as if a chunk had just ended before the token `at`, in `row`.
+    pub(crate) fn move_to(&mut self, input: Input<'_>, at: usize, row: RowId) {
+        self.restart(input, at);
+        self.head = Head { below: 1, row, value: Ref::ABSENT, at };
+    }
+
+    fn restart(&mut self, input: Input<'_>, at: usize) {
+        let start = self.parser.begin(input, input.language.syntax.start, at);
+        self.parser.stack.put(1, StateId(start.row.0), start.value);
+    }
+
+    /// The same as [`ChunkParser::next`], for a chunk of at least `length` tokens.
+    pub(crate) fn next_of_length(
+        &mut self,
+        input: Input<'_>,
+        is_whole: bool,
+        forest: &mut Forest<'_>,
+        length: usize,
+    ) -> Option<Chunk> {
         let (all, at) = (input.tokens.all(), self.head.at);
         let (links, is_first) = (ChunkLinks::new(input, self.production, at, forest), at == all.start as usize);
         let head = if is_first { self.head } else { Head { value: links.before, ..self.head } };
         let room = max_words(all.len()).saturating_sub(self.words);
         let mut run = self.parser.run(input, all.end as usize, forest, room);
-        let length = run.options.chunk_tokens;
         run.pause = at.saturating_add(length);
         run.list = input.language.syntax.productions[self.production].children[0].symbol;
-        match run.resume(head) {
+        let (stop, seen) = (run.resume(head), run.seen.get());
+        match stop {
             Stop::Paused(head) if is_whole || head.at + (STEPS as usize) + 1 < all.end as usize => {
-                (self.head, self.words) = (head, self.words + forest.words.len());
+                (self.head, self.words, self.seen) = (head, self.words + forest.words.len(), seen.max(head.at));
                 self.wanted = head.at.saturating_add(length.saturating_mul(2));
                 Some(Chunk::More(head.value))
             }
             _ if !is_whole => {
-                let start = self.parser.begin(input, input.language.syntax.start, at);
-                self.parser.stack.put(1, StateId(start.row.0), start.value);
+                self.restart(input, at);
                 self.wanted = 2 * all.end as usize - at + 1;
                 None
             }

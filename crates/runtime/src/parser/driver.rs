@@ -107,6 +107,7 @@ impl Parser {
             limit,
             options: *options,
             used_lookahead: false,
+            seen: 0.into(),
             pause: usize::MAX,
             list: None,
         }

@@ -53,6 +53,7 @@ impl Run<'_, '_> {
                 Action::Shift(row) => {
                     trial.own[trial.count] = state;
                     (trial.count, trial.at) = (trial.count + 1, trial.at + 1);
+                    self.seen.set(self.seen.get().max(trial.at));
                     row
                 }
                 Action::Reduce(reduction) => {

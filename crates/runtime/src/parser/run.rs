@@ -36,6 +36,8 @@ pub(super) struct Run<'r, 'f> {
     pub(super) options: ParserOptions,
     /// Whether looking ahead has settled a conflict.
     pub(super) used_lookahead: bool,
+    /// The furthest token that looking ahead has reached.
+    pub(super) seen: std::cell::Cell<usize>,
     /// From this token on, the run stops where `list` alone is on the stack.
     pub(super) pause: usize,
     pub(super) list: Option<SymbolId>,

@@ -12,4 +12,4 @@ mod segments;
 pub use filter::Filter;
 pub use index::{Children, Index, NodeId};
 pub use printer::print;
-pub use segments::{Address, Kept, Tree};
+pub use segments::{Address, Kept, Segment, Tree};

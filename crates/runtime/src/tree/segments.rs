@@ -1,5 +1,6 @@
 //! The tree as it is stored, and reading it from a node down.
 
+use crate::append_only::Prefix;
 use crate::diagnostic::Span;
 use crate::forest::{Nodes, Ref};
 use crate::ids::{AttributeId, ProductionId, TokenId};
@@ -37,16 +38,55 @@ impl Kept {
     }
 }
 
+/// Some nodes of a tree. Several trees can share them.
+#[derive(Clone, Debug)]
+pub struct Segment {
+    words: Prefix<u32>,
+    /// What is added to each reference to a token.
+    shift: u32,
+}
+
+impl From<Vec<u32>> for Segment {
+    fn from(words: Vec<u32>) -> Self {
+        Self { words: words.into(), shift: 0 }
+    }
+}
+
+impl Segment {
+    /// In a link, the number of the segment that holds the link.
+    pub(crate) const OWN: u32 = u32::MAX;
+
+    /// The same nodes, this many tokens further on.
+    pub(crate) fn shifted(&self, tokens: u32) -> Self {
+        Self { words: self.words.clone(), shift: tokens.wrapping_mul(2) }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.words)
+    }
+
+    /// The node that a link within it leads to, or any other reference itself.
+    pub(crate) fn target(&self, node: Ref) -> Ref {
+        let nodes = Nodes(&self.words);
+        if nodes.production(node) == ProductionId::LINK { nodes.child(node, 1) } else { node }
+    }
+
+    #[inline]
+    fn reference(&self, word: u32) -> Ref {
+        Ref(word.wrapping_add((word & 1).wrapping_neg() & self.shift))
+    }
+}
+
 /// A tree.
 #[derive(Debug)]
 pub struct Tree {
-    segments: Vec<Vec<u32>>,
+    segments: Vec<Segment>,
     root: Address,
     kept: Vec<Kept>,
 }
 
 impl Tree {
-    pub(crate) fn new(segments: Vec<Vec<u32>>, root: Address, mut kept: Vec<Kept>) -> Self {
+    pub(crate) fn new(segments: Vec<Segment>, root: Address, mut kept: Vec<Kept>) -> Self {
         kept.sort_by_key(|kept| (kept.address, kept.attribute, !kept.inherited));
         kept.dedup_by_key(|kept| (kept.address, kept.attribute, kept.inherited));
         Self { segments, root, kept }
@@ -59,12 +99,12 @@ impl Tree {
 
     /// How many bytes the nodes take.
     pub fn bytes(&self) -> usize {
-        self.segments.iter().map(|segment| size_of_val(&segment[..])).sum()
+        self.segments.iter().map(Segment::bytes).sum()
     }
 
     #[inline]
     fn nodes(&self, address: Address) -> Nodes<'_> {
-        Nodes(&self.segments[address.segment as usize])
+        Nodes(&self.segments[address.segment as usize].words)
     }
 
     #[inline]
@@ -73,7 +113,9 @@ impl Tree {
         if nodes.production(address.node) != ProductionId::LINK {
             return address;
         }
-        Address { segment: nodes.child(address.node, 0).0, node: nodes.child(address.node, 1) }
+        let segment =
+            Some(nodes.child(address.node, 0).0).filter(|&own| own != Segment::OWN).unwrap_or(address.segment);
+        Address { segment, node: self.segments[segment as usize].reference(nodes.child(address.node, 1).0) }
     }
 
     /// The production of a node.
@@ -87,7 +129,8 @@ impl Tree {
     #[inline]
     pub fn places(&self, address: Address) -> impl DoubleEndedIterator<Item = Address> + ExactSizeIterator + use<'_> {
         let words = if address.node.as_token().is_some() { &[] } else { self.nodes(address).words(address.node) };
-        words.iter().map(move |&word| self.follow(Address { node: Ref(word), ..address }))
+        let segment = &self.segments[address.segment as usize];
+        words.iter().map(move |&word| self.follow(Address { node: segment.reference(word), ..address }))
     }
 
     /// What a node stands for once all forwarding is done.

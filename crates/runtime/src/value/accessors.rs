@@ -22,7 +22,7 @@ impl<'a> Value<'a> {
         Self::int(token.0.into())
     }
 
-    /// The token.
+    /// The [label](super::Labels) of the token, which is its number unless the input is read with a store.
     #[inline]
     pub fn as_token(self) -> TokenId {
         TokenId(self.as_int() as u32)
@@ -65,7 +65,7 @@ impl<'a> Value<'a> {
     }
 
     #[inline]
-    pub(super) fn fields(self) -> &'a [Value<'a>] {
+    pub(crate) fn fields(self) -> &'a [Value<'a>] {
         match self.as_object() {
             Some(Object::Small { fields, .. }) => fields,
             Some(Object::Large { fields, .. }) => fields,

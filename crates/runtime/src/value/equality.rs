@@ -1,7 +1,7 @@
 //! Comparing and hashing values by their parts.
 
 use super::maps;
-use super::store::{RED_ZONE, STACK_SEGMENT};
+use super::store::with_stack;
 use super::word::{Object, Value};
 use std::hash::{Hash, Hasher};
 
@@ -13,7 +13,7 @@ impl<'a> Value<'a> {
         }
         let Some(object) = self.as_object().or(other.as_object()) else { return false };
         let all = |a: &[Self], b: &[Self]| a.len() == b.len() && a.iter().zip(b).all(|(a, &b)| a.equals(b));
-        stacker::maybe_grow(RED_ZONE, STACK_SEGMENT, || match object {
+        with_stack(|| match object {
             Object::Float(_) => self.as_float() == other.as_float(),
             Object::Text(_) => self.as_text() == other.as_text(),
             Object::Small { .. } | Object::Large { .. } => {

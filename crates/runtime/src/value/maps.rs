@@ -7,6 +7,16 @@ use super::map_index::{Map, as_map, chain, hash};
 use super::store::Store;
 use super::word::{Binding, Object, Value};
 use hashbrown::{DefaultHashBuilder, HashTable};
+use std::cell::Cell;
+
+thread_local! {
+    static ENUMERATIONS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// How often this thread has gone through all entries of a map. Comparing values can do that, and has no store.
+pub(super) fn enumerations() -> u64 {
+    ENUMERATIONS.get()
+}
 
 impl<'a> Store<'a> {
     /// A map with `key` bound to `value`.
@@ -28,15 +38,25 @@ impl<'a> Store<'a> {
     /// What `key` is bound to in `map`.
     #[inline]
     pub fn lookup(&mut self, map: Value<'a>, key: Value<'a>) -> Option<Value<'a>> {
-        self.indexes.find(map, key).map(|binding| binding.value)
+        let found = self.indexes.find(map, key);
+        if let Some(trace) = &mut self.trace {
+            trace.note_lookup(map, key, found);
+        }
+        found.map(|binding| binding.value)
     }
 }
 
 impl<'a> Value<'a> {
+    /// The family of a map that is not empty.
+    pub(crate) fn family(self) -> Option<u32> {
+        as_map(self).map(|newest| newest.family)
+    }
+
     /// The keys and values of a map, in the order in which they were last bound.
     pub fn entries(self) -> Vec<(Self, Self)> {
         let (hasher, mut seen) = (DefaultHashBuilder::default(), HashTable::new());
         let mut entries = Vec::new();
+        ENUMERATIONS.set(enumerations() + 1);
         for &Binding { key, value, .. } in chain(as_map(self)) {
             if seen.find(hash(&hasher, key), |known: &Self| known.equals(key)).is_none() {
                 seen.insert_unique(hash(&hasher, key), key, |&known| hash(&hasher, known));

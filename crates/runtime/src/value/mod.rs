@@ -6,15 +6,20 @@
 mod accessors;
 mod datum;
 mod equality;
+mod labels;
 mod lists;
 mod map_index;
 mod maps;
 pub mod natives;
 mod store;
+mod trace;
 mod trees;
 mod word;
 
 pub use datum::Datum;
+pub use labels::Labels;
 pub use store::Store;
+pub(crate) use store::with_stack;
+pub(crate) use trace::{Answer, Question, Trace};
 pub(crate) use trees::TreeValue;
 pub use word::{Binding, Object, Value};

@@ -2,6 +2,7 @@
 
 use super::lists::Items;
 use super::store::Store;
+use super::trace::Question;
 use super::word::{Object, Value};
 use crate::diagnostic::Span;
 use crate::ids::TokenId;
@@ -94,8 +95,8 @@ fn shift(count: Value<'_>) -> Option<u32> {
 }
 
 /// The source text, and the place in it of the token after `token`.
-fn next_span<'a>(store: &Store<'a>, token: Value<'a>) -> Option<(&'a [u8], Span)> {
-    let ((text, tokens), token) = (store.source?, token.as_token());
+fn next_span<'a>(store: &mut Store<'a>, token: Value<'a>) -> Option<(&'a [u8], Span)> {
+    let ((text, tokens), token) = (store.source?, store.asked(token, Question::Next));
     tokens.all().contains(&token.0).then(|| (text, tokens.span(TokenId(token.0 + 1))))
 }
 
@@ -106,8 +107,13 @@ natives! {
     total fn same(_, a, b) { Value::bool(a.is(b)) }
     /// `a == b`, for any values.
     total fn equal(_, a, b) { Value::bool(a.equals(b)) }
-    /// `a < b`, for whole numbers and tokens.
+    /// `a < b`, for whole numbers.
     total fn less(_, a, b) { Value::bool(a.as_int() < b.as_int()) }
+    /// `a < b`, for tokens.
+    total fn precedes(store, a, b) {
+        let both = store.labels.visited(a).zip(store.labels.visited(b));
+        Value::bool(both.map_or_else(|| store.precedes_elsewhere(a, b), |(a, b)| a < b))
+    }
     /// Compares floating-point numbers: 0 for less, 1 for equal, 2 for greater, 3 for no order.
     total fn float_order(_, a, b) { order(a.as_float().partial_cmp(&b.as_float())) }
     /// Compares strings likewise.
@@ -197,27 +203,37 @@ natives! {
     /// A floating-point number in decimal.
     total fn float_text(store, a) { store.text(&a.as_float().to_string()) }
     /// The spelling of a name.
-    total fn name_text(store, a) { store.text(store.source.map_or("", |(_, tokens)| tokens.names().text(a.as_name()))) }
+    total fn name_text(store, a) {
+        store.spell_name();
+        store.text(store.source.map_or("", |(_, tokens)| tokens.names().text(a.as_name())))
+    }
     /// The text of a token.
     total fn text(store, token) {
-        let bytes = store.source.map_or(&[][..], |(text, tokens)| tokens.bytes(text, token.as_token()));
+        let token = store.asked(token, Question::Text);
+        let bytes = store.source.map_or(&[][..], |(text, tokens)| tokens.bytes(text, token));
         store.text(&String::from_utf8_lossy(bytes))
     }
     /// The name of a token.
-    total fn name(store, token) { Value::int(store.source.map_or(0, |(_, tokens)| tokens.name(token.as_token()).0.into())) }
+    total fn name(store, token) {
+        let token = store.labels.visited(token).unwrap_or_else(|| store.asked_for_name(token));
+        Value::int(store.source.map_or(0, |(_, tokens)| tokens.name(token).0.into()))
+    }
     /// Whether the token after `token` is spelled `wanted`.
     total fn followed_by(store, token, wanted) {
         Value::bool(next_span(store, token).is_some_and(|(text, span)| text[span.range()] == *wanted.as_text().as_bytes()))
     }
     /// Whether the token after `token` begins where that ends.
     total fn touches_next(store, token) {
-        let end = store.source.map(|(_, tokens)| tokens.span(token.as_token()).end);
+        let end = store.source.map(|(_, tokens)| tokens.span(store.token(token)).end);
         Value::bool(next_span(store, token).is_some_and(|(_, span)| Some(span.start) == end))
     }
-    /// The place of a token in the text, from 1; 0 for `nowhere`.
+    /// The place of a token in the text, from 1; 0 for `nowhere`. A grammar that asks is positional.
     total fn token_number(_, token) { token }
     /// A number that no other name has. It is for making keys: which one a name gets is not defined.
-    total fn name_number(_, name) { name }
+    total fn name_number(store, name) {
+        store.spell_name();
+        name
+    }
     /// The number that comes with the source under `name`, or else `otherwise`.
     partial fn setting(store, name, otherwise) {
         let found = store.source.and_then(|(_, tokens)| tokens.settings.as_ref()?.get(name.as_text()));

@@ -1,15 +1,17 @@
 //! What a rule can reach: an arena for its results, the tokens and the dialect. Never the forest.
 
+use super::labels::Labels;
 use super::map_index::Indexes;
+use super::trace::Trace;
 use super::word::{Object, Value};
 use crate::language::Features;
 use crate::lexer::Tokens;
 use bumpalo::Bump;
 
 /// The stack that is left to the frames between two checks.
-pub(crate) const RED_ZONE: usize = 128 << 10;
+const RED_ZONE: usize = 128 << 10;
 /// The size of each further piece of stack.
-pub(crate) const STACK_SEGMENT: usize = 16 << 20;
+const STACK_SEGMENT: usize = 16 << 20;
 /// The most stack that the visits of one thread may take.
 const MAX_STACK: usize = 256 << 20;
 /// How deep functions of the rule language may call themselves.
@@ -21,6 +23,9 @@ pub struct Store<'a> {
     /// The text and its tokens. There are none while the compiler works out constant rules.
     pub(crate) source: Option<(&'a [u8], &'a Tokens)>,
     pub(crate) indexes: Indexes<'a>,
+    pub(crate) labels: Labels,
+    /// Set while a stretch is being recorded.
+    pub(crate) trace: Option<Box<Trace<'a>>>,
     /// The frames of an interpreter.
     pub frames: Vec<Value<'a>>,
     /// Whether the current reading rests on something that its rules could not prove.
@@ -41,6 +46,11 @@ fn stack_position() -> usize {
     std::ptr::from_ref(&marker).addr()
 }
 
+/// Runs `work` with the stack extended if it is low.
+pub(crate) fn with_stack<R>(work: impl FnOnce() -> R) -> R {
+    stacker::maybe_grow(RED_ZONE, STACK_SEGMENT, work)
+}
+
 impl<'a> Store<'a> {
     /// A store for the calling thread.
     pub fn new(arena: &'a Bump, source: Option<(&'a [u8], &'a Tokens)>, features: Features) -> Self {
@@ -51,6 +61,8 @@ impl<'a> Store<'a> {
             arena,
             source,
             indexes,
+            labels: Labels::default(),
+            trace: None,
             frames: Vec::new(),
             unproven: false,
             spent: 0,

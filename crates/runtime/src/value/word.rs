@@ -59,13 +59,13 @@ pub enum Object<'a> {
 /// The newest entry of a map.
 #[derive(Debug)]
 pub struct Binding<'a> {
-    pub(super) key: Value<'a>,
-    pub(super) value: Value<'a>,
-    pub(super) rest: Option<&'a Binding<'a>>,
+    pub(crate) key: Value<'a>,
+    pub(crate) value: Value<'a>,
+    pub(crate) rest: Option<&'a Binding<'a>>,
     /// How many bindings the map has, hidden ones included.
-    pub(super) depth: u32,
-    /// Mostly differs between maps that share no binding. It only chooses the table to use.
-    pub(super) family: u32,
+    pub(crate) depth: u32,
+    /// Mostly differs between maps that share no binding. It chooses the table to use, and the reads to trace.
+    pub(crate) family: u32,
 }
 
 // SAFETY: a value is a number or a shared reference to an `Object`, which has no interior mutability.

@@ -6,10 +6,10 @@ use std::ops::Range;
 
 /// A macro that the preprocessor works out itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct BuiltinId(pub(super) u8);
+pub(crate) struct BuiltinId(pub(crate) u8);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Form {
+pub(crate) enum Form {
     #[default]
     Object,
     Function,
@@ -22,7 +22,7 @@ pub(super) enum Form {
 
 /// What a token of a body stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operand {
+pub(crate) enum Operand {
     Itself,
     /// The argument with this number, after its macros are replaced.
     Expanded(u16),
@@ -39,39 +39,46 @@ pub(super) enum Operand {
 
 /// One operand of a body. The place of its token counts the bytes from the macro's name.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Item {
-    pub(super) token: Token,
-    pub(super) operand: Operand,
+pub(crate) struct Item {
+    pub(crate) token: Token,
+    pub(crate) operand: Operand,
     /// Whether `##` stands before it.
-    pub(super) is_pasted: bool,
+    pub(crate) is_pasted: bool,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Definition {
-    pub(super) form: Form,
-    pub(super) is_variadic: bool,
+pub(crate) struct Definition {
+    pub(crate) name: Spelling,
+    /// Where there is a store, a hash of its text. It is 0 only for no macro.
+    pub(crate) identity: u64,
+    /// The last of the [`State::recordings`] that has noted its body.
+    pub(crate) last_noted: u32,
+    pub(crate) form: Form,
+    pub(crate) is_variadic: bool,
     /// Whether each item stands for itself, and none is pasted.
-    pub(super) is_plain: bool,
+    pub(crate) is_plain: bool,
     /// Its parameters and its items in the [`State`]. There are no items before it is compiled.
-    pub(super) parameters: Range<u32>,
-    pub(super) items: Option<Range<u32>>,
+    pub(crate) parameters: Range<u32>,
+    pub(crate) items: Option<Range<u32>>,
     /// How many bytes it takes from its name on, and where its body begins in those.
-    pub(super) length: u32,
-    pub(super) body: u32,
+    pub(crate) length: u32,
+    pub(crate) body: u32,
 }
 
-pub(super) struct State {
+pub(crate) struct State {
     /// By the numbers of the source map's macros.
-    pub(super) definitions: Vec<Definition>,
-    pub(super) items: Vec<Item>,
-    pub(super) parameters: Vec<Spelling>,
+    pub(crate) definitions: Vec<Definition>,
+    pub(crate) items: Vec<Item>,
+    pub(crate) parameters: Vec<Spelling>,
     /// What `#pragma push_macro` has saved.
-    pub(super) pushed: HashMap<Spelling, Vec<u32>>,
+    pub(crate) pushed: HashMap<Spelling, Vec<u32>>,
+    /// How many runs have been recorded.
+    pub(crate) recordings: u32,
 }
 
 impl Default for State {
     fn default() -> Self {
         let (items, parameters, pushed) = Default::default();
-        Self { definitions: vec![Definition::default()], items, parameters, pushed }
+        Self { definitions: vec![Definition::default()], items, parameters, pushed, recordings: 0 }
     }
 }
