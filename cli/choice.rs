@@ -19,6 +19,8 @@ pub(super) struct Choice {
     pub(super) flags: Flags,
     /// The file's path from the directory of the flags, if a database gives one.
     pub(super) spelled: Option<PathBuf>,
+    /// Whether nothing says which language it is.
+    pub(super) is_open: bool,
 }
 
 /// The database of `-p`. It is read once.
@@ -54,12 +56,29 @@ impl Choice {
                 return Err(Error::Usage(format!("{} was saved with{flags}; give that again", path.display())));
             }
             let dialect = std.map(str::to_owned).or(saved);
-            return Ok(Self { modules: given.unwrap_or(modules), dialect, flags, spelled });
+            return Ok(Self { modules: given.unwrap_or(modules), dialect, flags, spelled, is_open: false });
         }
-        let language = language_of(path, &flags, std).unwrap_or_default();
-        let modules = given.map_or_else(|| shipped_for(language, path).map(|name| vec![name.into()]), Ok)?;
-        Ok(Self { modules, dialect: std.or(flags.dialect(Some(language))).map(str::to_owned), flags, spelled })
+        let (named, is_partial) = (language_of(path, &flags, std), reading.preprocessing.is_partial);
+        let (language, is_open) = (named.unwrap_or_default(), named.is_none() && given.is_none());
+        let modules = match given {
+            Some(given) if is_partial => with_partial(given)?,
+            Some(given) => given,
+            None => vec![shipped_for(language, is_partial, path)?.into()],
+        };
+        Ok(Self { modules, dialect: std.or(flags.dialect(Some(language))).map(str::to_owned), flags, spelled, is_open })
     }
+}
+
+/// Some modules, and the one that reads their language in part.
+fn with_partial(mut modules: Vec<PathBuf>) -> Result<Vec<PathBuf>, Error> {
+    static KNOWN: Mutex<Option<&str>> = Mutex::new(None);
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    let partial = known.map_or_else(|| grammars::partial_module(&modules), Ok)?;
+    *known = Some(partial);
+    // It imports its language, and alone it is generated code.
+    modules.retain(|own| !["c", "cxx", partial].iter().any(|name| own == Path::new(name)));
+    modules.insert(0, partial.into());
+    Ok(modules)
 }
 
 pub(super) fn is_named_as_forest(path: &Path) -> bool {

@@ -38,7 +38,7 @@ pub(super) fn debug(mut debug: Debug, out: &mut dyn Write) -> Outcome {
     let reference = (!debug.reference.is_empty()).then(|| load(reading, choice)).transpose()?;
     let reference = reference.as_ref().map(rules).transpose()?;
     let rules = rules(&session)?;
-    let lexed = session.lex(session.read(file)?)?;
+    let lexed = session.lex_for_rules(session.read(file)?)?;
     let start = Start { attribute: debug.attribute.as_deref(), at: debug.at, symbol: debug.symbol.as_deref() };
     let mut screen = Screen { out, format: debug.format, colour: wants_colour(), trouble: None };
     with_subject(rules, &lexed, |whole| {

@@ -20,8 +20,8 @@ pub(super) fn nothing_to_read() -> Error {
     Error::Usage("the inputs hold no C or C++ file and no saved forest".to_owned())
 }
 
-/// The translation units and saved forests under a folder, by name. With `-p`, they are those that the database
-/// lists. Nothing in the folder `out` is among them.
+/// The translation units and saved forests under a folder, by name; under `--partial`, the headers too. With `-p`,
+/// they are those that the database lists. Nothing in the folder `out` is among them.
 pub(super) fn under(reading: &Reading, folder: &Path, out: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
     let database = database(reading)?;
     let is_skipped = |entry: &walkdir::DirEntry| {
@@ -29,7 +29,8 @@ pub(super) fn under(reading: &Reading, folder: &Path, out: Option<&Path>) -> Res
         let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
         entry.depth() > 0 && (is_hidden || entry.file_type().is_dir() && is_out())
     };
-    let is_wanted = |path: &PathBuf| is_input(path, out) && database.as_ref().is_none_or(|own| own.entry(path).is_ok());
+    let is_wanted =
+        |path: &PathBuf| is_input(path, out, reading) && database.as_ref().is_none_or(|own| own.entry(path).is_ok());
     let entries = WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(|entry| !is_skipped(entry));
     // What cannot be listed becomes a file that cannot be read, and so is reported.
     let paths = entries.filter_map(|entry| match entry {
@@ -39,11 +40,14 @@ pub(super) fn under(reading: &Reading, folder: &Path, out: Option<&Path>) -> Res
     Ok(paths.collect())
 }
 
-fn is_input(path: &Path, out: Option<&Path>) -> bool {
+fn is_input(path: &Path, out: Option<&Path>, reading: &Reading) -> bool {
     let is_result = || path.canonicalize().is_ok_and(|path| out.is_some() && path.parent() == out);
+    let has_headers = reading.preprocessing.is_partial;
     let is_wanted = match FileKind::of(path) {
         FileKind::Source(_) | FileKind::Preprocessed(_) => true,
-        FileKind::CxxHeader | FileKind::Other => is_named_as_forest(path) && !is_result(),
+        FileKind::CxxHeader => has_headers,
+        FileKind::Other if path.extension().is_some_and(|own| own == "h") => has_headers,
+        FileKind::Other => is_named_as_forest(path) && !is_result(),
     };
     is_wanted && path.metadata().map_or(true, |metadata| metadata.is_file())
 }

@@ -6,9 +6,11 @@ use crate::output::{keep_input, write_whole};
 use crate::session::Session;
 use crate::status::{Outcome, Status};
 use secateur::Error;
+use secateur::unstable::evidence::evidence;
 use secateur::unstable::inspection::trace::{Arena, Trace};
 use secateur::unstable::inspection::view::Narrowing;
 use secateur::unstable::inspection::{self, Rules, with_subject};
+use secateur::unstable::sources::is_partial;
 use secateur::unstable::{grammars, units};
 use std::io::{self, IsTerminal, Write};
 
@@ -24,16 +26,26 @@ pub(super) fn rules<'s>(session: &'s Session<'_>) -> Result<Rules<'s>, Error> {
 pub(super) fn explain(explain: &Explain, out: &mut dyn Write) -> Outcome {
     let Explain { place, one: One { file, reading } } = explain;
     let session = Session::new(reading, file)?;
-    let rules = rules(&session)?;
-    let explanation = inspection::explain(rules, &session.lex(session.read(file)?)?, *place, wants_colour())?;
+    let (rules, source) = (rules(&session)?, session.read(file)?);
+    let (explanation, evidence) = if is_partial(&session.grammar) {
+        let unit = session.grammar.resolve(source, &session.options)?;
+        (inspection::explain(rules, units::lexed(&unit), *place, wants_colour())?, evidence(&unit, *place))
+    } else {
+        (inspection::explain(rules, &session.lex(source)?, *place, wants_colour())?, Vec::new())
+    };
     out.write_all(explanation.text.as_bytes())?;
+    if !evidence.is_empty() {
+        writeln!(out, "\n{}", evidence.join("\n"))?;
+    }
     Ok(if explanation.resolved { Status::Success } else { Status::Rejected })
 }
 
 pub(super) fn view(view: &View, messages: Messages) -> Outcome {
     let One { file, reading } = &view.one;
     keep_input(file, &view.output)?;
-    let session = Session::new(reading, file)?;
+    let mut session = Session::new(reading, file)?;
+    // The page is for one grammar.
+    session.choice.is_open = false;
     let rules = rules(&session)?;
     let with_facts = view.function.is_some() && grammars::has_facts(&session.grammar);
     let unit = session.resolve_last(file, &session.options.clone().facts(with_facts))?;

@@ -11,6 +11,7 @@ mod heap;
 mod inspection;
 mod memory;
 mod messages;
+mod missing;
 mod output;
 mod session;
 mod sources;
@@ -53,6 +54,7 @@ fn main() -> ExitCode {
         Command::Grammar(command) => grammars::run(&command, messages, &mut out),
     };
     let flushed = out.flush().map(|()| Status::Success).map_err(Stop::Output);
+    missing::report(messages);
     let failed_to_write = matches!(outcome, Err(Stop::Output(_)));
     let status = conclude(outcome, messages);
     ExitCode::from(if failed_to_write { status } else { status.max(conclude(flushed, messages)) } as u8)

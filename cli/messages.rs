@@ -29,13 +29,21 @@ impl Messages {
 
     /// Shows an error that has no place.
     pub(super) fn trouble(self, message: &str) -> Status {
+        self.show_placeless("error", message);
+        Status::Trouble
+    }
+
+    pub(super) fn note(self, message: &str) {
+        self.show_placeless("note", message);
+    }
+
+    fn show_placeless(self, severity: &str, message: &str) {
         _ = match self.0 {
             MessageFormat::Json => {
-                writeln!(io::stderr(), "{}", json!({ "severity": "error", "message": message, "notes": [] }))
+                writeln!(io::stderr(), "{}", json!({ "severity": severity, "message": message, "notes": [] }))
             }
-            _ => writeln!(io::stderr(), "secateur: error: {}", Harmless(message)),
+            _ => writeln!(io::stderr(), "secateur: {severity}: {}", Harmless(message)),
         };
-        Status::Trouble
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::arguments::{Idea, Reading};
 use crate::choice::{Choice, database, is_named_as_forest};
+use crate::missing;
 use crate::status::Stop;
 use crate::threads::read_file;
 use secateur::unstable::forests::{self, Header};
@@ -68,14 +69,14 @@ pub(super) fn preprocessor(reading: &Reading) -> &'static Preprocessor {
     PREPROCESSOR.get_or_init(|| new_preprocessor(reading))
 }
 
-/// Gets ready for `count` files, before any is read.
-pub(super) fn prepare_for_many(reading: &Reading, count: usize) {
+/// Gets ready for the `count` files of some inputs, before any is read.
+pub(super) fn prepare_for_many(reading: &Reading, inputs: &[PathBuf], count: usize) {
     crate::heap::prepare_for_many();
     crate::threads::start(reading);
-    if count > 1 && !reading.without.contains(&Idea::Reuse) {
-        let limit = reading.reuse_limit.unwrap_or(sources::DEFAULT_REUSE_LIMIT);
-        PREPROCESSOR.get_or_init(|| new_preprocessor(reading).for_many(limit));
-    }
+    let is_shared = count > 1 && !reading.without.contains(&Idea::Reuse);
+    let limit = if is_shared { reading.reuse_limit.unwrap_or(sources::DEFAULT_REUSE_LIMIT) } else { 0 };
+    PREPROCESSOR
+        .get_or_init(|| new_preprocessor(reading).with_roots(inputs.iter().filter(|own| own.is_dir())).for_many(limit));
 }
 
 /// Reports what is wrong with `--grammar`, `--std` and `-p` once, and not for each of many files.
@@ -132,8 +133,8 @@ impl<'s> Session<'s> {
         Ok(Input { name, path, bytes, flags, dialect: dialect.as_deref() })
     }
 
-    fn open(&self, path: &Path) -> Result<Opened<'_>, Error> {
-        let (input, grammar) = (self.input(path)?, &self.grammar);
+    fn open(&self, path: &Path, grammar: &Grammar) -> Result<Opened<'_>, Error> {
+        let input = self.input(path)?;
         let is_preprocessed =
             self.reading.preprocessing.no_cpp || matches!(FileKind::of(path), FileKind::Preprocessed(_));
         let source = if is_named_as_forest(path) || input.bytes.starts_with(forests::MAGIC) {
@@ -156,27 +157,49 @@ impl<'s> Session<'s> {
         Ok(Opened::Ready(Box::new(source)))
     }
 
+    fn read_with(&self, path: &Path, grammar: &Grammar) -> Result<Source, Error> {
+        match self.open(path, grammar)? {
+            Opened::Ready(source) => Ok(*source),
+            Opened::Raw(input) => preprocessor(self.reading).source(grammar, input),
+        }
+    }
+
     pub(super) fn read(&self, path: &Path) -> Result<Source, Stop> {
-        Ok(match self.open(path)? {
-            Opened::Ready(source) => *source,
-            Opened::Raw(input) => preprocessor(self.reading).source(&self.grammar, input)?,
-        })
+        Ok(self.read_with(path, &self.grammar).inspect(missing::add)?)
     }
 
     pub(super) fn lex(&self, source: Source) -> Result<Lexed, Error> {
         sources::lex(&self.grammar, &self.options, source)
     }
 
+    /// The tokens as the rules get them.
+    pub(super) fn lex_for_rules(&self, source: Source) -> Result<Lexed, Error> {
+        sources::lex_for_rules(&self.grammar, &self.options, source)
+    }
+
+    fn resolve_by(
+        &self,
+        path: &Path,
+        resolve: impl Fn(&Grammar) -> Result<Unit<'static>, Error>,
+    ) -> Result<Unit<'static>, Stop> {
+        let unit = sources::in_either_language(&self.grammar, path, self.choice.is_open, resolve)?;
+        missing::add(unit.source());
+        Ok(unit)
+    }
+
+    /// Resolves one of many files. The other threads have files of their own, so none reads this text while it is
+    /// being made.
     pub(super) fn resolve(&self, path: &Path, options: &Options) -> Result<Unit<'static>, Stop> {
-        Ok(match self.open(path)? {
-            Opened::Ready(source) => self.grammar.resolve(*source, options)?,
-            Opened::Raw(input) => preprocessor(self.reading).resolve(&self.grammar, input, options)?,
-        })
+        self.resolve_by(path, |grammar| grammar.resolve(self.read_with(path, grammar)?, options))
     }
 
     /// Resolves a file. The unit is never freed, since the process is about to end.
     pub(super) fn resolve_last(&self, path: &Path, options: &Options) -> Result<ManuallyDrop<Unit<'static>>, Stop> {
         crate::heap::prepare();
-        self.resolve(path, options).map(ManuallyDrop::new)
+        let resolve = |grammar: &Grammar| match self.open(path, grammar)? {
+            Opened::Ready(source) => grammar.resolve(*source, options),
+            Opened::Raw(input) => preprocessor(self.reading).resolve(grammar, input, options),
+        };
+        self.resolve_by(path, resolve).map(ManuallyDrop::new)
     }
 }

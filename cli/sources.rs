@@ -18,12 +18,14 @@ pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> O
     let began = Instant::now();
     let files = crate::folders::files(&check.reading, &check.files)?;
     let sum_up = |unit: &Unit<'_>| (all_diagnostics(unit), Totals::of(unit));
-    let results: Vec<Result<(Vec<Diagnostic>, Totals), Stop>> = if let [only] = &files[..] {
+    let results: Vec<Result<(Vec<Diagnostic>, Totals), Stop>> = if let [only] = &files[..]
+        && check.files == files
+    {
         let session = Session::new(&check.reading, only)?;
         vec![session.resolve_last(only, &session.options).map(|unit| sum_up(&unit))]
     } else {
         check_flags(&check.reading)?;
-        prepare_for_many(&check.reading, files.len());
+        prepare_for_many(&check.reading, &check.files, files.len());
         let check_one = |file: &PathBuf| {
             let session = Session::new(&check.reading, file)?;
             Ok(sum_up(&session.resolve(file, &session.options)?))
@@ -66,7 +68,7 @@ pub(super) fn parse(parse: &Parse, messages: Messages, out: &mut dyn Write) -> O
         return with_unit(&parse.one, messages, keep, |unit| write_tree(unit, parse.format, parse.only, out));
     }
     let session = Session::new(&parse.one.reading, &parse.one.file)?;
-    let lexed = session.lex(session.read(&parse.one.file)?)?;
+    let lexed = session.lex_for_rules(session.read(&parse.one.file)?)?;
     messages.show(lexed.source().warnings());
     with_forest(&lexed, |forest, errors| {
         let status = messages.show(&errors);

@@ -63,6 +63,9 @@ impl<'u> Lines<'_, 'u> {
             self.out.extend_from_slice(b",\"macro\":");
             quote(name, self.out);
         }
+        if fact.is_assumed() {
+            self.out.extend_from_slice(b",\"assumed\":true");
+        }
         self.out.extend_from_slice(b"}\n");
     }
 

@@ -148,6 +148,11 @@ impl<'u> Fact<'u> {
         }
     }
 
+    /// Whether a partial reading has gone by a preference here, or by a guess at a macro.
+    pub fn is_assumed(self) -> bool {
+        matches!(self.subject, Subject::Token(_, row) if self.lexed.is_assumed(row.at))
+    }
+
     /// The start of [`Fact::location`], which takes no allocation.
     pub(crate) fn position(self) -> Position<'u> {
         match self.subject {
@@ -193,7 +198,10 @@ impl Facts {
     /// Adds the facts about macros, and leaves out those of other files, as far as `options` ask for that.
     pub(crate) fn choose(&mut self, lexed: &Lexed, options: &Options) {
         let (tokens, map) = (&lexed.tokens, options.macros.then(|| lexed.source.map()).flatten());
-        if self.kinds.is_none() || map.is_none() && options.only.is_none() {
+        let Some(_) = self.kinds else { return };
+        let repeats =
+            lexed.grammar.is_partial().then(|| lexed.source.map()).flatten().filter(|own| !own.repeats().is_empty());
+        if map.is_none() && options.only.is_none() && repeats.is_none() {
             return;
         }
         let mut rows = Vec::new();
@@ -211,7 +219,19 @@ impl Facts {
         let regions = lexed.regions();
         let is_wanted =
             |row: &&Row| options.only.is_none_or(|only| reaches(&regions, tokens.span(row.at), only.origin()));
-        rows.extend(self.all.iter().filter(is_wanted));
+        // Of a declaration that is read several times, each place has each kind of fact once.
+        let mut seen = hashbrown::HashSet::new();
+        let is_new = |row: &&Row| {
+            let offset = tokens.start(row.at);
+            let is_repeated = |map: &&SourceMap| {
+                map.repeats()
+                    .get(map.repeats().partition_point(|own| own.end <= offset))
+                    .is_some_and(|own| own.start <= offset)
+            };
+            let key = |map: &SourceMap| (map.in_file(map.place(offset)), row.variant, tokens.name(row.at));
+            repeats.filter(is_repeated).is_none_or(|map| seen.insert(key(map)))
+        };
+        rows.extend(self.all.iter().filter(is_wanted).filter(is_new));
         rows.sort_by_key(|row| row.at);
         self.chosen = Some(rows);
     }

@@ -25,12 +25,25 @@ static NATIVES: &[Native] = &[
         evaluator: &secateur_c::Generated,
         modules: secateur_c::MODULES,
     },
+    Native {
+        name: "c.partial",
+        language: &secateur_c::partial::LANGUAGE,
+        evaluator: &secateur_c::partial::Generated,
+        modules: &[],
+    },
     #[cfg(feature = "cxx")]
     Native {
         name: "cxx",
         language: &secateur_cxx::LANGUAGE,
         evaluator: &secateur_cxx::Generated,
         modules: secateur_cxx::MODULES,
+    },
+    #[cfg(feature = "cxx")]
+    Native {
+        name: "cxx.partial",
+        language: &secateur_cxx::partial::LANGUAGE,
+        evaluator: &secateur_cxx::partial::Generated,
+        modules: &[],
     },
 ];
 
@@ -65,10 +78,31 @@ impl Grammar {
         Self(Engine::Generated(&secateur_c::LANGUAGE, &secateur_c::Generated))
     }
 
-    /// C++98 to C++17 with the GNU extensions. It is compiled into the program too.
+    /// C++98 to C++23 with the GNU extensions. It is compiled into the program too.
     #[cfg(feature = "cxx")]
     pub fn cxx() -> Self {
         Self(Engine::Generated(&secateur_cxx::LANGUAGE, &secateur_cxx::Generated))
+    }
+
+    /// C as `--partial` reads it: headers may be missing, names undeclared and macros unknown, and every branch of an
+    /// `#if` is read. What it assumes is marked.
+    ///
+    /// ```
+    /// # use secateur::{Grammar, Options, Source};
+    /// let source = Source::new("a.i", "void f(cell first) { cell * next; node * last; }")?;
+    /// let unit = Grammar::partial_c().resolve(source, &Options::new().facts(true))?;
+    /// let assumed: Vec<_> = unit.facts().filter(|fact| fact.is_assumed()).filter_map(|fact| fact.name()).collect();
+    /// assert_eq!(assumed, ["node", "last"]);
+    /// # Ok::<(), secateur::Error>(())
+    /// ```
+    pub fn partial_c() -> Self {
+        Self(Engine::Generated(&secateur_c::partial::LANGUAGE, &secateur_c::partial::Generated))
+    }
+
+    /// The same for C++.
+    #[cfg(feature = "cxx")]
+    pub fn partial_cxx() -> Self {
+        Self(Engine::Generated(&secateur_cxx::partial::LANGUAGE, &secateur_cxx::partial::Generated))
     }
 
     /// Compiles modules for the interpreter. Each is a path, or the name of a shipped module.
@@ -87,11 +121,25 @@ impl Grammar {
     }
 
     /// The shipped grammar for a file of a language.
-    pub(crate) fn for_language(language: secateur_preprocess::Language, path: &Path) -> Result<Self, Error> {
+    pub(crate) fn for_language(
+        language: secateur_preprocess::Language,
+        is_partial: bool,
+        path: &Path,
+    ) -> Result<Self, Error> {
         let name = path.display();
         let refusal =
             || Error::Usage(format!("{name} is C++, which this build cannot read; `--grammar c` reads it as C"));
-        Self::shipped(shipped_name(language).as_ref()).ok_or_else(refusal)
+        Self::shipped(shipped_name(language, is_partial).as_ref()).ok_or_else(refusal)
+    }
+
+    /// Whether the two are one grammar.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        std::ptr::eq(self.language(), other.language())
+    }
+
+    /// Whether it is for partial reading.
+    pub(crate) fn is_partial(&self) -> bool {
+        crate::sightings::Schema::new(self.language()).is_some()
     }
 
     /// The language that it declares with `preprocessor`.
@@ -135,8 +183,10 @@ impl std::fmt::Debug for Grammar {
     }
 }
 
-pub(crate) fn shipped_name(language: secateur_preprocess::Language) -> &'static str {
-    if language == secateur_preprocess::Language::Cxx { "cxx" } else { "c" }
+pub(crate) fn shipped_name(language: secateur_preprocess::Language, is_partial: bool) -> &'static str {
+    let names =
+        if language == secateur_preprocess::Language::Cxx { ["cxx", "cxx.partial"] } else { ["c", "c.partial"] };
+    names[usize::from(is_partial)]
 }
 
 /// Runs all of the compiler's stages.

@@ -1,7 +1,9 @@
 //! A source with its tokens.
 
+use crate::sightings::Sighting;
 use crate::{Grammar, Source};
 use secateur_runtime::evaluation::Resolution;
+use secateur_runtime::ids::TokenId;
 use secateur_runtime::language::{Features, Language};
 use secateur_runtime::lexer::Tokens;
 use secateur_runtime::parser::{Forests, Input};
@@ -17,6 +19,9 @@ pub struct Lexed {
     pub(crate) source: Source,
     pub(crate) tokens: Tokens,
     pub(crate) time: Duration,
+    /// Once a partial reading is done: the tokens whose reading is assumed, and the undeclared names, both in order.
+    pub(crate) assumed: Vec<TokenId>,
+    pub(crate) sightings: Vec<Sighting>,
     lines: OnceLock<LineMap>,
     /// For a text with no source map, one in which its comments are found.
     pub(crate) own_map: OnceLock<secateur_preprocess::SourceMap>,
@@ -31,6 +36,8 @@ impl Lexed {
             source,
             tokens,
             time: began.elapsed(),
+            assumed: Vec::new(),
+            sightings: Vec::new(),
             lines: OnceLock::new(),
             own_map: OnceLock::new(),
         }
@@ -43,6 +50,10 @@ impl Lexed {
     pub(crate) fn input(&self) -> Input<'_> {
         let saved = self.source.saved_forests.as_ref().map(|saved| saved as &dyn Forests);
         Input { language: self.language(), text: self.source.text(), tokens: &self.tokens, saved }
+    }
+
+    pub(crate) fn is_assumed(&self, token: TokenId) -> bool {
+        self.assumed.binary_search(&token).is_ok()
     }
 
     pub(crate) fn lines(&self) -> &LineMap {

@@ -27,11 +27,13 @@ mod lexed;
 mod location;
 mod node;
 mod options;
+mod partial;
 mod places;
 mod preprocessor;
 mod project;
 mod report;
 mod reuse;
+mod sightings;
 mod source;
 mod token_places;
 mod unit;
@@ -59,12 +61,22 @@ pub use written::Written;
 /// The names in a tree of C, as constants, so that a misspelt one does not compile.
 pub mod c {
     pub use secateur_c::{kinds, labels};
+
+    /// The same for a partial reading, which has more.
+    pub mod partial {
+        pub use secateur_c::partial::{kinds, labels};
+    }
 }
 
 /// The names in a tree of C++, as constants, so that a misspelt one does not compile.
 #[cfg(feature = "cxx")]
 pub mod cxx {
     pub use secateur_cxx::{kinds, labels};
+
+    /// The same for a partial reading, which has more.
+    pub mod partial {
+        pub use secateur_cxx::partial::{kinds, labels};
+    }
 }
 
 /// Runs the example in the manual as a test.

@@ -160,6 +160,26 @@ impl<'u> Node<'u> {
         self.unit.node_at_offset(self.fact()?.target()?).filter(|node| node.is_token())
     }
 
+    /// Whether a partial reading has gone by a preference or by a guess at a macro for this token, or for a token that is
+    /// a child of this node.
+    pub fn is_assumed(self) -> bool {
+        self.unit.resolution.tree.has_own_token(self.address(), &self.unit.lexed.assumed)
+    }
+
+    /// In a partial reading, the condition under which the file has this node, as an expression for `#if`.
+    ///
+    /// ```
+    /// # use secateur::{Options, Project};
+    /// let mut project = Project::new().partial(true);
+    /// project.overlay("a.c", "#ifdef WIDE\nlong n;\n#elif BITS > 8\nint n;\n#endif");
+    /// let unit = project.resolve("a.c", &Options::new())?;
+    /// assert_eq!(unit.node_at("a.c", 4, 1).unwrap().condition().unwrap(), "!defined(WIDE) && (BITS > 8)");
+    /// # Ok::<(), secateur::Error>(())
+    /// ```
+    pub fn condition(self) -> Option<String> {
+        self.unit.lexed.condition(self.extent()?)
+    }
+
     /// Its first and last token, unless it is empty.
     pub(crate) fn tokens(self) -> Option<(TokenId, TokenId)> {
         self.index.extent(self.id)

@@ -32,6 +32,12 @@ impl Lexed {
         self.source.map().and_then(|map| map.macro_of(map.place(offset)))
     }
 
+    /// In a partial reading, the condition under which some tokens stand.
+    pub(crate) fn condition(&self, span: Span) -> Option<String> {
+        let map = self.source.map()?;
+        map.condition_around(span.start..span.end).map(|number| map.condition(number))
+    }
+
     /// The location of some tokens; or for an empty span, of the end of the token before it.
     pub(crate) fn locate(&self, span: Span) -> Location {
         match self.source.map() {
@@ -146,5 +152,17 @@ impl secateur_formats::Places for Lexed {
 
     fn macro_at(&self, offset: u32) -> Option<&str> {
         self.macro_at(offset)
+    }
+
+    fn assumed(&self) -> &[TokenId] {
+        &self.assumed
+    }
+
+    fn has_conditions(&self) -> bool {
+        self.source.map().is_some_and(SourceMap::has_conditions)
+    }
+
+    fn condition(&self, span: Span) -> Option<String> {
+        self.condition(span)
     }
 }

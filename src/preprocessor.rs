@@ -62,6 +62,7 @@ struct Prepared<'p> {
     /// The profile's warnings, if this is the first input with it.
     warnings: Vec<Diagnostic>,
     stores: Option<Arc<Stores>>,
+    is_partial: bool,
 }
 
 impl Source {
@@ -91,7 +92,13 @@ impl Preprocessor {
     /// The same for one pass over many files, which share their headers in stores of at most `limit` bytes. Each
     /// path is looked at once.
     pub fn for_many(self, limit: usize) -> Self {
-        Self { files: Files::frozen(), reuse: Some(Reuse::new(limit, false)), ..self }
+        Self { files: self.files.frozen(), reuse: Some(Reuse::new(limit, false)), ..self }
+    }
+
+    /// Lets each of some folders count as the root of a source tree, where no repository has one.
+    pub fn with_roots<'p>(mut self, folders: impl Iterator<Item = &'p PathBuf>) -> Self {
+        folders.for_each(|folder| self.files.add_root(folder));
+        self
     }
 
     /// How many bytes its stores take.
@@ -118,6 +125,12 @@ impl Preprocessor {
         if self.uses_system && compiler.is_none() {
             return Err(Error::Usage("there is no compiler for `--cpp system`; set CC, or pass --no-cpp".to_owned()));
         }
+        let is_partial = grammar.is_partial();
+        if self.uses_system && is_partial {
+            return Err(Error::Usage(
+                "a partial reading needs the built-in preprocessor; leave out `--cpp system`".to_owned(),
+            ));
+        }
         let key = (compiler.clone(), Profile::key(input.flags, dialect));
         let mut profiles = self.profiles.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, profile)) = profiles.iter().find(|known| known.0 == key) {
@@ -128,13 +141,14 @@ impl Preprocessor {
                 profile: profile.clone(),
                 warnings: Vec::new(),
                 stores: None,
+                is_partial,
             });
         }
         let profile = Arc::new(Profile::new(compiler.as_ref(), input.flags, dialect).map_err(Error::Usage)?);
         profiles.push((key, profile.clone()));
         let warnings =
             profile.warnings.iter().map(|message| report::about_file(&input.name, message.clone())).collect();
-        Ok(Prepared { input, dialect, compiler, profile, warnings, stores: None })
+        Ok(Prepared { input, dialect, compiler, profile, warnings, stores: None, is_partial })
     }
 
     /// The text after expansion, with its tokens.
@@ -176,7 +190,7 @@ impl Preprocessor {
                     start_reader();
                 }
             });
-            if !outcome.problems.iter().any(|problem| problem.is_error) {
+            if !prepared.has_failed(&outcome) {
                 feeder.complete(whole);
             }
             outcome
@@ -265,6 +279,7 @@ impl Prepared<'_> {
             profile: &self.profile,
             files,
             layout,
+            is_partial: self.is_partial,
             store: self.stores.as_ref().map(|own| &own.runs),
         }
     }
@@ -275,7 +290,11 @@ impl Prepared<'_> {
         Configuration::new(self.input.flags, dialect, Some(self.profile.numbers.clone()))
     }
 
-    /// The warnings, unless there is an error. One that a flag has caused is an error of the call.
+    fn has_failed(&self, outcome: &Outcome) -> bool {
+        outcome.has_stopped || !self.is_partial && outcome.problems.iter().any(|problem| problem.is_error)
+    }
+
+    /// The warnings and the errors, unless one of those leaves no text. One that a flag has caused is an error of the call.
     fn check(&mut self, grammar: &Grammar, outcome: &Outcome) -> Result<Vec<Diagnostic>, Error> {
         let mut all = std::mem::take(&mut self.warnings);
         for problem in &outcome.problems {
@@ -285,7 +304,7 @@ impl Prepared<'_> {
                 (None, None) => return Err(Error::Usage(format!("in the flags: {}", problem.message))),
             }
         }
-        if all.iter().any(|own| own.is_error) {
+        if self.has_failed(outcome) {
             // The errors come first, as a caller that shows only one expects.
             all.sort_by_key(|own| !own.is_error);
             return Err(Error::Preprocessor(all));
@@ -300,7 +319,8 @@ impl Prepared<'_> {
         outcome: Outcome,
         whole: Snapshot,
     ) -> Result<Source, Error> {
-        let (warnings, configuration) = (self.check(grammar, &outcome)?, self.configuration(grammar));
+        let (errors, warnings) = self.check(grammar, &outcome)?.into_iter().partition(|own| own.is_error);
+        let configuration = self.configuration(grammar);
         let (map, tokens) = (Some(Box::new(outcome.map)), Some((whole.tokens, grammar.clone(), features)));
         let source = Source::decoded(self.input.name, whole.text)?;
         Ok(Source {
@@ -309,6 +329,8 @@ impl Prepared<'_> {
             stores: self.stores,
             reused_tokens: outcome.reused_tokens,
             warnings,
+            errors,
+            missing_headers: outcome.missing,
             configuration,
             tokens,
             preprocessing: outcome.time,

@@ -93,13 +93,14 @@ pub struct Project {
     flags: Flags,
     database: Option<Database>,
     grammar: Option<Grammar>,
+    is_partial: bool,
     preprocessor: Preprocessor,
 }
 
 impl Default for Project {
     fn default() -> Self {
-        let (flags, database, grammar, preprocessor) = Default::default();
-        Self { flags, database, grammar, preprocessor }.reuse_limit(DEFAULT_REUSE_LIMIT)
+        let (flags, database, grammar, is_partial, preprocessor) = Default::default();
+        Self { flags, database, grammar, is_partial, preprocessor }.reuse_limit(DEFAULT_REUSE_LIMIT)
     }
 }
 
@@ -134,6 +135,11 @@ impl Project {
         self
     }
 
+    /// Whether files are read as under `--partial`: with [`Grammar::partial_c`] or its like for C++.
+    pub fn partial(self, is_partial: bool) -> Self {
+        Self { is_partial, ..self }
+    }
+
     /// Reads every file with this grammar, and not with C or C++ by its flags and name.
     pub fn grammar(self, grammar: Grammar) -> Self {
         Self { grammar: Some(grammar), ..self }
@@ -163,8 +169,23 @@ impl Project {
             }
             None => (&self.flags, path),
         };
+        let language = language_of(path, flags, options.dialect.as_deref());
+        let shipped = || Grammar::for_language(language.unwrap_or_default(), self.is_partial, path);
+        let grammar = self.grammar.clone().map_or_else(shipped, Ok)?;
+        let is_open = language.is_none() && self.grammar.is_none();
+        in_either_language(&grammar, path, is_open, |grammar| {
+            self.resolve_with(grammar, [path, spelled], flags, options)
+        })
+    }
+
+    fn resolve_with(
+        &self,
+        grammar: &Grammar,
+        [path, spelled]: [&Path; 2],
+        flags: &Flags,
+        options: &Options,
+    ) -> Result<Unit<'static>, Error> {
         let language = language_of(path, flags, options.dialect.as_deref()).unwrap_or_default();
-        let grammar = self.grammar.clone().map_or_else(|| Grammar::for_language(language, path), Ok)?;
         let dialect =
             options.dialect.as_deref().or(flags.dialect(Some(grammar.declared_language().unwrap_or(language))));
         dialect.map(|name| crate::options::dialect(grammar.language(), name)).transpose()?;
@@ -178,9 +199,25 @@ impl Project {
             );
         }
         self.preprocessor.resolve(
-            &grammar,
+            grammar,
             Input { name, path: Some(spelled.to_owned()), bytes, flags, dialect },
             options,
         )
     }
+}
+
+/// Resolves a file with `grammar`. If that is the partial one of C and finds errors in a `.h` file whose language
+/// `is_open`, that of C++ is tried too, and the unit with fewer errors is the result.
+pub fn in_either_language<E>(
+    grammar: &Grammar,
+    path: &Path,
+    is_open: bool,
+    resolve: impl Fn(&Grammar) -> Result<Unit<'static>, E>,
+) -> Result<Unit<'static>, E> {
+    let unit = resolve(grammar)?;
+    let is_open = is_open && path.extension().is_some_and(|own| own == "h") && grammar.is(&Grammar::partial_c());
+    let other =
+        Grammar::for_language(Language::Cxx, true, path).ok().filter(|_| is_open && !unit.resolution.errors.is_empty());
+    let other = other.and_then(|grammar| resolve(&grammar).ok());
+    Ok(other.filter(|own| own.resolution.errors.len() < unit.resolution.errors.len()).unwrap_or(unit))
 }

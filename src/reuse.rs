@@ -32,7 +32,7 @@ impl RefUnwindSafe for Stores {}
 
 impl Stores {
     pub(crate) fn serve(&self, grammar: &Grammar, features: Features) -> bool {
-        std::ptr::eq(self.grammar.language(), grammar.language()) && self.features == features
+        self.grammar.is(grammar) && self.features == features
     }
 }
 

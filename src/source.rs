@@ -31,6 +31,9 @@ pub struct Source {
     /// How many tokens the preprocessor took from there.
     pub(crate) reused_tokens: usize,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// The errors that the preprocessor has gone on after, as it does in a partial reading.
+    pub(crate) errors: Vec<Diagnostic>,
+    pub(crate) missing_headers: Vec<String>,
     /// How long it took to preprocess.
     pub(crate) preprocessing: std::time::Duration,
     pub(crate) configuration: Configuration,
@@ -111,6 +114,8 @@ impl Source {
             stores: None,
             reused_tokens: 0,
             warnings,
+            errors: Vec::new(),
+            missing_headers: Vec::new(),
             preprocessing,
             configuration,
             tokens: None,
@@ -140,6 +145,11 @@ impl Source {
         &self.warnings
     }
 
+    /// In a partial reading, the headers that were not found, as they are named after `#include`.
+    pub fn missing_headers(&self) -> &[String] {
+        &self.missing_headers
+    }
+
     /// Where its tokens are written, if the preprocessor has made it.
     pub(crate) fn map(&self) -> Option<&SourceMap> {
         self.map.as_deref().map(|map| &**map)
@@ -148,8 +158,7 @@ impl Source {
     /// The tokens. In C and C++ this may respell the text, which moves no token.
     pub(crate) fn lex(&mut self, grammar: &Grammar, features: Features) -> Tokens {
         let language = grammar.language();
-        let fits =
-            |(_, own, with): &(Tokens, Grammar, Features)| std::ptr::eq(own.language(), language) && *with == features;
+        let fits = |(_, own, with): &(Tokens, Grammar, Features)| own.is(grammar) && *with == features;
         let lex = |text: &[u8]| lexer::lex(&language.lexicon, features, text);
         let mut tokens = match self.tokens.take().filter(fits) {
             Some((tokens, ..)) => tokens,

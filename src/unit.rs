@@ -3,9 +3,10 @@
 use crate::facts::{self, Fact, Facts};
 use crate::lexed::Lexed;
 use crate::options::{attribute, root_attribute};
+use crate::sightings::{self, Sighting};
 use crate::source::Configuration;
 use crate::token_places::TokenPlaces;
-use crate::{Datum, Diagnostic, Error, Grammar, Options, Source, report};
+use crate::{Datum, Diagnostic, Error, Grammar, Options, Source, partial, report};
 use secateur_preprocess::is_plainly_spelled;
 use secateur_runtime::evaluation::{self, Request, Resolution};
 use secateur_runtime::ids::AttributeId;
@@ -45,10 +46,19 @@ pub(crate) struct Plan<'p> {
     keep: Vec<AttributeId>,
     wanted: Vec<AttributeId>,
     schema: Option<facts::Schema>,
+    /// Set for a partial reading.
+    sightings: Option<sightings::Schema>,
+}
+
+/// What is taken out of the root's attributes.
+pub(crate) struct Findings {
+    facts: Facts,
+    results: Vec<(AttributeId, Datum)>,
+    sightings: Vec<Sighting>,
 }
 
 /// What one evaluation gives.
-pub(crate) type Evaluated = (Resolution, (Facts, Vec<(AttributeId, Datum)>));
+pub(crate) type Evaluated = (Resolution, Findings);
 
 impl Grammar {
     /// Parses a source and prunes its forest. Large sources use the current rayon pool.
@@ -90,17 +100,19 @@ impl<'p> Plan<'p> {
             keep: options.keep.iter().map(|name| attribute(language, name)).collect::<Result<_, _>>()?,
             wanted: options.results.iter().map(|name| root_attribute(language, name)).collect::<Result<_, _>>()?,
             schema: options.facts.then(|| facts::Schema::new(language)).transpose()?,
+            sightings: sightings::Schema::new(language),
         })
     }
 
     fn request<'r>(&'r self, input: Input<'r>, feed: Option<&'r Feed>) -> Request<'r> {
         let Options { facts, check_invariants, parser_options, .. } = *self.options;
         let is_all = facts || check_invariants || !self.keep.is_empty() || !self.wanted.is_empty();
+        let lists = [self.schema.map(|own| own.attribute), self.sightings.map(|own| own.attribute)];
         Request {
             feed,
             features: self.features,
-            goal: if is_all { Goal::All } else { Goal::Prune },
-            demand: Demand::of(self.wanted.iter().copied().chain(self.schema.map(|schema| schema.attribute))),
+            goal: if is_all || self.sightings.is_some() { Goal::All } else { Goal::Prune },
+            demand: Demand::of(self.wanted.iter().copied().chain(lists.into_iter().flatten())),
             keep: &self.keep,
             check_invariants,
             parser_options,
@@ -109,12 +121,16 @@ impl<'p> Plan<'p> {
     }
 
     /// Takes what was asked for out of the root's attributes.
-    fn read<'a>(&self, input: Input<'a>, root: &[(AttributeId, Value<'a>)]) -> (Facts, Vec<(AttributeId, Datum)>) {
+    fn read<'a>(&self, input: Input<'a>, root: &[(AttributeId, Value<'a>)]) -> Findings {
         let results = root.iter().filter(|(attribute, _)| self.wanted.contains(attribute));
         let attributes = &input.language.semantics.attributes;
         let results =
             results.map(|&(attribute, value)| (attribute, Datum::new(input, attributes[attribute].ty, value)));
-        (self.schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(), results.collect())
+        Findings {
+            facts: self.schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(),
+            results: results.collect(),
+            sightings: self.sightings.map(|schema| schema.collect(root)).unwrap_or_default(),
+        }
     }
 
     /// Runs `produce` on this thread, which feeds a text. Once that calls its second argument, the text is also
@@ -143,12 +159,28 @@ impl<'p> Plan<'p> {
         let stores =
             source.stores.take().filter(|own| own.serve(self.grammar, self.features) && self.wanted.is_empty());
         let reuse = stores.as_ref().filter(|_| source.tokens.is_some()).map(|own| &own.stretches);
-        let (mut lexed, early) = (Lexed::new(self.grammar, self.features, source), Cell::new(early));
-        let evaluate = |input: Input<'_>| {
-            evaluation::resolve(Request { reuse, ..self.request(input, None) }, |root| self.read(input, root))
+        let mut lexed = Lexed::new(self.grammar, self.features, source);
+        let regions = self.sightings.map(|_| lexed.regions());
+        let tidy = |(mut resolution, mut found): Evaluated| {
+            regions.iter().for_each(|regions| partial::keep_own_errors(regions, &mut resolution));
+            sightings::arrange(&mut found.sightings, &resolution.labels);
+            (resolution, found)
         };
-        let (resolution, (mut facts, results)) =
+        let evaluate = |input: Input<'_>| {
+            tidy(evaluation::resolve(Request { reuse, ..self.request(input, None) }, |root| self.read(input, root)))
+        };
+        let mut early = early.map(tidy);
+        for pass in (1..partial::MOST_PASSES).filter(|_| self.sightings.is_some()) {
+            let (resolution, found) = early.get_or_insert_with(|| evaluate(lexed.input()));
+            if !partial::prepare_next_pass(&mut lexed, resolution, &found.sightings, pass == 1) {
+                break;
+            }
+            early = None;
+        }
+        let early = Cell::new(early);
+        let (resolution, Findings { mut facts, results, sightings }) =
             lexed.resolve_with_recovery(|input| early.take().unwrap_or_else(|| evaluate(input)));
+        partial::conclude(&mut lexed, &resolution, sightings);
         facts.arrange(&resolution.labels, &lexed.tokens);
         facts.choose(&lexed, self.options);
         let (index, token_places) = Default::default();
@@ -164,7 +196,7 @@ impl Unit<'_> {
 
     /// The errors, in the order of the text. With none, the tree is the only reading.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        report::diagnostics(&self.lexed, &self.resolution.errors)
+        [self.lexed.source.errors.clone(), report::diagnostics(&self.lexed, &self.resolution.errors)].concat()
     }
 
     /// The facts in the order of the text, if [`Options::facts`] asked for them.

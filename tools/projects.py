@@ -28,6 +28,8 @@ LINUX_FLAGS = """
     -D__KBUILD_MODNAME=kmod_x
 """
 GOOGLETEST_FLAGS = "-std=gnu++17 -Igoogletest -Igooglemock -Igoogletest/include -Igooglemock/include"
+LIBUV_FLAGS = "-D_GNU_SOURCE -Iinclude -Isrc"
+LEVELDB_FLAGS = "-DLEVELDB_PLATFORM_POSIX -DLEVELDB_IS_BIG_ENDIAN=0 -I. -Iinclude"
 
 # Loops, arithmetic, sequences and both kinds of file iteration.
 BOOST_PREPROCESSOR = """
@@ -94,6 +96,13 @@ PROJECTS = {
     "boost-preprocessor": Project(from_text("heavy.c", BOOST_PREPROCESSOR), "*.c", "-I."),
     "googletest": Project(from_folder("/usr/src/googletest"), "google*/src/g*-[b-z]*.cc", GOOGLETEST_FLAGS),
     "linux": Project(from_linux, "kernel/[a-k]*.c", LINUX_FLAGS),
+    "bzip2": Project(corpus.from_crate("bzip2-sys", "0.1.13", "bzip2-1.*"), "*.c"),
+    "libwebp": Project(corpus.from_crate("libwebp-sys", "0.14.5", "vendor"), "src/[demu]*/*.c", "-I."),
+    "libuv": Project(corpus.from_crate("libuv-sys2", "1.53.1", "libuv"), "src/unix/*.c", LIBUV_FLAGS),
+    "leveldb": Project(corpus.from_crate("leveldb-sys", "2.0.9", "deps/leveldb-*"), "[dtu]*/*.cc", LEVELDB_FLAGS),
+    "glslang": Project(
+        corpus.from_crate("glslang-sys", "0.9.2", "native/glslang"), "glslang/Machine*/[A-Z]*.cpp", "-I."
+    ),
 }
 
 
@@ -126,6 +135,8 @@ def build(folder: Path, name: str) -> None:
         print(f"{name}: fetching", file=sys.stderr)
         with corpus.staged(sources) as draft:
             project.fetch(draft)
+            # `--partial` looks for headers up to the root of a repository.
+            (draft / ".git").mkdir(exist_ok=True)
     if path.exists():
         return
     found = []

@@ -73,6 +73,7 @@ pub(crate) struct Reading {
 #[derive(Debug)]
 pub(crate) struct Preprocessing {
     pub(crate) no_cpp: bool,
+    pub(crate) is_partial: bool,
     /// The compiler's flags, in the order in which they were given.
     pub(crate) flags: Flags,
     pub(crate) database: Option<PathBuf>,
@@ -338,6 +339,7 @@ fn reading(given: &Given) -> Result<Reading, String> {
             text.parse::<usize>().map(|count| count.saturating_mul(1 << 20)).map_err(|_| "it must be a whole number")
         })?,
         preprocessing: Preprocessing {
+            is_partial: given.has(&table::PARTIAL),
             no_cpp: given.has(&table::NO_CPP),
             flags: Flags::parse(&given.compiler_flags)?,
             database: path(given, &table::DATABASE),

@@ -30,6 +30,7 @@ pub(super) static PROGRAM: Command = Command {
     groups: &[EVERYWHERE, &[&VERSION]],
     examples: &[
         "secateur check -I include src",
+        "secateur check --partial src",
         "secateur parse --only main --format json main.c",
         "secateur facts --std=c++14 shapes.cpp",
         "secateur batch build/compile_commands.json --out results --emit facts",
@@ -56,7 +57,7 @@ const MESSAGE_FORMATS: &[Choice] = &[
 // Flags and operands of the commands that read sources
 
 static READING: &[&Flag] = &[&GRAMMAR, &STD, &START, &INTERPRET, &CHECK_INVARIANTS, &WITHOUT, &JOBS, &NO_CPP];
-static PROJECT: &[&Flag] = &[&DATABASE, &QUERY_DRIVER, &CPP];
+static PROJECT: &[&Flag] = &[&PARTIAL, &DATABASE, &QUERY_DRIVER, &CPP];
 pub(super) static GRAMMAR: Flag = Flag::new(
     &["--grammar"],
     Path("G"),
@@ -97,6 +98,11 @@ pub(super) static NO_CPP: Flag =
     Flag::new(&["--no-cpp"], Nothing, "Read files as they are, as for the endings .i and .ii")
         .under(Section::Preprocessing);
 
+pub(super) static PARTIAL: Flag = Flag::new(
+    &["--partial"],
+    Nothing,
+    "Do without the headers and macros that cannot be found, read every branch of an #if, and mark what is assumed",
+);
 pub(super) static DATABASE: Flag = Flag::new(
     &["-p", "--database"],
     Path("DATABASE"),

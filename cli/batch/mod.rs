@@ -54,7 +54,7 @@ pub(super) fn run(batch: &Batch, messages: Messages, out: &mut dyn Write) -> Out
             bar.advance();
         }
     };
-    prepare_for_many(&batch.reading, jobs.len());
+    prepare_for_many(&batch.reading, &batch.inputs, jobs.len());
     rayon::in_place_scope(|scope| {
         (1..rayon::current_num_threads().min(jobs.len())).for_each(|_| scope.spawn(|_| work()));
         work();

@@ -133,8 +133,7 @@ impl<'w> Worker<'w> {
         let has_facts = self.batch.emit == Some(Emit::Facts);
         let options = session.options.clone().facts(has_facts).macros(self.batch.macros);
         let options = self.batch.only.into_iter().fold(options, Options::only);
-        // The other threads have files of their own, so none would read the text while it is being made.
-        let unit = session.grammar.resolve(session.read(&job.path)?, &options)?;
+        let unit = session.resolve(&job.path, &options)?;
         describe(record, unit.source());
         let counts = statistics(&unit);
         self.totals().add(&Totals::of(&unit));

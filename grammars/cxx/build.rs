@@ -1,8 +1,10 @@
-//! Generates the evaluator for C++, and the list of its modules.
+//! Generates the evaluators for C++, and the list of its modules.
 
 use secateur_compiler::{Options, emit};
 
 fn main() {
-    emit::build("cxx.ag", Options { shipped: &emit::shipped("c"), ..Options::default() });
+    for root in ["cxx.ag", "partial.ag"] {
+        emit::build(root, Options { shipped: &emit::shipped("c"), ..Options::default() });
+    }
     emit::ship("cxx");
 }

@@ -14,6 +14,14 @@ pub fn shipped(name: &Path) -> Option<Grammar> {
     Grammar::shipped(name)
 }
 
+/// The shipped module that reads the language of some modules in part.
+pub fn partial_module(modules: &[impl AsRef<Path>]) -> Result<&'static str, Error> {
+    let shipped = if let [only] = modules { shipped(only.as_ref()) } else { None };
+    let language = shipped.map_or_else(|| Grammar::load(modules), Ok)?.declared_language();
+    let refusal = || Error::Usage("`--partial` is for C and C++, and this grammar is neither".to_owned());
+    language.map(|own| crate::grammar::shipped_name(own, true)).ok_or_else(refusal)
+}
+
 /// A grammar that runs in the interpreter.
 pub fn interpreted(compiled: Compiled) -> Grammar {
     Grammar::interpreted(compiled)

@@ -2,6 +2,7 @@
 //!
 //! Nothing here is part of the library's promises: any release may change or remove any of it.
 
+pub mod evidence;
 pub mod forests;
 pub mod fuzzing;
 pub mod grammars;

@@ -2,7 +2,7 @@
 
 pub use crate::lexed::Lexed;
 pub use crate::preprocessor::{Input, Preprocessor};
-pub use crate::project::{Database, Entry, language_of};
+pub use crate::project::{Database, Entry, in_either_language, language_of};
 pub use crate::reuse::DEFAULT_REUSE_LIMIT;
 pub use crate::source::{is_read_in_parallel, read_all, read_file};
 pub use secateur_preprocess::{Dependencies, Dependency, FileKind, Flags, Language, path_from, takes_value};
@@ -17,9 +17,14 @@ pub fn is_preprocessed(grammar: &Grammar) -> bool {
     grammar.is_preprocessed()
 }
 
+/// Whether a grammar is for partial reading.
+pub fn is_partial(grammar: &Grammar) -> bool {
+    grammar.is_partial()
+}
+
 /// The name of the shipped grammar for a file of a language, if this build has one.
-pub fn shipped_for(language: Language, path: &Path) -> Result<&'static str, Error> {
-    Grammar::for_language(language, path).map(|_| crate::grammar::shipped_name(language))
+pub fn shipped_for(language: Language, is_partial: bool, path: &Path) -> Result<&'static str, Error> {
+    Grammar::for_language(language, is_partial, path).map(|_| crate::grammar::shipped_name(language, is_partial))
 }
 
 /// A text that is not preprocessed. Its flags still say which extensions it has, and for which target it is.
@@ -35,6 +40,11 @@ pub fn dependencies(source: &Source) -> &Dependencies {
 /// Finds the tokens of a source, in the dialect of `options`.
 pub fn lex(grammar: &Grammar, options: &Options, source: Source) -> Result<Lexed, Error> {
     Ok(Lexed::new(grammar, source.configuration.features(grammar.language(), options)?, source))
+}
+
+/// The same; but in a partial reading the tokens have what its passes find out.
+pub fn lex_for_rules(grammar: &Grammar, options: &Options, source: Source) -> Result<Lexed, Error> {
+    if grammar.is_partial() { Ok(grammar.resolve(source, options)?.lexed) } else { lex(grammar, options, source) }
 }
 
 impl Lexed {

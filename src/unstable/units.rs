@@ -44,7 +44,7 @@ pub fn statistics(unit: &Unit<'_>) -> Statistics {
         deferred: own.deferred,
         ambiguities: own.ambiguities,
         remaining: own.remaining,
-        errors: resolution.errors.len(),
+        errors: resolution.errors.len() + lexed.source.errors.len(),
         tree_bytes: resolution.tree.bytes(),
         reused: [lexed.source.reused_tokens, own.reused_parsing, own.reused_pruning],
         preprocess: lexed.source.preprocessing,

@@ -69,6 +69,7 @@ pub fn semantics(grammar: &Grammar, derivations: &Derivations, plans: &Plans) ->
     Semantics {
         types: types.table.into(),
         attributes,
+        has_costs: grammar.has_costs(),
         is_positional: plan::is_positional(grammar, derivations, plans),
         pruning: plans.pruning.signatures.clone().into(),
         complete: plans.complete.signatures.clone().into(),

@@ -63,7 +63,7 @@ pub struct Function {
     pub recursive: bool,
     /// Whether it can have no result.
     pub fallible: bool,
-    /// Whether it depends on the dialect or on a setting, and so has no value until there is a source.
+    /// Whether it has no value until there is a source: it depends on the dialect or on a setting, or adds to a cost.
     pub needs_source: bool,
 }
 
@@ -109,6 +109,13 @@ impl Function {
 }
 
 impl Expression {
+    /// Whether it or one of its parts calls the runtime's function of this name.
+    pub fn calls(&self, name: &str) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| found |= matches!(part, Self::Native(native, _) if native.is_builtin(name)));
+        found
+    }
+
     /// Calls `see` on this expression and on all its parts.
     pub fn walk(&self, see: &mut impl FnMut(&Self)) {
         see(self);

@@ -54,7 +54,7 @@ fn declared(item: &Item) -> Vec<Claim<'_>> {
         | Item::Fragment { name, .. }
         | Item::Data { name, .. }
         | Item::Alias { name, .. } => (vec![name], false),
-        Item::Function(function) => (vec![&function.name], false),
+        Item::Function(function) if !function.overrides => (vec![&function.name], false),
         Item::Attribute(attribute) => (vec![&attribute.name], false),
         _ => (Vec::new(), false),
     };

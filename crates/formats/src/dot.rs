@@ -50,7 +50,8 @@ impl<'o> Dot<'o> {
 impl Sink for Dot<'_> {
     fn enter(&mut self, branch: &Branch<'_>) -> io::Result<()> {
         let attributes = branch.attributes.iter().map(|(name, value)| escaped(&format!("{name} = {value}")));
-        let text = std::iter::once(escaped(branch.kind)).chain(attributes).collect::<Vec<_>>().join("\\n");
+        let marks = branch.marks.phrases().map(|phrase| escaped(&phrase));
+        let text = std::iter::once(escaped(branch.kind)).chain(marks).chain(attributes).collect::<Vec<_>>().join("\\n");
         let style = if branch.kind == "ambiguity" { ", shape=diamond, style=filled, fillcolor=yellow" } else { "" };
         let node = self.node(branch.label, &text, style)?;
         self.shared.extend(branch.shared.map(|_| node));

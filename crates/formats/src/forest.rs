@@ -91,7 +91,7 @@ impl<'f> ParsedForest<'f> {
             } else {
                 let shared = (self.parents[&written] > 1).then_some(numbers.len() + 1);
                 numbers.extend(shared.map(|number| (written, number)));
-                sink.enter(&Branch { label, kind, shared, attributes: &[] })?;
+                sink.enter(&Branch { label, kind, shared, attributes: &[], marks: Default::default() })?;
                 work.push(None);
                 self.push_children(syntax, nodes, node, &mut work);
             }

@@ -91,6 +91,10 @@ impl Sink for Json<'_> {
         if let Some(number) = branch.shared {
             write!(self.out, ",\"id\":{number}")?;
         }
+        if branch.marks.is_assumed {
+            self.out.write_all(b",\"assumed\":true")?;
+        }
+        branch.marks.condition.into_iter().try_for_each(|text| self.string(",\"condition\":", text))?;
         if !branch.attributes.is_empty() {
             let attributes: serde_json::Map<_, _> =
                 branch.attributes.iter().map(|(name, value)| (name.clone(), datum(value))).collect();

@@ -1,6 +1,7 @@
 //! What a format asks about the user's own files.
 
 use secateur_runtime::diagnostic::Span;
+use secateur_runtime::ids::TokenId;
 use secateur_runtime::source::Position;
 use std::ops::Range;
 
@@ -14,4 +15,10 @@ pub trait Places {
     fn positions(&self, places: Range<u32>) -> [Position<'_>; 2];
     /// The macro from whose body the token at an offset comes.
     fn macro_at(&self, offset: u32) -> Option<&str>;
+    /// The tokens whose reading is assumed, in order.
+    fn assumed(&self) -> &[TokenId];
+    /// Whether some text stands under a condition.
+    fn has_conditions(&self) -> bool;
+    /// The condition under which some tokens stand.
+    fn condition(&self, span: Span) -> Option<String>;
 }

@@ -1,6 +1,6 @@
 //! The events that a walk sends to a format.
 
-use secateur_runtime::diagnostic::Span;
+use secateur_runtime::diagnostic::{Harmless, Span};
 use secateur_runtime::ids::TokenId;
 use secateur_runtime::language::Role;
 use secateur_runtime::lexer::Extra;
@@ -9,6 +9,22 @@ use secateur_runtime::tree::Filter;
 use secateur_runtime::value::Datum;
 use std::io;
 
+/// What a partial reading says of a node.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Marks<'e> {
+    pub(crate) is_assumed: bool,
+    /// Its condition, unless that is its parent's.
+    pub(crate) condition: Option<&'e str>,
+}
+
+impl Marks<'_> {
+    /// Each as a few words.
+    pub(crate) fn phrases(self) -> impl Iterator<Item = String> {
+        let condition = self.condition.map(|own| format!("#if {}", Harmless(own)));
+        self.is_assumed.then(|| "assumed".to_owned()).into_iter().chain(condition)
+    }
+}
+
 /// A node that has children.
 pub(crate) struct Branch<'e> {
     pub(crate) label: &'e str,
@@ -16,6 +32,7 @@ pub(crate) struct Branch<'e> {
     /// For a node with several parents, the number by which the later ones refer to it.
     pub(crate) shared: Option<usize>,
     pub(crate) attributes: &'e [(String, &'e Datum)],
+    pub(crate) marks: Marks<'e>,
 }
 
 /// A token, a line that is kept beside the tree, or text with an error.

@@ -34,6 +34,7 @@ impl Sink for Text<'_> {
         if let Some(number) = branch.shared {
             write!(self.out, " #{number}")?;
         }
+        branch.marks.phrases().try_for_each(|phrase| write!(self.out, "  ({phrase})"))?;
         branch.attributes.iter().try_for_each(|(name, value)| write!(self.out, "  {name} = {value}"))?;
         writeln!(self.out)
     }

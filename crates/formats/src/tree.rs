@@ -2,7 +2,7 @@
 
 use crate::format::{Format, sink};
 use crate::places::Places;
-use crate::sink::{Branch, send_extras, send_text, send_token};
+use crate::sink::{Branch, Marks, send_extras, send_text, send_token};
 use secateur_runtime::ids::{ProductionId, TokenId};
 use secateur_runtime::language::Form;
 use secateur_runtime::lexer::{Extra, Tokens};
@@ -26,11 +26,14 @@ pub fn write_tree(
     let mut work = vec![Some(("", tree.root()))];
     // The last token that has been sent.
     let mut sent = TokenId(0);
+    // That of each open node.
+    let mut conditions: Vec<Option<String>> = Vec::new();
     while let Some(step) = work.pop() {
         let Some((label, address)) = step else {
             if work.is_empty() {
                 send_extras(input, sink, &mut extras, filter, u32::MAX)?;
             }
+            conditions.pop();
             sink.leave()?;
             continue;
         };
@@ -50,7 +53,14 @@ pub fn write_tree(
             sent = tree.extent(address).map_or(sent, |(_, last)| last);
         } else {
             let attributes: Vec<_> = tree.kept(address).iter().map(|kept| (kept.name(language), &kept.value)).collect();
-            sink.enter(&Branch { label, kind, shared: None, attributes: &attributes })?;
+            let span = places.has_conditions().then(|| tree.span(tokens, address)).flatten();
+            let condition = span.and_then(|span| places.condition(span));
+            let marks = Marks {
+                is_assumed: tree.has_own_token(address, places.assumed()),
+                condition: condition.as_deref().filter(|_| conditions.last() != Some(&condition)),
+            };
+            sink.enter(&Branch { label, kind, shared: None, attributes: &attributes, marks })?;
+            conditions.push(condition);
             work.push(None);
             let is_list = language.syntax.productions[production].form != Form::Node;
             let children = tree.labelled_children(&language.syntax, address).rev();

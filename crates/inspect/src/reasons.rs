@@ -43,7 +43,15 @@ impl Trace<'_> {
             (Fate::Kept | Fate::Undecided, _) => None,
             (Fate::Cut(failure), _) => Some(self.why_failed(failure)),
             (Fate::Beaten(winner), loser) => Some(Reason {
-                message: format!("the grammar prefers {} where both are possible", in_words(&self.title(winner))),
+                message: match self.defeat(loser).and_then(|own| own.costs) {
+                    Some([kept, own]) if kept == own => {
+                        format!("it costs {own} too, and the first such reading is assumed")
+                    }
+                    Some([kept, own]) => {
+                        format!("it takes more guessing: it costs {own}, and the one that is kept {kept}")
+                    }
+                    None => format!("the grammar prefers {} where both are possible", in_words(&self.title(winner))),
+                },
                 rule: self.cite_defeat(loser),
                 notes: Vec::new(),
             }),

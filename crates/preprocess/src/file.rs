@@ -3,6 +3,7 @@
 use crate::dialect::Lexis;
 use crate::lexer::logical::{Lexeme, PADDING, Text, pad, trigraph};
 use crate::respelling::from_shift_jis;
+use crate::source_tree::SourceTree;
 use crate::token::Kind;
 use hashbrown::HashMap;
 use secateur_runtime::pages::Pages;
@@ -125,6 +126,7 @@ pub(crate) enum Found {
 pub struct Files {
     overlays: HashMap<PathBuf, Arc<[u8]>>,
     hides_disk: bool,
+    tree: SourceTree,
     /// What has been found at each path, if the disk is taken not to change.
     frozen: Option<RwLock<HashMap<std::ffi::OsString, Option<Found>>>>,
 }
@@ -136,8 +138,18 @@ impl Files {
     }
 
     /// The disk as it is when each path is first looked at, for one pass over many files.
-    pub fn frozen() -> Self {
-        Self { frozen: Some(RwLock::default()), ..Self::default() }
+    pub fn frozen(self) -> Self {
+        Self { frozen: Some(RwLock::default()), ..self }
+    }
+
+    /// Lets a folder count as the root of a source tree, where no repository has one.
+    pub fn add_root(&mut self, folder: &Path) {
+        self.tree.roots.push(absolute(folder));
+    }
+
+    /// The listings of folders, and whether they are taken not to change.
+    pub(crate) fn source_tree(&self) -> Option<(&SourceTree, bool)> {
+        (!self.hides_disk).then_some((&self.tree, self.frozen.is_some()))
     }
 
     /// Lets the file at `path` hold `text`, whether or not there is one.

@@ -4,3 +4,8 @@ include!(concat!(env!("OUT_DIR"), "/cxx.rs"));
 
 /// The name, the path and the text of each module.
 pub static MODULES: &[(&str, &str, &str)] = include!(concat!(env!("OUT_DIR"), "/modules.rs"));
+
+/// The same with the modules for partial reading.
+pub mod partial {
+    include!(concat!(env!("OUT_DIR"), "/partial.rs"));
+}

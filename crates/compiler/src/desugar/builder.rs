@@ -7,7 +7,7 @@ use crate::modules::Modules;
 use crate::syntax::ast::{self, Word};
 use hashbrown::HashMap;
 use secateur_runtime::diagnostic::{Diagnostic, Span};
-use secateur_runtime::ids::{FileId, SymbolId};
+use secateur_runtime::ids::{FileId, ProductionId, SymbolId, TerminalId};
 
 pub(super) struct Builder<'m> {
     pub(super) tokens: TokenTable,
@@ -17,6 +17,8 @@ pub(super) struct Builder<'m> {
     pub(super) named: HashMap<&'m str, SymbolId>,
     pub(super) optionals: HashMap<SymbolId, SymbolId>,
     pub(super) lists: HashMap<(Item, Option<Item>, bool), SymbolId>,
+    /// The productions that only some tokens can follow.
+    pub(super) only_before: Vec<(ProductionId, Vec<TerminalId>)>,
     pub(super) errors: Errors,
 }
 

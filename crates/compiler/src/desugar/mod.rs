@@ -40,6 +40,7 @@ pub fn desugar<'m>(modules: &'m Modules, start: Option<&str>) -> Result<Desugare
         named: HashMap::new(),
         optionals: HashMap::new(),
         lists: HashMap::new(),
+        only_before: Vec::new(),
         errors: Vec::new(),
     };
     let wildcard = builder.add_symbol(WILDCARD.to_owned(), start_of_grammar(), Shape::Wildcard);
@@ -62,6 +63,7 @@ pub fn desugar<'m>(modules: &'m Modules, start: Option<&str>) -> Result<Desugare
     let tokens = std::mem::take(&mut builder.tokens).finish(modules);
     let tokens = crate::errors::unless_any(std::mem::take(&mut builder.errors), ()).and(tokens)?;
     builder.fill_wildcard(wildcard, &tokens);
+    builder.ban_other_followers(&tokens);
     let Builder { symbols, productions, rules, named, .. } = builder;
     let grammar = Grammar { tokens, symbols, productions, start, wraps, ..Grammar::default() };
     let roots = roots(&grammar, modules);

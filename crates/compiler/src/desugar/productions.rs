@@ -28,8 +28,11 @@ impl<'m> Builder<'m> {
 
     fn written_production(&mut self, symbol: SymbolId, written: &'m ast::Production) -> Result<(), Diagnostic> {
         let not_before = written.not_before.iter().map(|atom| self.terminal(atom)).collect::<Result<_, _>>()?;
+        let only_before: Vec<_> =
+            written.only_before.iter().map(|atom| self.terminal(atom)).collect::<Result<_, _>>()?;
         let id = self.production(symbol, written.kind.as_ref(), &written.elements, written.span)?;
         self.productions[id].not_before = not_before;
+        self.only_before.extend((!only_before.is_empty()).then_some((id, only_before)));
         self.rules[id].extend(&written.rules);
         Ok(())
     }
@@ -188,6 +191,16 @@ impl<'m> Builder<'m> {
         self.add_implied(symbol, Form::Append, &longer, gap);
         self.lists.insert((item, separator, list.per_line), symbol);
         Ok(symbol)
+    }
+
+    /// Turns the tokens that alone may follow a production into those that may not, once all tokens are known.
+    pub(super) fn ban_other_followers(&mut self, tokens: &Tokens) {
+        for (id, allowed) in &self.only_before {
+            let is_allowed = |terminal: &TerminalId| *terminal == TerminalId::END || allowed.contains(terminal);
+            self.productions[*id]
+                .not_before
+                .extend(TerminalId::all(tokens.terminals.len()).filter(|own| !is_allowed(own)));
+        }
     }
 
     /// A contextual keyword is left out, since the token that it can also be is there.

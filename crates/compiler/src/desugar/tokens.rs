@@ -240,6 +240,8 @@ impl TokenTable {
     pub(super) fn finish(mut self, modules: &Modules) -> Result<Tokens, Errors> {
         let mut errors: Errors = modules.items().filter_map(|item| self.annotate(item).err()).collect();
         let Self { mut tokens, spellings, by_text, .. } = self;
+        // An extension's token wins over what its host rejects.
+        tokens.patterns.sort_by_key(|pattern| matches!(pattern.role, Role::Reject(_)));
         let interned = |pattern: &Pattern| match pattern.role {
             Role::Token(terminal) if tokens.terminals[terminal].named => Some(terminal),
             _ => None,

@@ -94,7 +94,7 @@ records! {
     Attribute { name, ty, threaded, is_joined, initial, invariant, needed_by }
     Port { attribute, lazy, decisive }
     Signature { inherited, synthesized }
-    Semantics { types, attributes, is_positional, pruning, complete }
+    Semantics { types, attributes, is_positional, has_costs, pruning, complete }
 }
 
 impl Constant for Text {

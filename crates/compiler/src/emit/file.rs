@@ -13,7 +13,13 @@ pub fn write(compiled: &Compiled, output: &Path) -> io::Result<()> {
     let mut tables = data::Binaries::new(&output.file_stem().unwrap_or_default().to_string_lossy());
     let language = data::language(&compiled.language, &mut tables);
     let functions = functions::functions(&compiled.grammar.functions);
-    let [pruning, complete] = [Goal::Prune, Goal::All].map(|goal| visits::visits(compiled, goal));
+    let complete = visits::visits(compiled, Goal::All);
+    let pruning = match compiled.language.semantics.has_costs {
+        true => quote!(
+            pub(super) use super::complete::visit;
+        ),
+        false => visits::visits(compiled, Goal::Prune),
+    };
     let file = quote! {
         use secateur_runtime::evaluation::{Context, Evaluator};
         use secateur_runtime::forest::Ref;

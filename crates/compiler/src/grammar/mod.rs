@@ -46,6 +46,11 @@ pub struct Grammar {
 }
 
 impl Grammar {
+    /// Whether it has a `cost` rule.
+    pub fn has_costs(&self) -> bool {
+        self.functions.iter().any(|function| function.body.calls("add_cost"))
+    }
+
     /// The ids of the productions that a text can have.
     pub fn parsed_ids(&self) -> impl Iterator<Item = ProductionId> {
         self.production_ids().filter(|&id| !self.productions[id].hole)

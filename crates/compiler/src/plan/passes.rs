@@ -36,9 +36,14 @@ pub fn plan(
             planner.signatures = SymbolId::all(grammar.symbols.len()).map(|symbol| planner.signature(symbol)).collect();
             schedule_all(planner)
         };
-        match plan(Goal::All).and_then(|complete| Ok((complete, plan(Goal::Prune)?))) {
+        // A grammar that guesses is always asked what it has seen, so code that only prunes would never run.
+        let least = if grammar.has_costs() { Goal::All } else { Goal::Prune };
+        match plan(Goal::All).and_then(|complete| Ok((complete, plan(least)?))) {
             Ok((mut complete, mut pruning)) => {
-                demand::mark_all_needed(&mut pruning);
+                match least {
+                    Goal::All => _ = demand::mark(grammar, &mut pruning),
+                    Goal::Prune => demand::mark_all_needed(&mut pruning),
+                }
                 let needed_by = demand::mark(grammar, &mut complete);
                 return Ok(Plans { pruning, complete, needed_by, is_partial: false });
             }

@@ -126,6 +126,8 @@ pub struct Generic {
 pub struct Function {
     pub name: Word,
     pub external: bool,
+    /// Whether it takes the place of another with its name.
+    pub overrides: bool,
     pub generics: Vec<Generic>,
     pub parameters: Vec<(Word, Type)>,
     pub result: Type,
@@ -151,6 +153,8 @@ pub struct Production {
     pub kind: Option<Word>,
     pub elements: Vec<Element>,
     pub not_before: Vec<Atom>,
+    /// If there are any, no other token can follow.
+    pub only_before: Vec<Atom>,
     pub rules: Vec<Rule>,
 }
 

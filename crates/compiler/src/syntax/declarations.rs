@@ -12,6 +12,7 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
         let (name, adds) = (parts.word(), parts.has(Rule::adds));
         return Ok(Item::Definition { name, adds, productions: parts.map(production).collect::<Parsed<_>>()? });
     }
+    let overrides = rule == Rule::function && parts.has(Rule::OVERRIDE);
     let modified = matches!(rule, Rule::token | Rule::function) && (parts.has(Rule::RAW) || parts.has(Rule::EXTERN));
     let parts = &mut parts.after_word();
     Ok(match rule {
@@ -53,7 +54,7 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
         Rule::constant => Item::Constant(constant(parts)?),
         Rule::alias => Item::Alias { name: parts.word(), ty: ty(parts.one())? },
         Rule::extern_type => Item::ExternType(second(parts)),
-        Rule::function => Item::Function(function(modified, parts)?),
+        Rule::function => Item::Function(ast::Function { overrides, ..function(modified, parts)? }),
         Rule::attribute => Item::Attribute(attribute(parts)?),
         Rule::scheme => Item::Scheme(ast::Scheme { name: parts.word(), sides: parts.map(side).collect() }),
         Rule::class => {
@@ -168,6 +169,7 @@ fn function(external: bool, parts: &mut Children<'_>) -> Parsed<ast::Function> {
     Ok(ast::Function {
         name: parts.word(),
         external,
+        overrides: false,
         generics: parts.take_if(Rule::generics).map_or(Vec::new(), |node| node.children().map(generic).collect()),
         parameters: parameters(parts)?,
         result: ty(parts.one())?,
@@ -196,6 +198,7 @@ fn production(node: Node<'_>) -> Parsed<ast::Production> {
         kind: None,
         elements: Vec::new(),
         not_before: Vec::new(),
+        only_before: Vec::new(),
         rules: Vec::new(),
     };
     let start = production.span.start;
@@ -207,6 +210,7 @@ fn production(node: Node<'_>) -> Parsed<ast::Production> {
         match node.rule() {
             Rule::kind => production.kind = Some(node.children().word()),
             Rule::not_before => production.not_before.push(atom(node.children().one())?),
+            Rule::only_before => production.only_before.push(atom(node.children().one())?),
             Rule::rules => production.rules = rules(node)?,
             _ => production.elements.push(element(node)?),
         }

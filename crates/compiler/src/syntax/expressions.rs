@@ -11,9 +11,14 @@ pub(super) fn rules(node: Node<'_>) -> Parsed<Vec<ast::Rule>> {
 }
 
 fn action(node: Node<'_>) -> Parsed<Action> {
-    let rule = node.rule();
+    let (rule, span) = (node.rule(), node.span());
     let mut parts = node.children();
     Ok(match rule {
+        Rule::cost => {
+            let call = Term::Call(ast::Word { text: "add_cost".to_owned(), span }, vec![next(&mut parts)?]);
+            let [condition, message] = [call, Term::Text(String::new())].map(|term| Expression { span, term });
+            Action::Require { condition, message, blame: None, note: None }
+        }
         Rule::local => {
             let mut parts = parts.after_word();
             Action::Local { name: parts.word(), value: next(&mut parts)? }

@@ -40,6 +40,8 @@ pub(super) struct Checker<'m> {
     pub(super) externs: &'m [&'static [Native]],
     pub(super) types: HashMap<&'m str, (Type, Span)>,
     pub(super) callables: HashMap<&'m str, Callable>,
+    /// The functions that an `override` has taken the place of.
+    pub(super) overridden: HashMap<&'m str, Callable>,
     pub(super) constants: Vec<Constant<'m>>,
     pub(super) attributes: HashMap<&'m str, AttributeId>,
     pub(super) schemes: HashMap<&'m str, (Scheme, Span)>,

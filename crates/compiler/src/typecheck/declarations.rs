@@ -17,6 +17,8 @@ use secateur_runtime::value::natives::NATIVES;
 const MAX_ATTRIBUTES: usize = 63;
 /// The most flags of one type, so that a set is a whole number that is not negative.
 const MAX_FLAGS: usize = 62;
+/// What an override calls the function that it takes the place of.
+const OVERRIDDEN: &str = "overridden";
 const PRELUDE: FileId = FileId(0);
 const SIMPLE: [(&str, Type); 6] = [
     ("Bool", Type::Bool),
@@ -43,7 +45,9 @@ impl<'m> Checker<'m> {
         errors.extend(self.declare_aliases(modules));
         errors.extend(modules.items().filter_map(|item| self.declare_name(item).err()));
         crate::errors::unless_any(std::mem::take(&mut errors), ())?;
-        for declaration in &modules.declarations {
+        let overrides = |item: &Item| matches!(item, Item::Function(function) if function.overrides);
+        let (later, first): (Vec<_>, Vec<_>) = modules.declarations.iter().partition(|own| overrides(&own.item));
+        for declaration in first.into_iter().chain(later) {
             let result = match &declaration.item {
                 Item::Data { name, variants, .. } => self.declare_variants(name, variants),
                 Item::Flags { name, flags, .. } => self.declare_flags(name, flags),
@@ -214,7 +218,25 @@ impl<'m> Checker<'m> {
             }
         };
         let sets = (0..generics.len()).filter(|&index| generics[index].flags).collect();
-        self.add_callable(name, Callable { callee, parameters, result, sets, span: name.span })
+        let callable = Callable { callee, parameters, result, sets, span: name.span };
+        if function.overrides { self.override_function(name, callable) } else { self.add_callable(name, callable) }
+    }
+
+    fn override_function(&mut self, name: &'m Word, new: Callable) -> Checked<()> {
+        let is_function = |own: &Callable| matches!(own.callee, Callee::Function(_));
+        let Some(old) = self.callables.get(&*name.text).filter(|own| is_function(own)).cloned() else {
+            let known = self.callables.iter().filter(|own| is_function(own.1)).map(|own| *own.0);
+            return Err(unknown("function", name, known));
+        };
+        if self.overridden.contains_key(&*name.text) {
+            return Err(twice("override", name, old.span));
+        } else if (&old.parameters, &old.result) != (&new.parameters, &new.result) {
+            let error = Diagnostic::error(name.span, "an override needs the types of the function that it overrides");
+            return Err(error.note_at(old.span, "that is this one"));
+        }
+        self.callables.insert(&name.text, new);
+        self.overridden.insert(&name.text, old);
+        Ok(())
     }
 
     fn declare_attribute(&mut self, written: &'m ast::Attribute, doc: &str) -> Checked<()> {
@@ -272,11 +294,19 @@ impl<'m> Checker<'m> {
     }
 
     fn define_function(&mut self, function: &ast::Function) -> Checked<()> {
-        let Callable { callee, parameters, result, sets, .. } = self.callables[&*function.name.text].clone();
+        let overridden = self.overridden.get(&*function.name.text).cloned();
+        let own = overridden.clone().filter(|_| !function.overrides);
+        let Callable { callee, parameters, result, sets, .. } =
+            own.unwrap_or_else(|| self.callables[&*function.name.text].clone());
         let (Callee::Function(id), Some(body)) = (callee, &function.body) else { return Ok(()) };
         let names = function.parameters.iter().map(|(name, _)| name.text.clone());
-        self.grammar.functions[id] =
-            Scope { sets, ..Scope::new(self, None) }.function(names.zip(parameters), body, &result)?;
+        let hidden = overridden.filter(|_| function.overrides).map(|old| self.callables.insert(OVERRIDDEN, old));
+        let defined = Scope { sets, ..Scope::new(self, None) }.function(names.zip(parameters), body, &result);
+        if let Some(hidden) = hidden {
+            self.callables.remove(OVERRIDDEN);
+            self.callables.extend(hidden.map(|own| (OVERRIDDEN, own)));
+        }
+        self.grammar.functions[id] = defined?;
         Ok(())
     }
 

@@ -15,7 +15,7 @@ pub(super) fn infer(functions: &mut [Function]) {
             }
             Expression::Native(native, _) => {
                 *fallible |= native.fallible;
-                *needs_source |= native.is_builtin("setting");
+                *needs_source |= ["setting", "learned", "add_cost"].iter().any(|name| native.is_builtin(name));
             }
             Expression::Feature(_) => *needs_source = true,
             _ => {}

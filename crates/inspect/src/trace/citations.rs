@@ -31,7 +31,9 @@ impl Trace<'_> {
     /// The `prefer` by which a reading lost.
     pub(crate) fn cite_defeat(&mut self, reading: NodeId) -> Option<Citation> {
         let Fate::Beaten(_) = self.fate(reading) else { return None };
-        let Preference { winner: (_, winner), loser: (_, loser) } = self.defeat(reading)?;
+        let Preference { winner: (_, winner), loser: (_, loser), costs: None } = self.defeat(reading)? else {
+            return None;
+        };
         self.preferences
             .entry((winner, loser))
             .or_insert_with(|| self.subject.rules.cite_preference(winner, loser))

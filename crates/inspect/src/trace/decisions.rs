@@ -84,7 +84,7 @@ impl Trace<'_> {
     }
 
     /// The preference by which a reading lost to one that remains.
-    pub(super) fn defeat(&mut self, reading: NodeId) -> Option<Preference> {
+    pub(crate) fn defeat(&mut self, reading: NodeId) -> Option<Preference> {
         let decision = self.decision(self.nodes[reading].parent)?;
         let decision = &self.recording().decisions[decision];
         let is_defeat = |each: &&Preference| {

@@ -169,7 +169,7 @@ impl Engine<'_> {
 
     /// The value of an operator with an operand in parentheses. There is none after an error.
     fn operator(&mut self, name: Token, builtin: Builtin) -> Option<Vec<u8>> {
-        if !self.takes_parenthesis() {
+        if self.take_parenthesis().is_none() {
             self.error(name.place, format!("`(` must follow {}", self.describe(name)));
             return None;
         }

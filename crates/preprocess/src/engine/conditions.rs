@@ -11,7 +11,7 @@ impl Engine<'_> {
         let guard = is_first.then(|| self.guard(test)).flatten();
         let holds = self.holds(test);
         self.conditions.push(Conditional { place: hash.place, is_decided: holds, has_else: false, guard });
-        if !holds {
+        if !self.open_branching(hash.place, holds) {
             self.skip_groups();
         }
     }
@@ -33,6 +33,10 @@ impl Engine<'_> {
     }
 
     fn holds(&mut self, test: Test) -> bool {
+        self.quietly(|engine| engine.carry_out_test(test))
+    }
+
+    fn carry_out_test(&mut self, test: Test) -> bool {
         if test == Test::Expression {
             let holds = self.condition();
             self.drop_frames();
@@ -55,6 +59,10 @@ impl Engine<'_> {
 
     /// Carries out `#elif`, `#else` or `#endif` for the innermost conditional. Says whether that takes what follows.
     fn begin_group(&mut self, name: Token, directive: Directive) -> bool {
+        self.leave_group();
+        if directive == Directive::Endif {
+            self.close_branching();
+        }
         let Some(mut own) = self.conditions.pop() else { return true };
         if directive == Directive::Endif {
             if let Some(guard) = own.guard {
@@ -75,7 +83,7 @@ impl Engine<'_> {
         let is_taken = !own.is_decided && if let Directive::Elif(test) = directive { self.holds(test) } else { true };
         (own.is_decided, own.has_else, own.guard) = (own.is_decided || is_taken, directive == Directive::Else, None);
         self.conditions.push(own);
-        is_taken
+        self.next_group(is_taken)
     }
 
     /// Goes on to the directive after which text is taken again. Of the lines between, only the names of

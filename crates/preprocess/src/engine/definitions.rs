@@ -90,7 +90,7 @@ impl Engine<'_> {
     pub(super) fn undefine(&mut self) {
         if let Some(name) = self.name_to_change() {
             self.test_definition(name);
-            self.spellings.entry_mut(name.spelling()).definition = 0;
+            self.set_definition(name.spelling(), 0);
         }
     }
 
@@ -100,7 +100,7 @@ impl Engine<'_> {
         self.map.names += &String::from_utf8_lossy(self.spellings.bytes(name));
         self.map.macros.push(Macro { name: start..self.map.names.len() as u32, place, offset: self.output.offset() });
         self.macros.definitions.push(Definition { name, ..definition });
-        self.spellings.entry_mut(name).definition = number;
+        self.set_definition(name, number);
         number
     }
 

@@ -97,7 +97,8 @@ impl Engine<'_> {
             Some(own @ (Directive::Error | Directive::Warning)) => {
                 let tokens = self.rest_of_line();
                 let text = format!("#{} {}", name_of(own), String::from_utf8_lossy(&self.spell(&tokens)));
-                self.report(Some(name.place), own == Directive::Error, text.trim_end().to_owned());
+                let (is_error, text) = (own == Directive::Error, text.trim_end().to_owned());
+                self.quietly(|engine| engine.report(Some(name.place), is_error, text).is_some());
             }
             Some(Directive::Pragma) => self.pragma_directive(hash),
             Some(Directive::Ident) => match self.next_expanded() {

@@ -245,9 +245,9 @@ impl Engine<'_> {
         let (arguments, argument_tokens) = (self.expander.arguments.len(), self.expander.argument_tokens.len());
         let (last, omits_variadic) = match form {
             Form::Object => (name.place, false),
-            Form::Function if !self.takes_parenthesis() => return false,
             Form::Function => {
-                let Some(found) = self.read_arguments(name, count, is_variadic) else {
+                let Some(opening) = self.take_parenthesis() else { return false };
+                let Some(found) = self.read_arguments([name, opening], count, is_variadic) else {
                     self.expander.arguments.truncate(arguments);
                     self.expander.argument_tokens.truncate(argument_tokens);
                     return true;
@@ -295,7 +295,7 @@ impl Engine<'_> {
     }
 
     /// Takes the next token if it is `(`. A directive or the end of a file or an argument ends the search.
-    pub(super) fn takes_parenthesis(&mut self) -> bool {
+    pub(super) fn take_parenthesis(&mut self) -> Option<Token> {
         let is_next = loop {
             match self.expander.frames.last() {
                 None => break self.lexer.is_before_parenthesis(&mut self.spellings),
@@ -304,12 +304,18 @@ impl Engine<'_> {
                 Some(_) => self.pop_frame(),
             }
         };
-        is_next && self.next_unexpanded().is(b'(')
+        is_next.then(|| self.next_unexpanded()).filter(|own| own.is(b'('))
     }
 
     /// Reads the arguments after the `(` onto the stack. Gives the place of the `)`, and whether the variable
     /// arguments are left out.
-    fn read_arguments(&mut self, name: Token, count: usize, is_variadic: bool) -> Option<(Place, bool)> {
+    fn read_arguments(
+        &mut self,
+        [name, opening]: [Token; 2],
+        count: usize,
+        is_variadic: bool,
+    ) -> Option<(Place, bool)> {
+        let mut separators = Vec::new();
         let (first, mut start) = (self.expander.arguments.len(), self.expander.argument_tokens.len());
         let (first_token, mut depth, mut has_macro) = (start, 0usize, false);
         let close = loop {
@@ -344,6 +350,9 @@ impl Engine<'_> {
             let written = std::mem::replace(&mut start, state.argument_tokens.len())..start;
             let expanded = (!std::mem::take(&mut has_macro)).then(|| written.clone());
             state.arguments.push(Argument { written, expanded });
+            if self.partial.is_some() {
+                separators.push(token);
+            }
             if token.is(b')') {
                 break token.place;
             }
@@ -354,6 +363,10 @@ impl Engine<'_> {
         if is_variadic && given + 1 == count {
             state.arguments.push(Argument { written: start..start, expanded: Some(start..start) });
         } else if given != count && !(count == 0 && given == 1 && is_empty) {
+            if self.partial.is_some() {
+                self.put_back([name, opening], first, &separators);
+                return None;
+            }
             let (least, plural) =
                 (count - usize::from(is_variadic), if count - usize::from(is_variadic) == 1 { "" } else { "s" });
             let at_least = if is_variadic { "at least " } else { "" };
@@ -366,6 +379,19 @@ impl Engine<'_> {
         // With no other parameter, `f()` could be either. The strict dialects take it for an empty argument.
         let omits = given < count || count == 1 && is_empty && !self.standard.is_strict;
         (!self.is_overfull(name.place)).then_some((close, omits))
+    }
+
+    /// Leaves a call as it is written, from the argument `first` on. In a partial reading, a call that does not fit its
+    /// macro may be meant for another configuration.
+    #[cold]
+    fn put_back(&mut self, [name, opening]: [Token; 2], first: usize, separators: &[Token]) {
+        let state = &mut self.expander;
+        let start = state.tokens.len();
+        state.tokens.extend([name.with(Token::UNAVAILABLE), opening]);
+        for (argument, &separator) in state.arguments[first..].iter().zip(separators) {
+            state.tokens.extend(state.argument_tokens[argument.written.clone()].iter().copied().chain([separator]));
+        }
+        self.push_frame(name, start, name.place);
     }
 
     /// Replaces the macros of an argument, as if it were the rest of the file (C23 6.10.5.1).

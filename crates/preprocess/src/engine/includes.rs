@@ -4,7 +4,7 @@ use super::headers::{Header, Hit, Open, State};
 use super::output::quoted;
 use super::state::Engine;
 use crate::dependencies::{Dependencies, Dependency};
-use crate::file::{File, Found, path_from, shown};
+use crate::file::{File, Found, absolute, path_from, shown};
 use crate::lexer::Lexer;
 use crate::limits;
 use crate::places::{Inclusion, Origin, Renumbering};
@@ -31,6 +31,10 @@ impl<'e> Engine<'e> {
         let text = self.texts.push(main.into());
         let hit = path.as_deref().and_then(|path| self.try_path(path)).map(|header| Hit { header, folder: None });
         hit.into_iter().for_each(|hit| self.includes.headers[hit.header].text = Some(text));
+        if let Some(own) = &mut self.partial {
+            own.nearest.folder = absolute(&self.flags.directory.join(path.as_deref().unwrap_or(Path::new("-"))));
+            own.nearest.folder.pop();
+        }
         self.enter(text, path.unwrap_or("<stdin>".into()), hit, None, Origin::Main);
         self.mark_origin();
         self.mark_line(1, "");
@@ -52,14 +56,21 @@ impl<'e> Engine<'e> {
 
     /// `#include`, `#include_next`, or with `once`, `#import`.
     pub(super) fn include(&mut self, hash: Token, is_next: bool, once: bool) {
-        let name = self.header_name();
+        let name = self.quietly(Self::header_name);
         let end = self.lexer.place();
         self.end_directive();
         let Some(name) = name else { return };
         if self.expander.is_collecting() {
-            return self.stop(hash.place, "an `#include` cannot stand in the arguments of a macro".to_owned());
+            let message = "an `#include` cannot stand in the arguments of a macro".to_owned();
+            return if self.partial.is_some() {
+                self.error(hash.place, message)
+            } else {
+                self.stop(hash.place, message)
+            };
         }
-        let Some(hit) = self.find_header(&name, is_next) else { return self.report_missing(&name, Some(name.place)) };
+        let hit = self.find_header(&name, is_next);
+        let hit = if self.partial.is_some() && !is_next { self.with_source_tree(&name, hit) } else { hit };
+        let Some(hit) = hit else { return self.report_missing(&name, Some(name.place)) };
         let header = &self.includes.headers[hit.header];
         let identity = header.found.identity().filter(|_| once).cloned();
         if !(once && header.text.is_some()) {
@@ -90,7 +101,7 @@ impl<'e> Engine<'e> {
         Some(HeaderName { place, path: path_from(&name[1..name.len() - 1]), is_angled: name[0] == b'<' })
     }
 
-    fn try_path(&mut self, path: &Path) -> Option<usize> {
+    pub(super) fn try_path(&mut self, path: &Path) -> Option<usize> {
         let State { headers, tried, .. } = &mut self.includes;
         *tried.entry_ref(path.as_os_str().as_encoded_bytes()).or_insert_with(|| {
             let found = crate::search::find(self.files, &self.flags.directory, path)?;
@@ -144,7 +155,10 @@ impl<'e> Engine<'e> {
         let rest = &self.search.folders[if name.is_angled { self.search.first_angled } else { 0 }..];
         let folders = beside.filter(|_| !name.is_angled).into_iter().chain(rest.iter().map(|own| own.path.clone()));
         let flag = if place.is_some() { "" } else { " of -include" };
-        let message = format!("cannot find the header `{}`{flag}; give its folder with -I", name.path.display());
+        let name_shown = name.path.display();
+        let message = format!(
+            "cannot find the header `{name_shown}`{flag}; give its folder with -I, or do without it under --partial"
+        );
         self.stop_at_missing(place, message, &name.path, folders.collect());
     }
 
@@ -155,6 +169,9 @@ impl<'e> Engine<'e> {
         name: &Path,
         folders: Vec<PathBuf>,
     ) {
+        if self.tolerate_missing(name) {
+            return;
+        }
         let shown = |folder: &PathBuf| {
             Some(shown(&self.flags.directory, folder)).filter(|name| !name.is_empty()).unwrap_or(".".to_owned())
         };
@@ -178,8 +195,10 @@ impl<'e> Engine<'e> {
         let (path, known) = (header.path.clone(), header.text);
         let text = match known.map_or_else(|| self.load(hit.header), Ok).and_then(|text| self.check_room(text)) {
             Ok(text) => text,
+            // A header that cannot be read is as good as missing. So is one that lacks its guard's configuration.
+            Err(_) if self.map.inclusions.len() <= limits::INCLUSIONS && self.tolerate_missing(&path) => return,
             Err(message) => {
-                self.report(directive.map(|_| place), true, message);
+                self.add_problem(directive.map(|_| place), true, message);
                 return self.halt();
             }
         };

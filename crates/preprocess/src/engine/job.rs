@@ -43,6 +43,8 @@ pub struct Job<'j> {
     pub files: &'j Files,
     /// How to lay the text out.
     pub layout: Layout,
+    /// Whether the reading is *partial*: headers may be missing, and every live group of the main file is read.
+    pub is_partial: bool,
     /// Where the work on headers is shared. That takes the default layout.
     pub store: Option<&'j RunStore>,
 }
@@ -54,6 +56,10 @@ pub struct Outcome {
     pub map: LazyMap,
     /// The errors and warnings, in the order in which they were met.
     pub problems: Vec<Problem>,
+    /// Whether an error has ended the work. Only such an error counts in a partial reading.
+    pub has_stopped: bool,
+    /// In a partial reading, the names of the headers that the user's files include and that were not found, in order.
+    pub missing: Vec<String>,
     /// The paths that were looked at.
     pub dependencies: Dependencies,
     /// How many tokens came from the store.

@@ -4,6 +4,8 @@
 //! `translation` runs it, and the other files each add one job to it. An error does not unwind: it is noted, and the
 //! work goes on. After a fatal one every source of tokens gives the end, so all loops run out.
 
+mod branches;
+mod branches_state;
 mod builtins;
 mod conditions;
 mod counter;
@@ -16,6 +18,7 @@ mod frames;
 mod headers;
 mod includes;
 mod job;
+mod outlining;
 mod output;
 mod pragmas;
 mod recording;
@@ -24,6 +27,7 @@ mod replay;
 mod state;
 mod substitution;
 mod translation;
+mod tree_search;
 
 pub use job::{Job, Outcome, Problem};
 pub use output::{Chunk, Layout};

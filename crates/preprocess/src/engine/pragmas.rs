@@ -57,7 +57,9 @@ impl Engine<'_> {
             (b"GCC", severity @ (b"warning" | b"error")) => {
                 let (is_error, text) =
                     (severity == b"error", string.map(|text| self.destringize(text)).unwrap_or_default());
-                self.report(Some(place), is_error, String::from_utf8_lossy(&text).into_owned());
+                self.quietly(|own| {
+                    own.report(Some(place), is_error, String::from_utf8_lossy(&text).into_owned()).is_some()
+                });
             }
             (action @ (b"push_macro" | b"pop_macro"), _) => match string.filter(|_| word(1) == b"(" && word(3) == b")")
             {
@@ -75,11 +77,11 @@ impl Engine<'_> {
         else {
             return;
         };
-        let (saved, entry) = (self.macros.pushed.entry(name).or_default(), self.spellings.entry_mut(name));
+        let saved = self.macros.pushed.entry(name).or_default();
         if is_push {
-            saved.push(entry.definition);
-        } else {
-            entry.definition = saved.pop().unwrap_or(entry.definition);
+            saved.push(self.spellings.entry(name).definition);
+        } else if let Some(definition) = saved.pop() {
+            self.set_definition(name, definition);
         }
     }
 

@@ -102,12 +102,12 @@ impl<'e> Engine<'e> {
         self.map.names += &run.names;
         self.macros.parameters.extend_from_slice(&run.parameters);
         for OwnMacro { definition, written } in &run.macros {
-            self.spellings.entry_mut(definition.name).definition = self.macros.definitions.len() as u32;
+            self.set_definition(definition.name, self.macros.definitions.len() as u32);
             let own = definition.parameters.start + parameters..definition.parameters.end + parameters;
             self.macros.definitions.push(crate::macros::Definition { parameters: own, ..definition.clone() });
             let (name, offset) = (written.name.start + names..written.name.end + names, written.offset + shift.offset);
             self.map.macros.push(Macro { name, place: shift.place(written.place), offset });
         }
-        run.undefined.iter().for_each(|&name| self.spellings.entry_mut(name).definition = 0);
+        run.undefined.iter().for_each(|&name| self.set_definition(name, 0));
     }
 }

@@ -1,5 +1,6 @@
 //! The state of one translation unit, with what every job needs of it: the spellings of tokens, and errors.
 
+use super::branches_state::Partial;
 use super::job::Problem;
 use super::output::Chunk;
 use super::recording_state::Recording;
@@ -65,6 +66,8 @@ pub(super) struct Engine<'e> {
     /// A buffer for the recordings of one run.
     pub(super) variants: Vec<&'e Run>,
     pub(super) reused_tokens: usize,
+    /// Set in a partial reading.
+    pub(super) partial: Option<Box<Partial>>,
     /// Set by a fatal error.
     pub(super) has_stopped: bool,
 }
@@ -104,9 +107,32 @@ impl Engine<'_> {
         tokens.take_while(|token| !token.is_end()).collect()
     }
 
-    /// The problem that was added, unless there are too many.
+    /// Makes `name` stand for the definition with a number, or with 0, for none.
+    #[inline]
+    pub(super) fn set_definition(&mut self, name: Spelling, definition: u32) {
+        let old = std::mem::replace(&mut self.spellings.entry_mut(name).definition, definition);
+        if let Some(own) = self.partial.as_mut().filter(|own| !own.open.is_empty()) {
+            own.log.push((name, old));
+        }
+    }
+
+    /// The problem that was added, unless there are too many. A partial reading passes over those of headers, which
+    /// may only lack their configuration.
     #[cold]
     pub(super) fn report(&mut self, place: Option<Place>, is_error: bool, message: String) -> Option<&mut Problem> {
+        let is_full = self.problems.len() + 1 >= limits::DIAGNOSTICS;
+        match &self.partial {
+            Some(own) if own.is_quiet || self.includes.depth() > 1 || is_full => None,
+            _ => self.add_problem(place, is_error, message),
+        }
+    }
+
+    pub(super) fn add_problem(
+        &mut self,
+        place: Option<Place>,
+        is_error: bool,
+        message: String,
+    ) -> Option<&mut Problem> {
         let count = self.problems.iter().filter(|problem| problem.is_error == is_error).count();
         if self.has_stopped || count == limits::DIAGNOSTICS {
             return None;
@@ -127,7 +153,7 @@ impl Engine<'_> {
 
     /// Reports an error after which nothing more is read.
     pub(super) fn stop(&mut self, place: Place, message: String) {
-        self.error(place, message);
+        self.add_problem(Some(place), true, message);
         self.halt();
     }
 

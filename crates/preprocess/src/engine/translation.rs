@@ -62,13 +62,17 @@ pub fn preprocess(mut job: Job<'_>, sink: &mut dyn FnMut(Chunk<'_>)) -> Outcome 
         insertions: Default::default(),
         variants: Vec::new(),
         reused_tokens: 0,
+        partial: job.is_partial.then(Box::default),
         has_stopped: false,
     };
     let main = File::decode(std::mem::take(&mut job.name), std::mem::take(&mut job.bytes), lexis);
     engine.translate(main, job.path);
     let definitions = if job.layout.lists_macros { engine.definition_lines() } else { Vec::new() };
     let dependencies = engine.take_dependencies();
-    let Engine { mut map, problems, output, insertions, reused_tokens, mut spellings, macros, .. } = engine;
+    let mut missing: Vec<String> = engine.partial.take().into_iter().flat_map(|own| own.missing).collect();
+    missing.sort();
+    let Engine { mut map, problems, output, insertions, reused_tokens, mut spellings, macros, has_stopped, .. } =
+        engine;
     if let Some(store) = job.store {
         for own in &macros.definitions {
             let entry = spellings.entry_mut(own.name);
@@ -78,7 +82,8 @@ pub fn preprocess(mut job: Job<'_>, sink: &mut dyn FnMut(Chunk<'_>)) -> Outcome 
     }
     (map.files, map.anchors) = (texts.into_iter().collect(), output.anchors);
     map.renumberings.sort_by_key(|renumbering| renumbering.from);
-    Outcome { map: insertions.into_map(map), problems, dependencies, reused_tokens, definitions, time: began.elapsed() }
+    let (map, time) = (insertions.into_map(map), began.elapsed());
+    Outcome { map, problems, has_stopped, missing, dependencies, reused_tokens, definitions, time }
 }
 
 impl Engine<'_> {
@@ -91,6 +96,9 @@ impl Engine<'_> {
         }
         self.read_preamble(File::new("<command line>".to_owned(), preamble, Lexis { trigraphs: false, ..self.lexis }));
         self.enter_main(main, path);
+        if self.partial.is_some() {
+            self.plan_branches();
+        }
         let flags = self.flags;
         for flag in &flags.list {
             if let Flag::Macros(path) = flag {
@@ -124,7 +132,8 @@ impl Engine<'_> {
                     .filter(|(store, _)| store.has_room())
                     .into_iter()
                     .for_each(|(_, file)| self.begin_recording(file));
-                let barrier = self.read_run();
+                let barrier =
+                    if self.next_stop().is_some() { self.read_run::<true>() } else { self.read_run::<false>() };
                 self.output.end_line();
                 self.end_recording(barrier);
                 barrier
@@ -138,9 +147,16 @@ impl Engine<'_> {
 
     /// Reads on to the end of the file, or to a barrier.
     #[inline(never)]
-    fn read_run(&mut self) -> Option<Barrier> {
+    fn read_run<const HAS_STOPS: bool>(&mut self) -> Option<Barrier> {
+        let mut stop = if HAS_STOPS { self.next_stop() } else { None };
         loop {
-            let token = self.lexer.next(&mut self.spellings);
+            let (before, token) = (self.lexer.position, self.lexer.next(&mut self.spellings));
+            if HAS_STOPS && stop.is_some_and(|stop| token.is_end() || self.lexer.offset(token.place) >= stop) {
+                self.lexer.position = before;
+                self.pass_stop();
+                stop = self.next_stop();
+                continue;
+            }
             if token.is_end() {
                 return None;
             } else if self.begins_directive(token) {

@@ -5,12 +5,13 @@
 //! columns are worked out only when they are asked for.
 
 mod assembly;
+mod conditions;
 mod source_map;
 mod stored;
 mod trivia;
 
 pub use assembly::LazyMap;
 pub(crate) use assembly::{Insertion, Insertions, RunPlaces, Shift};
-pub(crate) use source_map::{Anchor, Expansion, Inclusion, Macro, Mention, Renumbering, last_up_to};
+pub(crate) use source_map::{Anchor, Condition, Expansion, Inclusion, Macro, Mention, Renumbering, last_up_to};
 pub use source_map::{MacroName, Origin, SourceMap};
 pub use trivia::Trivia;

@@ -74,6 +74,15 @@ pub(crate) struct Anchor {
     pub(crate) place: Place,
 }
 
+/// A condition under which some of the text after expansion stands.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub(crate) offsets: Range<u32>,
+    pub(crate) text: String,
+    /// The index of the one around it. Invariant: that is less than its own.
+    pub(crate) outer: Option<u32>,
+}
+
 /// A macro's name where it is defined or used.
 #[derive(Clone, Copy, Debug)]
 pub struct MacroName {
@@ -104,6 +113,9 @@ pub struct SourceMap {
     pub(crate) macros: Vec<Macro>,
     pub(crate) names: String,
     pub(crate) mentions: Vec<Mention>,
+    /// Only a partial reading has these two. Both are in the order of their starts.
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) repeats: Vec<Range<u32>>,
     pub(super) calls: OnceLock<Vec<Call>>,
     pub(super) trivia: OnceLock<Vec<OnceLock<Vec<Piece>>>>,
 }

@@ -1,6 +1,6 @@
 //! A source map as bytes, for saved forests. `docs/forest-format.md` defines the form.
 
-use super::source_map::{Anchor, Expansion, Inclusion, Macro, Mention, Origin, Renumbering, SourceMap};
+use super::source_map::{Anchor, Condition, Expansion, Inclusion, Macro, Mention, Origin, Renumbering, SourceMap};
 use crate::dialect::{Lexis, Standard};
 use crate::file::File;
 use crate::token::Place;
@@ -73,6 +73,11 @@ impl SourceMap {
         out.list(&self.mentions, |out, own| out.words([own.name.0, own.last.0, own.definition, own.offset]));
         out.list(&self.anchors, |out, own| out.words([own.offset, own.place.0]));
         out.list(&self.regions, |out, &(offset, origin)| out.words([offset, origin as u32]));
+        out.list(&self.conditions, |out, Condition { offsets, text, outer }| {
+            out.words([offsets.start, offsets.end, outer.map_or(0, |index| index + 1)]);
+            out.bytes(text.as_bytes());
+        });
+        out.list(&self.repeats, |out, own| out.words([own.start, own.end]));
         out.0
     }
 
@@ -105,6 +110,10 @@ impl SourceMap {
             definition,
             offset,
         };
+        let condition = |reader: &mut Reader<'_>| {
+            let [start, end, outer] = reader.words()?;
+            Some(Condition { offsets: start..end, outer: outer.checked_sub(1), text: reader.text()? })
+        };
         let map = Self {
             files: reader.list(file)?,
             inclusions: reader.list(|reader| inclusion(reader.words()?))?,
@@ -116,6 +125,8 @@ impl SourceMap {
             anchors: reader
                 .list(|reader| reader.words().map(|[offset, place]| Anchor { offset, place: Place(place) }))?,
             regions: reader.list(|reader| reader.words().and_then(|[offset, own]| Some((offset, origin(own)?))))?,
+            conditions: reader.list(condition)?,
+            repeats: reader.list(|reader| reader.words().map(|[start, end]| start..end))?,
             ..Self::default()
         };
         (reader.0.is_empty() && map.is_sound()).then_some(map)
@@ -133,6 +144,7 @@ impl SourceMap {
             && self.expansions.iter().all(|own| own.name < own.base && own.last < own.base)
             && self.expansions.is_sorted_by_key(|own| own.base)
             && self.anchors.is_sorted_by_key(|own| own.offset)
+            && (0..).zip(&self.conditions).all(|(index, own)| own.outer.is_none_or(|outer| outer < index))
             && self.regions.is_sorted_by_key(|own| own.0)
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct Outcome {
     pub(super) undecided: Option<Ref>,
     /// Whether it rests on a call to `unproven`, so that it beats no other.
     pub(super) unproven: bool,
+    /// The sum of its `cost` rules.
+    pub(super) cost: i64,
 }
 
 /// The outcomes that remain, no two with the same decisive values; or why there is none.

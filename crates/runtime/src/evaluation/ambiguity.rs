@@ -133,6 +133,7 @@ impl<'a> Context<'a> {
         }
         state.choices.undecided = state.choices.undecided.or(outcome.undecided);
         self.store.unproven |= outcome.unproven;
+        self.store.add_cost(outcome.cost);
         let Outcome { attempt, tree, .. } = *outcome;
         self.notify_if::<OBSERVED>(|| Event::Adopted(Ok(attempt)));
         tree
@@ -152,9 +153,9 @@ impl<'a> Context<'a> {
         let outer = std::mem::take(&mut self.alternatives.choices);
         let base = self.alternatives.candidates.len();
         self.alternatives.depth += 1;
-        let unproven = self.store.unproven;
+        let (unproven, cost) = (self.store.unproven, self.store.cost);
         let furthest = self.visit_alternatives::<OBSERVED>(symbol, node, inherited, scratch);
-        self.store.unproven = unproven;
+        (self.store.unproven, self.store.cost) = (unproven, cost);
         self.alternatives.depth -= 1;
         self.alternatives.choices = outer;
         let start = self.alternatives.outcomes.len();
@@ -168,6 +169,7 @@ impl<'a> Context<'a> {
                 self.notify_if::<OBSERVED>(|| Event::Remains(self.alternatives.candidates[base].attempt.alternative));
                 self.alternatives.outcomes.extend(self.alternatives.candidates.pop());
             }
+            _ if self.input.language.semantics.has_costs => self.keep_cheapest(base),
             _ => self.prefer::<OBSERVED>(symbol, base),
         }
         self.notify_if::<OBSERVED>(|| Event::Decided);
@@ -188,7 +190,7 @@ impl<'a> Context<'a> {
             let child = Ref(self.nodes().words(node)[alternative]);
             for round in 0.. {
                 let (words, effects, remembered) = (self.tree.len(), self.effects.len(), self.alternatives.memo.len());
-                self.store.unproven = false;
+                (self.store.unproven, self.store.cost) = (false, 0);
                 let tree = self.evaluator.visit(self, symbol, child, inherited, scratch);
                 let attempt = Attempt { alternative: alternative as u32, round };
                 self.notify_if::<OBSERVED>(|| Event::Tried(attempt, self.visit_result(tree)));
@@ -221,6 +223,7 @@ impl<'a> Context<'a> {
                         effects: start..state.effects.len(),
                         undecided,
                         unproven: self.store.unproven,
+                        cost: self.store.cost,
                     });
                 }
                 if !self.alternatives.choices.advance() {
@@ -283,6 +286,7 @@ impl<'a> Context<'a> {
                 self.notify(Event::Preferred(Preference {
                     winner: (winner.attempt.alternative, nodes.production(won.unwrap_or(winner.tree))),
                     loser: (loser.attempt.alternative, nodes.production(lost)),
+                    costs: None,
                 }));
             }
         }
@@ -298,7 +302,7 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn beats(&self, winner: Ref, loser: Ref) -> bool {
+    pub(super) fn beats(&self, winner: Ref, loser: Ref) -> bool {
         let (nodes, productions) = (Nodes(&self.tree), &self.input.language.syntax.productions);
         let beats =
             |winner, loser| productions[nodes.production(winner)].beats.binary_search(&nodes.production(loser)).is_ok();

@@ -9,7 +9,7 @@ use super::visit::Failure;
 use super::{alternatives, graft_state};
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Nodes, Ref, encode, header};
-use crate::ids::{AttributeId, FunctionId, ProductionId, SymbolId};
+use crate::ids::{AttributeId, FunctionId, ProductionId, SymbolId, TokenId};
 use crate::language::{Demand, Goal, Signature};
 use crate::parser::{Input, Parser};
 use crate::reuse::StretchStore;
@@ -68,6 +68,7 @@ pub struct Context<'a> {
     pub(super) shared_forests: Option<SharedForests<'a>>,
     pub(super) observer: Option<Rc<dyn Observer<'a> + 'a>>,
     pub(super) kept: Vec<Kept>,
+    pub(super) assumed: Vec<TokenId>,
     pub(super) errors: Vec<Diagnostic>,
     pub(super) statistics: Statistics,
 }

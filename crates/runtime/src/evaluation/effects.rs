@@ -19,6 +19,8 @@ pub(super) enum Effect<'a> {
     InvariantCheck(&'a InvariantCheck<'a>),
     /// A hole was visited. The node that grafted it takes this away.
     HoleVisit(&'a HoleVisit<'a>),
+    /// A token that a reading which costs about as much reads differently.
+    Assumed(TokenId),
     /// A failure that does not cut the alternative around it, and where it is.
     Failed(&'a (Failure<'a>, TokenId)),
 }

@@ -12,6 +12,7 @@ mod cell_table;
 mod cells;
 mod circular;
 mod context;
+mod costs;
 mod effects;
 mod failure;
 mod graft_state;

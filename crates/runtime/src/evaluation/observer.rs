@@ -35,6 +35,8 @@ pub struct Preference {
     pub winner: (u32, ProductionId),
     /// The same for the other.
     pub loser: (u32, ProductionId),
+    /// What the two cost, if that has decided.
+    pub costs: Option<[i64; 2]>,
 }
 
 /// What a rule gave.

@@ -8,7 +8,7 @@ use super::visit::Values;
 use super::worker_pool::WorkerPool;
 use crate::diagnostic::Diagnostic;
 use crate::forest::Ref;
-use crate::ids::{AttributeId, ProductionId};
+use crate::ids::{AttributeId, ProductionId, TokenId};
 use crate::tree::Tree;
 use crate::value::{Labels, Value};
 
@@ -19,6 +19,8 @@ pub struct Resolution {
     pub tree: Tree,
     /// All errors, those of the lexer included, in the order of the text.
     pub errors: Vec<Diagnostic>,
+    /// The tokens whose reading rests on a small difference in cost, in order.
+    pub assumed: Vec<TokenId>,
     /// The tokens that values stand for.
     pub labels: Labels,
     /// Counts and times.
@@ -85,8 +87,8 @@ where
         }
     };
     let result = read(&signature.synthesized.iter().map(|port| port.attribute).zip(values).collect::<Vec<_>>());
-    let (mut segments, mut kept, mut errors) =
-        (Vec::new(), Vec::new(), request.latest_input().tokens.errors().to_vec());
+    let (mut segments, mut kept, mut assumed, mut errors) =
+        (Vec::new(), Vec::new(), Vec::new(), request.latest_input().tokens.errors().to_vec());
     let (Statistics { reused_parsing, reused_pruning, .. }, labels) =
         (cx.statistics, std::mem::take(&mut cx.store.labels));
     let mut statistics =
@@ -94,6 +96,7 @@ where
     for thread in std::iter::once(cx.into_result()).chain(pool.thread_results) {
         segments.extend(thread.segments);
         kept.extend(thread.kept);
+        assumed.extend(thread.assumed);
         errors.extend(thread.errors);
         statistics.ambiguities += thread.statistics.ambiguities;
         statistics.remaining += thread.statistics.remaining;
@@ -103,7 +106,9 @@ where
     }
     segments.sort_by_key(|segment| segment.0);
     let segments = segments.into_iter().map(|segment| segment.1).collect();
+    assumed.sort_unstable();
+    assumed.dedup();
     errors.sort();
     errors.dedup_by_key(|error| error.span.start);
-    Ok((Resolution { tree: Tree::new(segments, root, kept), errors, labels, statistics }, result))
+    Ok((Resolution { tree: Tree::new(segments, root, kept), errors, assumed, labels, statistics }, result))
 }

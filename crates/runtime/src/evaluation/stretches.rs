@@ -14,7 +14,7 @@ use super::context::Context;
 use super::stream_state::SharedForests;
 use super::visit::Values;
 use crate::forest::{Nodes, Ref, header};
-use crate::ids::{ProductionId, SymbolId};
+use crate::ids::{ProductionId, SymbolId, TokenId};
 use crate::language::Form;
 use crate::parser::{Chunk, ChunkLinks, ChunkParser};
 use crate::reuse::{
@@ -207,7 +207,7 @@ impl<'a> Context<'a> {
         let mut tree = Vec::with_capacity(super::job::WORDS_PER_TOKEN * stretch.tokens.len());
         tree.push(header(ProductionId::ABSENT, 0));
         let outer = (std::mem::replace(&mut self.tree, tree), std::mem::replace(&mut self.segment, Segment::OWN));
-        let (cells, counts) = (self.cells.count(), self.statistics);
+        let (cells, counts, assumed) = (self.cells.count(), self.statistics, self.assumed.len());
         let result = self.visit_stretch(list, node);
         self.cells.truncate(cells);
         let mut tree = std::mem::replace(&mut self.tree, outer.0);
@@ -221,11 +221,11 @@ impl<'a> Context<'a> {
             Form::Append if items.next() == Some(Ref::ABSENT) => ProductionId(production.0 - 1),
             _ => return None,
         };
-        let items = items.collect();
+        let (items, assumed) = (items.collect(), self.assumed.drain(assumed..).collect());
         tree.shrink_to_fit();
         let (ambiguities, deferred) =
             (self.statistics.ambiguities - counts.ambiguities, self.statistics.deferred - counts.deferred);
-        Some((Pruned { segment: tree.into(), start, items, production, ambiguities, deferred }, values))
+        Some((Pruned { segment: tree.into(), start, items, assumed, production, ambiguities, deferred }, values))
     }
 
     fn visit_stretch(&mut self, list: &List<'a>, node: Ref) -> Option<(Ref, Values<'a>)> {
@@ -253,6 +253,7 @@ impl<'a> Context<'a> {
         let segments = &self.stream.as_ref().expect("stretches are those of a stream").worker.segments;
         let (number, shift) = (segments.fetch_add(1, Ordering::Relaxed), start.wrapping_sub(pruned.start));
         self.segments.push((number, pruned.segment.shifted(shift)));
+        self.assumed.extend(pruned.assumed.iter().map(|token| TokenId(token.0.wrapping_add(shift))));
         for &item in &pruned.items {
             list.items.push(self.build(ProductionId::LINK, [Ref(number), pruned.segment.target(item)]));
         }

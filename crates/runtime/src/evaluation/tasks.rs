@@ -149,6 +149,7 @@ impl<'a> Context<'a> {
         for &effect in effects {
             match effect {
                 Effect::Job(_) | Effect::HoleVisit(_) => {}
+                Effect::Assumed(token) => self.assumed.push(token),
                 Effect::InvariantCheck(check) => self.check_invariant(check),
                 Effect::Failed(&(failure, at)) => self.report(failure, at),
                 Effect::Fault(why, at) => self.errors.push(Diagnostic::error(self.span(at), why)),

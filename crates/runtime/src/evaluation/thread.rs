@@ -6,6 +6,7 @@ use super::statistics::Statistics;
 use super::visit::Failure;
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
+use crate::ids::TokenId;
 use crate::language::Demand;
 use crate::parser::Parser;
 use crate::tree::{Kept, Segment};
@@ -23,6 +24,7 @@ pub struct Arenas {
 pub(super) struct ThreadResult {
     pub(super) segments: Vec<(u32, Segment)>,
     pub(super) kept: Vec<Kept>,
+    pub(super) assumed: Vec<TokenId>,
     pub(super) errors: Vec<Diagnostic>,
     pub(super) statistics: Statistics,
 }
@@ -61,6 +63,7 @@ impl<'a> Context<'a> {
             shared_forests: None,
             observer: None,
             kept: Vec::new(),
+            assumed: Vec::new(),
             errors: Vec::new(),
             statistics: Statistics::default(),
         }
@@ -76,7 +79,8 @@ impl<'a> Context<'a> {
 
     pub(super) fn into_result(mut self) -> ThreadResult {
         self.close_segment();
-        ThreadResult { segments: self.segments, kept: self.kept, errors: self.errors, statistics: self.statistics }
+        let Self { segments, kept, assumed, errors, statistics, .. } = self;
+        ThreadResult { segments, kept, assumed, errors, statistics }
     }
 
     pub(super) fn close_segment(&mut self) {

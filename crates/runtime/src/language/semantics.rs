@@ -140,6 +140,8 @@ pub struct Semantics {
     pub attributes: Table<Attribute>,
     /// Whether rules can find out where in the input a token is, and not just which of two comes first.
     pub is_positional: bool,
+    /// Whether some rule is a `cost`, so that the cheapest reading of every ambiguity is kept.
+    pub has_costs: bool,
     /// Each symbol's signature under [`Goal::Prune`].
     pub pruning: Table<Signature>,
     /// Each symbol's signature under [`Goal::All`].

@@ -158,6 +158,7 @@ impl Accumulator {
             names: names.so_far(),
             introduced: Box::default(),
             settings: None,
+            learned: HashMap::new(),
         }
     }
 
@@ -180,6 +181,8 @@ pub struct Tokens {
     pub(super) introduced: Box<Introduced>,
     /// The numbers that come with the text.
     pub settings: Option<Settings>,
+    /// For some names, the set of flags that an earlier pass over the text has found.
+    pub learned: HashMap<NameId, i64>,
 }
 
 impl Tokens {
@@ -240,6 +243,18 @@ impl Tokens {
             end *= 4;
         }
         from + (end / 4 + rest[end / 4..end.min(rest.len())].partition_point(|&start| start <= offset)) as u32
+    }
+
+    /// The token that is `by` further on than one of the text, if the text has that.
+    pub(crate) fn beside(&self, token: TokenId, by: i32) -> Option<TokenId> {
+        token.0.checked_add_signed(by).filter(|own| (1..self.kinds.len() as u32).contains(own)).map(TokenId)
+    }
+
+    /// Whether a token of `text` is the last on its line.
+    pub fn ends_line(&self, text: &[u8], token: TokenId) -> bool {
+        let next = TokenId(token.0 + 1);
+        let gap = self.all().contains(&token.0).then(|| self.span(token).end as usize..self.start(next) as usize);
+        gap.is_some_and(|gap| self.kind(next) == TerminalId::END || text[gap].iter().any(|byte| b"\n\r".contains(byte)))
     }
 
     /// The tokens of the text itself.

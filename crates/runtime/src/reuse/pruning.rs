@@ -20,6 +20,7 @@ pub(crate) struct Pruned {
     /// The first token, as the segment has it.
     pub(crate) start: u32,
     pub(crate) items: Box<[Ref]>,
+    pub(crate) assumed: Box<[TokenId]>,
     /// That of a whole list.
     pub(crate) production: ProductionId,
     pub(crate) ambiguities: usize,
@@ -71,7 +72,9 @@ impl Pruning {
         let Some(reads) = reads.collect::<Option<Box<[Box<[Read]>]>>>() else { return Err(pruned) };
         let answers: Box<[_]> = trace.questions().map(|question| (question, store.answer(question))).collect();
         let mut bytes = keeper.take_bytes() + size_of::<Self>() + size_of_val(names) + size_of_val(&*answers);
-        bytes += pruned.segment.bytes() + reads.iter().map(|own| size_of_val(&**own)).sum::<usize>();
+        bytes += pruned.segment.bytes()
+            + size_of_val(&*pruned.assumed)
+            + reads.iter().map(|own| size_of_val(&**own)).sum::<usize>();
         after.iter().for_each(|shape| shape.for_each(&mut |value| bytes += size_of_val(&value)));
         let (names, spells_names, used_names) = (names.into(), trace.spells_names(), OnceLock::new());
         Ok((Self { pruned, names, before, reads, answers, after, spells_names, used_names }, bytes))
@@ -136,7 +139,9 @@ impl Pruning {
         for &(key, value) in self.reads.iter().flatten() {
             values.extend(key.as_object().map(|_| key).into_iter().chain(value));
         }
-        values.extend(self.answers.iter().map(|(_, answer)| Value::int(answer.number.into())));
+        for (question, answer) in &self.answers {
+            values.push(Value::int(if let Question::Learned(name) = question { name.0.into() } else { answer.number }));
+        }
         values
     }
 

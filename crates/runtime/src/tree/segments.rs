@@ -207,6 +207,12 @@ impl Tree {
         }
     }
 
+    /// Whether a node is one of some tokens, which are in order, or has one as a child.
+    pub fn has_own_token(&self, address: Address, tokens: &[TokenId]) -> bool {
+        let is_among = |own: Address| own.node.as_token().is_some_and(|own| tokens.binary_search(&own).is_ok());
+        !tokens.is_empty() && (is_among(address) || self.places(address).any(is_among))
+    }
+
     /// The attributes that were kept for a node.
     pub fn kept(&self, address: Address) -> &[Kept] {
         let rest = &self.kept[self.kept.partition_point(|kept| kept.address < address)..];

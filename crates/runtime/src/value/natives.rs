@@ -196,6 +196,12 @@ natives! {
     }
     /// Whether a string begins with another.
     total fn starts_with(_, text, prefix) { Value::bool(text.as_text().starts_with(prefix.as_text())) }
+    /// Whether a string ends with another.
+    total fn ends_with(_, text, suffix) { Value::bool(text.as_text().ends_with(suffix.as_text())) }
+    /// Whether a string has no lower-case letter.
+    total fn is_upper_case(_, text) { Value::bool(!text.as_text().chars().any(char::is_lowercase)) }
+    /// Whether a string begins with an upper-case letter.
+    total fn is_capitalized(_, text) { Value::bool(text.as_text().starts_with(char::is_uppercase)) }
     /// A string with every `old` replaced by `new`.
     total fn replace(store, text, old, new) { store.text(&text.as_text().replace(old.as_text(), new.as_text())) }
     /// A whole number in decimal.
@@ -227,6 +233,19 @@ natives! {
         let end = store.source.map(|(_, tokens)| tokens.span(store.token(token)).end);
         Value::bool(next_span(store, token).is_some_and(|(_, span)| Some(span.start) == end))
     }
+    /// Whether a token is the last on its line.
+    total fn ends_line(store, token) {
+        let token = store.asked(token, Question::Next);
+        Value::bool(store.source.is_some_and(|(text, tokens)| tokens.ends_line(text, token)))
+    }
+    /// The text of the token that is `distance` further on; nothing if there is none.
+    total fn text_beside(store, token, distance) {
+        let by = i32::try_from(distance.as_int()).unwrap_or(i32::MAX);
+        let token = store.asked(token, |own| Question::Beside(own, by));
+        let source = store.source.filter(|(_, tokens)| tokens.all().contains(&token.0));
+        let bytes = source.and_then(|(text, tokens)| Some(tokens.bytes(text, tokens.beside(token, by)?)));
+        store.text(&String::from_utf8_lossy(bytes.unwrap_or_default()))
+    }
     /// The place of a token in the text, from 1; 0 for `nowhere`. A grammar that asks is positional.
     total fn token_number(_, token) { token }
     /// A number that no other name has. It is for making keys: which one a name gets is not defined.
@@ -244,6 +263,13 @@ natives! {
         store.unproven = true;
         holds
     }
+    /// True. It adds to the cost of the reading that asks.
+    total fn add_cost(store, cost) {
+        store.add_cost(cost.as_int());
+        Value::bool(true)
+    }
+    /// What an earlier pass has learned of a name, or else `otherwise`.
+    total fn learned(store, name, otherwise) { store.learned(name.as_name()).map_or(otherwise, Value::int) }
     /// Adds to a count of work, and gives it. Only the difference between two results in one rule has a meaning.
     total fn spend(store, steps) {
         store.spent = store.spent.wrapping_add(steps.as_int()) & (Value::MAX_INT >> 1);

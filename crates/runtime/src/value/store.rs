@@ -30,6 +30,8 @@ pub struct Store<'a> {
     pub frames: Vec<Value<'a>>,
     /// Whether the current reading rests on something that its rules could not prove.
     pub unproven: bool,
+    /// What the current reading has cost so far.
+    pub(crate) cost: i64,
     /// The sum of what rules have given to `spend`.
     pub(crate) spent: i64,
     features: Features,
@@ -65,6 +67,7 @@ impl<'a> Store<'a> {
             trace: None,
             frames: Vec::new(),
             unproven: false,
+            cost: 0,
             spent: 0,
             features,
             fault: None,
@@ -105,6 +108,11 @@ impl<'a> Store<'a> {
     #[inline]
     pub fn has_feature(&self, features: Features) -> Value<'a> {
         Value::bool(self.features & features != 0)
+    }
+
+    #[inline]
+    pub(crate) fn add_cost(&mut self, cost: i64) {
+        self.cost = self.cost.saturating_add(cost.max(0));
     }
 
     /// Notes that a rule has no result, and gives the zero with which it runs to its end.

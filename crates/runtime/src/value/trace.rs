@@ -3,22 +3,25 @@
 use super::maps::enumerations;
 use super::store::Store;
 use super::word::{Binding, Value};
-use crate::ids::TokenId;
+use crate::ids::{NameId, TokenId};
 use hashbrown::HashSet;
 
-/// Something that a rule can ask about tokens, which are given by their labels.
+/// Something that a rule can ask about a name, or about tokens, which are given by their labels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Question {
     Name(TokenId),
     Text(TokenId),
-    /// The text of the token after it, and whether the two touch.
+    /// The text of the token after it, whether the two touch, and whether they are on one line.
     Next(TokenId),
+    /// The text of the token that is this many further on.
+    Beside(TokenId, i32),
     Order(TokenId, TokenId),
+    Learned(NameId),
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Answer {
-    pub(crate) number: u32,
+    pub(crate) number: i64,
     text: smallvec::SmallVec<[u8; 16]>,
 }
 
@@ -99,6 +102,14 @@ impl<'a> Store<'a> {
         self.token(value)
     }
 
+    /// What an earlier pass over the text has learned of a name.
+    pub(super) fn learned(&mut self, name: NameId) -> Option<i64> {
+        if let Some(trace) = &mut self.trace {
+            trace.questions.insert(Question::Learned(name));
+        }
+        self.source?.1.learned.get(&name).copied()
+    }
+
     #[cold]
     pub(super) fn asked_for_name(&mut self, value: Value<'a>) -> TokenId {
         self.asked(value, Question::Name)
@@ -127,13 +138,16 @@ impl<'a> Store<'a> {
         let token = |label| Some(self.labels.token(label)).filter(|own| tokens.all().contains(&own.0));
         let bytes = |token| tokens.bytes(text, token).into();
         let answer = match question {
-            Question::Name(own) => token(own).map(|own| (tokens.name(own).0, Default::default())),
+            Question::Name(own) => token(own).map(|own| (tokens.name(own).0.into(), Default::default())),
             Question::Text(own) => token(own).map(|own| (0, bytes(own))),
             Question::Next(own) => token(own).map(|own| {
                 let next = TokenId(own.0 + 1);
-                (u32::from(tokens.span(own).end == tokens.start(next)), bytes(next))
+                let touches = tokens.span(own).end == tokens.start(next);
+                (i64::from(touches) + 2 * i64::from(tokens.ends_line(text, own)), bytes(next))
             }),
-            Question::Order(a, b) => Some((u32::from(token(a) < token(b)), Default::default())),
+            Question::Beside(own, by) => token(own).and_then(|own| tokens.beside(own, by)).map(|own| (0, bytes(own))),
+            Question::Order(a, b) => Some((i64::from(token(a) < token(b)), Default::default())),
+            Question::Learned(name) => tokens.learned.get(&name).map(|&set| (set + 1, Default::default())),
         };
         answer.map(|(number, text)| Answer { number, text }).unwrap_or_default()
     }
