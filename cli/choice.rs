@@ -5,7 +5,7 @@ use crate::threads::read_file;
 use secateur::Error;
 use secateur::unstable::forests::{self, Header};
 use secateur::unstable::grammars;
-use secateur::unstable::sources::{Database, Entry, FileKind, Flags, language_of, shipped_for};
+use secateur::unstable::sources::{Database, Entry, FileKind, Flags, Language, language_of, shipped_for};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -61,24 +61,31 @@ impl Choice {
         let (named, is_partial) = (language_of(path, &flags, std), reading.preprocessing.is_partial);
         let (language, is_open) = (named.unwrap_or_default(), named.is_none() && given.is_none());
         let modules = match given {
-            Some(given) if is_partial => with_partial(given)?,
+            Some(given) if is_partial => with_root(given.clone(), partial_module(&given)?),
+            Some(given) if reading.has_types && partial_module(&given).is_ok_and(|own| own == "c.partial") => {
+                with_root(given, "c.types")
+            }
             Some(given) => given,
+            None if reading.has_types && !is_partial && language == Language::C => vec!["c.types".into()],
             None => vec![shipped_for(language, is_partial, path)?.into()],
         };
         Ok(Self { modules, dialect: std.or(flags.dialect(Some(language))).map(str::to_owned), flags, spelled, is_open })
     }
 }
 
-/// Some modules, and the one that reads their language in part.
-fn with_partial(mut modules: Vec<PathBuf>) -> Result<Vec<PathBuf>, Error> {
+/// The module that reads the language of the modules of `--grammar` in part. It is found once.
+fn partial_module(modules: &[PathBuf]) -> Result<&'static str, Error> {
     static KNOWN: Mutex<Option<&str>> = Mutex::new(None);
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-    let partial = known.map_or_else(|| grammars::partial_module(&modules), Ok)?;
-    *known = Some(partial);
-    // It imports its language, and alone it is generated code.
-    modules.retain(|own| !["c", "cxx", partial].iter().any(|name| own == Path::new(name)));
-    modules.insert(0, partial.into());
-    Ok(modules)
+    let partial = known.map_or_else(|| grammars::partial_module(modules), Ok)?;
+    Ok(known.insert(partial))
+}
+
+/// Some modules, and a shipped one. That imports its language, and alone it is generated code.
+fn with_root(mut modules: Vec<PathBuf>, root: &str) -> Vec<PathBuf> {
+    modules.retain(|own| !["c", "cxx", root].iter().any(|name| own == Path::new(name)));
+    modules.insert(0, root.into());
+    modules
 }
 
 pub(super) fn is_named_as_forest(path: &Path) -> bool {

@@ -3,7 +3,7 @@
 use crate::arguments::Reading;
 use crate::choice::{database, is_named_as_forest};
 use secateur::Error;
-use secateur::unstable::sources::FileKind;
+use secateur::unstable::searches::is_source;
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
@@ -42,12 +42,6 @@ pub(super) fn under(reading: &Reading, folder: &Path, out: Option<&Path>) -> Res
 
 fn is_input(path: &Path, out: Option<&Path>, reading: &Reading) -> bool {
     let is_result = || path.canonicalize().is_ok_and(|path| out.is_some() && path.parent() == out);
-    let has_headers = reading.preprocessing.is_partial;
-    let is_wanted = match FileKind::of(path) {
-        FileKind::Source(_) | FileKind::Preprocessed(_) => true,
-        FileKind::CxxHeader => has_headers,
-        FileKind::Other if path.extension().is_some_and(|own| own == "h") => has_headers,
-        FileKind::Other => is_named_as_forest(path) && !is_result(),
-    };
+    let is_wanted = is_source(path, reading.preprocessing.is_partial) || is_named_as_forest(path) && !is_result();
     is_wanted && path.metadata().map_or(true, |metadata| metadata.is_file())
 }

@@ -1,7 +1,7 @@
 //! `explain` and `view`.
 
 use crate::arguments::{Explain, One, View, ViewFormat};
-use crate::messages::{Messages, all_diagnostics};
+use crate::messages::Messages;
 use crate::output::{keep_input, write_whole};
 use crate::session::Session;
 use crate::status::{Outcome, Status};
@@ -52,7 +52,7 @@ pub(super) fn view(view: &View, messages: Messages) -> Outcome {
     let declared = unit.facts().filter(|fact| fact.kind() == "declares-function").map(|fact| fact.offset());
     let declared = with_facts.then(|| declared.collect());
     let narrowing = Narrowing { lines: view.lines.clone(), function: view.function.as_deref(), declared };
-    let status = messages.show(&all_diagnostics(&unit));
+    let status = messages.show(&messages.diagnostics(&unit));
     let text = with_subject(rules, units::lexed(&unit), |subject| {
         let arena = Arena::default();
         let mut trace = Trace::new(subject, &arena).with_shortcuts();

@@ -2,6 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// An allocator that ends the process in good order when the one inside it fails.
 #[derive(Debug)]
@@ -12,9 +13,28 @@ fn checked(memory: *mut u8) -> *mut u8 {
     if memory.is_null() { exit() } else { memory }
 }
 
+pub(crate) const MESSAGE: &str = "out of memory: the input is too large for the memory limit";
+/// The exit status by which a child process tells its parent that.
+pub(crate) const EXHAUSTED: i32 = 71;
+
+static IS_CHILD: AtomicBool = AtomicBool::new(false);
+
+/// For a child process, whose parent knows which file it was reading.
+pub(crate) fn leave_message_to_parent() {
+    IS_CHILD.store(true, Ordering::Relaxed);
+}
+
 #[cold]
 fn exit() -> ! {
-    _ = std::io::stderr().write_all(b"secateur: error: out of memory: the input is too large for the memory limit\n");
+    #[cfg(unix)]
+    if IS_CHILD.load(Ordering::Relaxed) {
+        // SAFETY: this takes no pointer. It does not flush what the parent had buffered.
+        #[allow(unsafe_code, reason = "the standard library cannot end a process at once")]
+        unsafe {
+            libc::_exit(EXHAUSTED)
+        }
+    }
+    ["secateur: error: ", MESSAGE, "\n"].into_iter().for_each(|part| _ = std::io::stderr().write_all(part.as_bytes()));
     std::process::exit(crate::status::Status::Trouble as i32)
 }
 

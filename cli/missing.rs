@@ -11,9 +11,16 @@ const MOST_NAMES: usize = 5;
 static MISSING: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 
 pub(super) fn add(source: &Source) {
-    if !source.missing_headers().is_empty() {
-        MISSING.lock().unwrap_or_else(PoisonError::into_inner).extend(source.missing_headers().iter().cloned());
-    }
+    add_names(source.missing_headers().iter().map(String::as_str));
+}
+
+pub(super) fn add_names<'n>(names: impl Iterator<Item = &'n str>) {
+    MISSING.lock().unwrap_or_else(PoisonError::into_inner).extend(names.map(str::to_owned));
+}
+
+/// Gives those so far to the caller, for another process to report.
+pub(super) fn take() -> BTreeSet<String> {
+    std::mem::take(&mut MISSING.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
 pub(super) fn report(messages: Messages) {

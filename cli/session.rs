@@ -2,12 +2,15 @@
 
 use crate::arguments::{Idea, Reading};
 use crate::choice::{Choice, database, is_named_as_forest};
+use crate::jobs::Job;
 use crate::missing;
 use crate::status::Stop;
 use crate::threads::read_file;
 use secateur::unstable::forests::{self, Header};
 use secateur::unstable::grammars::{self, Optimizations, ParserOptions, Tuning, compile};
-use secateur::unstable::sources::{self, FileKind, Input, Lexed, Preprocessor, is_worth_sharing, read_all};
+use secateur::unstable::sources::{
+    self, FileKind, Input, Language, Lexed, Preprocessor, is_worth_sharing, language_of, read_all,
+};
 use secateur::{Error, Grammar, Options, Source, Unit};
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
@@ -69,6 +72,11 @@ pub(super) fn preprocessor(reading: &Reading) -> &'static Preprocessor {
     PREPROCESSOR.get_or_init(|| new_preprocessor(reading))
 }
 
+/// How many bytes the stores of this process take.
+pub(super) fn stored_bytes() -> usize {
+    PREPROCESSOR.get().map_or(0, Preprocessor::stored_bytes)
+}
+
 /// Gets ready for the `count` files of some inputs, before any is read.
 pub(super) fn prepare_for_many(reading: &Reading, inputs: &[PathBuf], count: usize) {
     crate::heap::prepare_for_many();
@@ -88,6 +96,18 @@ pub(super) fn check_flags(reading: &Reading) -> Result<(), Error> {
 impl<'s> Session<'s> {
     pub(super) fn new(reading: &'s Reading, path: &Path) -> Result<Self, Error> {
         Self::chosen(reading, Choice::new(reading, path)?)
+    }
+
+    /// One for a file of many. In a project with both languages, `--std` is for the files of its own.
+    pub(super) fn for_job(reading: &'s Reading, job: &Job) -> Result<Self, Error> {
+        let flags = job.entry.as_ref().and_then(|entry| entry.flags.as_deref().ok());
+        let language = language_of(&job.path, flags.unwrap_or(&reading.preprocessing.flags), None);
+        let is_own =
+            |std: &&str| !reading.grammar.is_empty() || language.is_none_or(|own| own == Language::of_dialect(std));
+        Self::chosen(
+            reading,
+            Choice::with(reading, &job.path, job.entry.as_ref(), reading.std.as_deref().filter(is_own))?,
+        )
     }
 
     /// One that only preprocesses, so that the grammar need not know the dialect.
@@ -145,7 +165,7 @@ impl<'s> Session<'s> {
             };
             forests::load(&input.name, &input.bytes, grammar, &self.options, is_own)?
         } else if is_preprocessed || !sources::is_preprocessed(grammar) {
-            sources::as_it_is(input.name, input.bytes, input.flags)?
+            sources::as_it_is(grammar, input.name, input.bytes, input.flags)?
         } else {
             // Its headers can make even a short file long.
             crate::threads::start_for_one(self.reading);

@@ -1,50 +1,14 @@
-//! The commands that read sources.
+//! The commands that read one source.
 
-use crate::arguments::{Check, Eval, Facts, One, Parse, Preprocess, Print};
-use crate::messages::{Messages, all_diagnostics, conclude};
+use crate::arguments::{Eval, Facts, One, Parse, Preprocess, Print};
+use crate::messages::Messages;
 use crate::output::{keep_input, write_whole};
-use crate::session::{Session, check_flags, prepare_for_many, preprocessor};
-use crate::statistics::Totals;
-use crate::status::{Outcome, Status, Stop};
-use rayon::prelude::*;
+use crate::session::{Session, preprocessor};
+use crate::status::Outcome;
 use secateur::unstable::forests::with_forest;
 use secateur::unstable::units::{has_errors, write_facts, write_source, write_tree};
-use secateur::{Datum, Diagnostic, Options, Unit};
+use secateur::{Datum, Options, Unit};
 use std::io::{self, Write};
-use std::path::PathBuf;
-use std::time::Instant;
-
-pub(super) fn check(check: &Check, messages: Messages, out: &mut dyn Write) -> Outcome {
-    let began = Instant::now();
-    let files = crate::folders::files(&check.reading, &check.files)?;
-    let sum_up = |unit: &Unit<'_>| (all_diagnostics(unit), Totals::of(unit));
-    let results: Vec<Result<(Vec<Diagnostic>, Totals), Stop>> = if let [only] = &files[..]
-        && check.files == files
-    {
-        let session = Session::new(&check.reading, only)?;
-        vec![session.resolve_last(only, &session.options).map(|unit| sum_up(&unit))]
-    } else {
-        check_flags(&check.reading)?;
-        prepare_for_many(&check.reading, &check.files, files.len());
-        let check_one = |file: &PathBuf| {
-            let session = Session::new(&check.reading, file)?;
-            Ok(sum_up(&session.resolve(file, &session.options)?))
-        };
-        files.par_iter().with_max_len(1).map(check_one).collect()
-    };
-    let (mut status, mut totals) = (Status::Success, Totals::default());
-    for result in results {
-        let outcome = result.map(|(diagnostics, counts)| {
-            totals.add(&counts);
-            messages.show(&diagnostics)
-        });
-        status = status.max(conclude(outcome, messages));
-    }
-    if let Some(format) = check.stats {
-        totals.write(&check.reading, format, began.elapsed(), out)?;
-    }
-    Ok(status)
-}
 
 /// Resolves one file, shows its errors, and writes what there is of it.
 fn with_unit(
@@ -55,7 +19,7 @@ fn with_unit(
 ) -> Outcome {
     let session = Session::new(&one.reading, &one.file)?;
     let unit = session.resolve_last(&one.file, &ask(session.options.clone()))?;
-    let status = messages.show(&all_diagnostics(&unit));
+    let status = messages.show(&messages.diagnostics(&unit));
     match write(&unit) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
         _ => Ok(status),
@@ -72,13 +36,18 @@ pub(super) fn parse(parse: &Parse, messages: Messages, out: &mut dyn Write) -> O
     messages.show(lexed.source().warnings());
     with_forest(&lexed, |forest, errors| {
         let status = messages.show(&errors);
-        forest.write(parse.format, out)?;
+        forest.write(&lexed, parse.format, out)?;
         Ok(status)
     })
 }
 
 pub(super) fn facts(facts: &Facts, messages: Messages, out: &mut dyn Write) -> Outcome {
-    let ask = |options: Options| facts.only.into_iter().fold(options.facts(true).macros(facts.macros), Options::only);
+    let ask = |options: Options| {
+        facts
+            .only
+            .into_iter()
+            .fold(options.facts(true).macros(facts.macros).types(facts.one.reading.has_types), Options::only)
+    };
     with_unit(&facts.one, messages, ask, |unit| write_facts(unit, out))
 }
 

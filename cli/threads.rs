@@ -17,7 +17,7 @@ pub(super) fn start(reading: &Reading) {
 
 /// Starts them for one text that has been read, unless they are running.
 pub(super) fn start_for_one(reading: &Reading) {
-    start_once(reading, spawn_apart);
+    start_once(reading, if reading.pins_threads { spawn_apart } else { spawn });
 }
 
 /// Reads a file. For a long one the threads are started first, or else the library would start a pool of its own.
@@ -43,7 +43,7 @@ fn spawn(thread: ThreadBuilder) -> io::Result<()> {
     std::thread::Builder::new().spawn(|| thread.run()).map(drop)
 }
 
-/// Starts a thread on any processor but that of the calling one. In a virtual machine, Linux otherwise
+/// Keeps a thread on any processor but that of the calling one. In a virtual machine, Linux otherwise
 /// mostly starts it there, and moves one of the two to an idle processor only after milliseconds.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code, reason = "the standard library cannot say where a thread starts")]

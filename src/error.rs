@@ -14,6 +14,10 @@ pub enum Error {
     Grammar(Vec<Diagnostic>),
     /// The preprocessor finds errors in a source.
     Preprocessor(Vec<Diagnostic>),
+    /// A pattern, a template or a type cannot be parsed.
+    Pattern(Box<Diagnostic>),
+    /// A file cannot be written: its name, and why.
+    Write(String, std::io::Error),
     /// The call does not fit the grammar.
     Usage(String),
     /// An input passes a limit.
@@ -26,6 +30,8 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Read(name, error) => write!(out, "cannot read {name}: {error}"),
+            Self::Write(name, error) => write!(out, "cannot write {name}: {error}"),
+            Self::Pattern(error) => error.fmt(out),
             Self::Grammar(errors) | Self::Preprocessor(errors) => {
                 out.write_str(&errors.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
             }

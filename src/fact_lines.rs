@@ -63,6 +63,10 @@ impl<'u> Lines<'_, 'u> {
             self.out.extend_from_slice(b",\"macro\":");
             quote(name, self.out);
         }
+        if let Some(name) = fact.type_name() {
+            self.out.extend_from_slice(b",\"type\":");
+            quote(name, self.out);
+        }
         if fact.is_assumed() {
             self.out.extend_from_slice(b",\"assumed\":true");
         }
@@ -89,5 +93,10 @@ impl<'u> Lines<'_, 'u> {
 }
 
 fn quote(text: &str, out: &mut Vec<u8>) {
+    if text.bytes().fold(true, |so_far, byte| so_far & (byte >= b' ') & (byte != b'"') & (byte != b'\\')) {
+        out.push(b'"');
+        out.extend_from_slice(text.as_bytes());
+        return out.push(b'"');
+    }
     serde_json::to_writer(out, text).expect("a vector takes any bytes");
 }

@@ -2,6 +2,7 @@
 //!
 //! That attribute is a list of variants whose fields are tokens. The variant is the kind and its
 //! first field the place; a first field called `name` is also spelled out. A second field is the target.
+//! With types, the attribute `references` has more facts of the same form.
 
 use crate::lexed::Lexed;
 use crate::options::root_attribute;
@@ -25,12 +26,14 @@ pub(crate) struct Row {
 }
 
 const ABOUT_MACRO: u32 = 1 << 31;
+/// Added to the variant of a fact that comes from `references`.
+const REFERENCE: u32 = 1 << 30;
 
 /// The facts of a unit. Invariant: the rows are in the order of their tokens, and a token's own comes last.
 #[derive(Debug, Default)]
 pub(crate) struct Facts {
-    /// The enum whose variants are the kinds, if facts were asked for.
-    kinds: Option<TypeId>,
+    /// The enums whose variants are the kinds, if facts were asked for: that of `facts`, and that of `references`.
+    kinds: Option<[TypeId; 2]>,
     /// All that rules have given, in which a use finds its declaration.
     all: Vec<Row>,
     /// Those that were asked for, unless they are the same.
@@ -41,13 +44,18 @@ pub(crate) struct Facts {
 /// What a grammar says about its facts.
 #[derive(Clone, Copy)]
 pub(crate) struct Schema {
-    pub(crate) attribute: AttributeId,
-    kinds: TypeId,
+    /// The attribute and the enum of `facts`, and those of `references`.
+    lists: [Option<(AttributeId, TypeId)>; 2],
 }
 
 impl Schema {
-    pub(crate) fn new(language: &Language) -> Result<Self, Error> {
-        let (attribute, types) = (root_attribute(language, "facts")?, &language.semantics.types);
+    pub(crate) fn new(language: &Language, has_references: bool) -> Result<Self, Error> {
+        let references = has_references.then(|| Self::list(language, "references")).transpose()?;
+        Ok(Self { lists: [Some(Self::list(language, "facts")?), references] })
+    }
+
+    fn list(language: &Language, name: &str) -> Result<(AttributeId, TypeId), Error> {
+        let (attribute, types) = (root_attribute(language, name)?, &language.semantics.types);
         let fits = |variant: &Variant| {
             (1..=2).contains(&variant.fields.len()) && variant.fields.iter().all(|field| types[field.ty] == Type::Token)
         };
@@ -55,22 +63,35 @@ impl Schema {
             && let Type::Enum(variants) = &types[item]
             && variants.iter().all(fits)
         {
-            return Ok(Self { attribute, kinds: item });
+            return Ok((attribute, item));
         }
-        Err(Error::Usage(
-            "the attribute `facts` must be a list of an enum whose variants have one or two tokens".to_owned(),
-        ))
+        Err(Error::Usage(format!(
+            "the attribute `{name}` must be a list of an enum whose variants have one or two tokens"
+        )))
+    }
+
+    pub(crate) fn attributes(&self) -> impl Iterator<Item = AttributeId> {
+        self.lists.iter().flatten().map(|own| own.0)
     }
 
     /// The facts as the rules give them. [`Facts::arrange`] must follow.
     pub(crate) fn collect(self, root: &[(AttributeId, Value<'_>)], tokens: &Tokens) -> Facts {
-        let list = root.iter().find(|(attribute, _)| *attribute == self.attribute).map_or(Value::ZERO, |found| found.1);
-        let mut rows = Vec::with_capacity(list.length().min(tokens.all().len()));
-        list.for_each_reversed(|fact| {
-            rows.push(Row { at: fact.field(0).as_token(), target: fact.field(1).as_token(), variant: fact.tag() });
-        });
-        rows.reverse();
-        Facts { kinds: Some(self.kinds), all: rows, ..Facts::default() }
+        let mut rows = Vec::new();
+        for (attribute, more) in self.attributes().zip([0, REFERENCE]) {
+            let (list, start) =
+                (root.iter().find(|own| own.0 == attribute).map_or(Value::ZERO, |own| own.1), rows.len());
+            rows.reserve(list.length().min(tokens.all().len()));
+            list.for_each_reversed(|fact| {
+                rows.push(Row {
+                    at: fact.field(0).as_token(),
+                    target: fact.field(1).as_token(),
+                    variant: fact.tag() + more,
+                });
+            });
+            rows[start..].reverse();
+        }
+        let kinds = self.lists[0].map(|own| [own.1, self.lists[1].unwrap_or(own).1]);
+        Facts { kinds, all: rows, ..Facts::default() }
     }
 }
 
@@ -146,6 +167,12 @@ impl<'u> Fact<'u> {
             }
             Subject::Macro(map, own) => own.definition.map(|definition| macro_location(map, definition)),
         }
+    }
+
+    /// With [`Options::types`], its type with no typedef left, as clang spells it; unless that is not known.
+    pub fn type_name(self) -> Option<&'u str> {
+        let Subject::Token(_, row) = self.subject else { return None };
+        self.lexed.types.at(row.at)
     }
 
     /// Whether a partial reading has gone by a preference here, or by a guess at a macro.
@@ -241,10 +268,13 @@ impl Facts {
     }
 
     pub(crate) fn fact<'u>(&'u self, lexed: &'u Lexed, row: Row) -> Fact<'u> {
-        let kinds = self.kinds.map(|kinds| &lexed.language().semantics.types[kinds]);
+        let kinds = self.kinds.map(|kinds| kinds[usize::from(row.variant & REFERENCE != 0)]);
+        let kinds = kinds.map(|kinds| &lexed.language().semantics.types[kinds]);
         let subject = match (row.variant.checked_sub(ABOUT_MACRO), lexed.source.map(), kinds) {
             (Some(index), Some(map), _) => Subject::Macro(map, &self.macros[index as usize]),
-            (None, _, Some(Type::Enum(variants))) => Subject::Token(&variants[row.variant as usize], row),
+            (None, _, Some(Type::Enum(variants))) => {
+                Subject::Token(&variants[(row.variant & !REFERENCE) as usize], row)
+            }
             _ => unreachable!("a row comes from the source map or from the grammar's enum"),
         };
         Fact { lexed, subject }

@@ -31,6 +31,12 @@ static NATIVES: &[Native] = &[
         evaluator: &secateur_c::partial::Generated,
         modules: &[],
     },
+    Native {
+        name: "c.types",
+        language: &secateur_c::types::LANGUAGE,
+        evaluator: &secateur_c::types::Generated,
+        modules: &[],
+    },
     #[cfg(feature = "cxx")]
     Native {
         name: "cxx",
@@ -130,6 +136,12 @@ impl Grammar {
         let refusal =
             || Error::Usage(format!("{name} is C++, which this build cannot read; `--grammar c` reads it as C"));
         Self::shipped(shipped_name(language, is_partial).as_ref()).ok_or_else(refusal)
+    }
+
+    /// For the shipped grammar of C, the one that also has the rules for types. Any other stands for itself.
+    pub(crate) fn with_types(&self) -> Self {
+        let typed = || Self(Engine::Generated(&secateur_c::types::LANGUAGE, &secateur_c::types::Generated));
+        if self.is(&Self::c()) { typed() } else { self.clone() }
     }
 
     /// Whether the two are one grammar.

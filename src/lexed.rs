@@ -18,7 +18,10 @@ pub struct Lexed {
     pub(crate) grammar: Grammar,
     pub(crate) source: Source,
     pub(crate) tokens: Tokens,
+    pub(crate) features: Features,
     pub(crate) time: Duration,
+    /// Once it is resolved with types, those.
+    pub(crate) types: crate::types::Types,
     /// Once a partial reading is done: the tokens whose reading is assumed, and the undeclared names, both in order.
     pub(crate) assumed: Vec<TokenId>,
     pub(crate) sightings: Vec<Sighting>,
@@ -35,6 +38,8 @@ impl Lexed {
             grammar: grammar.clone(),
             source,
             tokens,
+            features,
+            types: Default::default(),
             time: began.elapsed(),
             assumed: Vec::new(),
             sightings: Vec::new(),

@@ -17,6 +17,7 @@
 //! and [`Unit::diagnostics`] has the errors as values. Large sources are resolved on the current
 //! rayon pool, so `pool.install(|| grammar.resolve(..))` keeps the work on a pool of your own.
 
+mod binary;
 mod diagnostic;
 mod error;
 mod fact_lines;
@@ -33,9 +34,12 @@ mod preprocessor;
 mod project;
 mod report;
 mod reuse;
+mod search;
 mod sightings;
 mod source;
 mod token_places;
+mod typed_copy;
+mod types;
 mod unit;
 mod written;
 
@@ -51,6 +55,7 @@ pub use location::Location;
 pub use node::Node;
 pub use options::{Only, Options};
 pub use project::Project;
+pub use search::{Match, Rewrite, Search, Searched};
 #[doc(hidden)]
 pub use secateur_runtime as __runtime;
 pub use secateur_runtime::value::Datum;

@@ -3,7 +3,8 @@
 use crate::token_places::TokenPlaces;
 use crate::{Datum, Fact, Location, Unit};
 use secateur_runtime::diagnostic::Span;
-use secateur_runtime::ids::TokenId;
+use secateur_runtime::ids::{ProductionId, TokenId};
+use secateur_runtime::language::Production;
 use secateur_runtime::tree::{Address, Index, NodeId};
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -178,6 +179,22 @@ impl<'u> Node<'u> {
     /// ```
     pub fn condition(self) -> Option<String> {
         self.unit.lexed.condition(self.extent()?)
+    }
+
+    /// Its number in preorder.
+    pub(crate) fn number(self) -> u32 {
+        self.id.number()
+    }
+
+    /// The node of the same tree with a number, if there is one.
+    pub(crate) fn numbered(self, number: u32) -> Option<Self> {
+        self.index.numbered(number).map(|id| self.at(id))
+    }
+
+    /// Its production, unless it is a token.
+    pub(crate) fn production(self) -> Option<(ProductionId, &'u Production)> {
+        let id = (!self.is_token()).then(|| self.unit.resolution.tree.production(self.address()))?;
+        Some((id, &self.unit.lexed.language().syntax.productions[id]))
     }
 
     /// Its first and last token, unless it is empty.

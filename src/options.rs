@@ -2,6 +2,7 @@
 
 use crate::Error;
 use secateur_preprocess::Origin;
+use secateur_runtime::evaluation::BodyFilter;
 use secateur_runtime::ids::AttributeId;
 use secateur_runtime::language::{Features, Language};
 use secateur_runtime::parser::ParserOptions;
@@ -12,11 +13,14 @@ pub struct Options {
     pub(crate) dialect: Option<String>,
     pub(crate) facts: bool,
     pub(crate) macros: bool,
+    pub(crate) types: bool,
     pub(crate) only: Option<Only>,
     pub(crate) keep: Vec<String>,
     pub(crate) results: Vec<String>,
     pub(crate) parser_options: ParserOptions,
     pub(crate) check_invariants: bool,
+    pub(crate) lists_disputes: bool,
+    pub(crate) body_filter: Option<BodyFilter>,
 }
 
 impl Options {
@@ -50,6 +54,11 @@ impl Options {
     /// Whether the facts also have the definitions and the uses of macros, as under `--macros`.
     pub fn macros(self, macros: bool) -> Self {
         Self { macros, ..self }
+    }
+
+    /// Whether the facts of C also have types, and those about members, tags and labels, as under `--types`.
+    pub fn types(self, types: bool) -> Self {
+        Self { types, ..self }
     }
 
     /// Leaves the facts of some headers out, as `--only` does.

@@ -1,5 +1,6 @@
 //! Preprocessing a file for a grammar: to a source, to a unit, or to text for another program.
 
+use crate::binary::refuse_binary;
 use crate::reuse::{Reuse, Stores};
 use crate::source::{Configuration, read_file};
 use crate::unit::Plan;
@@ -48,6 +49,8 @@ pub struct Preprocessor {
     pub(crate) allowed_drivers: Vec<String>,
     /// Whether to run `$CC -E`.
     uses_system: bool,
+    /// Whether the uses of macros stay as they are written.
+    keeps_calls: bool,
     pub(crate) reuse: Option<Reuse>,
     own_compiler: OnceLock<Option<Compiler>>,
     profiles: Mutex<Vec<(ProfileKey, Arc<Profile>)>>,
@@ -111,6 +114,11 @@ impl Preprocessor {
         Self { files: Files::isolated(), own_compiler: None.into(), ..Self::default() }
     }
 
+    /// One for reading a text as it is written: it sees no header, and replaces no macro.
+    pub(crate) fn for_own_text() -> Self {
+        Self { keeps_calls: true, ..Self::isolated() }
+    }
+
     /// The compiler to imitate for some flags.
     pub fn compiler(&self, flags: &Flags) -> Option<Compiler> {
         let named = flags.driver.as_ref().filter(|_| !self.allowed_drivers.is_empty());
@@ -119,6 +127,7 @@ impl Preprocessor {
     }
 
     fn prepare<'p>(&self, grammar: &Grammar, input: Input<'p>) -> Result<Prepared<'p>, Error> {
+        refuse_binary(&input.name, &input.bytes)?;
         let language = language_for(grammar, input.path.as_deref(), input.dialect);
         // The compiler's own default may be another, and the system's headers depend on it.
         let (dialect, compiler) = (input.dialect.unwrap_or(language.default_dialect()), self.compiler(input.flags));
@@ -209,8 +218,10 @@ impl Preprocessor {
         definitions: bool,
         out: &mut dyn Write,
     ) -> Result<io::Result<Vec<Diagnostic>>, Error> {
-        let (mut prepared, layout) =
-            (self.prepare(grammar, input)?, Layout { is_plain, is_final: true, lists_macros: definitions });
+        let (mut prepared, layout) = (
+            self.prepare(grammar, input)?,
+            Layout { is_plain, is_final: true, lists_macros: definitions, keeps_calls: false },
+        );
         if self.uses_system {
             let (text, _) = self.run_system(grammar, &mut prepared, layout)?;
             return Ok(out.write_all(&text).map(|()| prepared.warnings));
@@ -238,7 +249,8 @@ impl Preprocessor {
         let stores = prepared.stores.clone();
         let vocabulary = stores.as_ref().map(|own| &own.stretches.vocabulary);
         let mut lexer = PieceLexer::sharing(&grammar.language().lexicon, features, settings, capacity, vocabulary);
-        let outcome = preprocess(prepared.job(&self.files, Layout::default()), &mut |Chunk { text, pieces, lexed }| {
+        let layout = Layout { keeps_calls: self.keeps_calls, ..Layout::default() };
+        let outcome = preprocess(prepared.job(&self.files, layout), &mut |Chunk { text, pieces, lexed }| {
             match lexed {
                 Some(shared) => lexer.add_shared(text, pieces, shared),
                 None => lexer.add(text, pieces),
@@ -246,6 +258,7 @@ impl Preprocessor {
             let is_long = is_worth_sharing(lexer.text());
             progress(&mut lexer, is_long);
         });
+        self.reuse.iter().for_each(|own| own.count(outcome.dependencies.has_file()));
         (outcome, lexer.finish())
     }
 

@@ -3,7 +3,7 @@
 use crate::preprocessor::{Input, Preprocessor};
 use crate::reuse::{DEFAULT_REUSE_LIMIT, Reuse};
 use crate::source::{Configuration, read_file};
-use crate::{Error, Grammar, Options, Source, Unit};
+use crate::{Error, Grammar, Match, Options, Rewrite, Search, Searched, Source, Unit};
 use secateur_preprocess::{DatabaseError, FileKind, Flags, Language, absolute, read_database};
 use std::collections::HashMap;
 use std::ffi::OsStr;
@@ -93,8 +93,8 @@ pub struct Project {
     flags: Flags,
     database: Option<Database>,
     grammar: Option<Grammar>,
-    is_partial: bool,
-    preprocessor: Preprocessor,
+    pub(crate) is_partial: bool,
+    pub(crate) preprocessor: Preprocessor,
 }
 
 impl Default for Project {
@@ -160,50 +160,86 @@ impl Project {
 
     /// Preprocesses a file and resolves it. A file that ends in `.i` or `.ii` is read as it is.
     pub fn resolve(&self, path: impl AsRef<Path>, options: &Options) -> Result<Unit<'static>, Error> {
-        let mut path = path.as_ref();
+        let file = self.file(path.as_ref(), options)?;
+        let grammar = if options.types { file.grammar.with_types() } else { file.grammar.clone() };
+        in_either_language(&grammar, file.path, file.is_open, |grammar| {
+            let input = self.input(&file, grammar, options)?;
+            if !matches!(FileKind::of(file.path), FileKind::Preprocessed(_)) && grammar.is_preprocessed() {
+                return self.preprocessor.resolve(grammar, input, options);
+            }
+            let configuration = Configuration::as_it_is(input.flags, input.dialect);
+            grammar.resolve(Source { configuration, ..Source::new(input.name, input.bytes)? }, options)
+        })
+    }
+
+    /// Searches a file; and unless the reading is partial, the headers of the project that it includes.
+    ///
+    /// ```
+    /// # use secateur::{Project, Search};
+    /// let mut project = Project::new().partial(true);
+    /// project.overlay("a.c", "int f(int n) { return ~twice(n + 1); }");
+    /// let search = Search::new("twice($X)")?;
+    /// let matches = project.search("a.c", &search)?.matches;
+    /// assert_eq!(matches[0].capture("X").unwrap(), "n + 1");
+    /// # Ok::<(), secateur::Error>(())
+    /// ```
+    pub fn search(&self, path: impl AsRef<Path>, search: &Search) -> Result<Searched, Error> {
+        let options = &Options::new();
+        let file = self.file(path.as_ref(), options)?;
+        search.in_file(&self.preprocessor, &file.grammar, self.input(&file, &file.grammar, options)?, file.is_open)
+    }
+
+    /// Works out what a search's matches become, with each file as the project has it now.
+    pub fn rewrite(&self, search: &Search, matches: &[Match]) -> Result<Vec<Rewrite>, Error> {
+        let errors = |path: &Path, bytes| {
+            let options = &Options::new();
+            let file = self.file(path, options).ok()?;
+            let input = Input { bytes, ..self.input(&file, &file.grammar, options).ok()? };
+            Some(crate::search::count_errors(&self.preprocessor, &file.grammar, input))
+        };
+        search.rewrite_all(matches, &|path| self.bytes(path), &errors)
+    }
+
+    fn bytes(&self, path: &Path) -> Result<Vec<u8>, Error> {
+        let overlaid = self.preprocessor.files.overlaid(path);
+        overlaid.map_or_else(|| read_file(path, &path.display().to_string()), |text| Ok(text.to_vec()))
+    }
+
+    fn file<'f>(&'f self, mut path: &'f Path, options: &Options) -> Result<File<'f>, Error> {
         let (flags, spelled) = match self.database.as_ref().map(|database| database.entry(path)).transpose()? {
             Some(entry) => {
                 path =
                     if path.exists() || self.preprocessor.files.overlaid(path).is_some() { path } else { &entry.path };
-                (&entry.flags.clone().map_err(Error::Usage)?.followed_by(&self.flags), &*entry.spelled)
+                (entry.flags.clone().map_err(Error::Usage)?.followed_by(&self.flags), &*entry.spelled)
             }
-            None => (&self.flags, path),
+            None => (self.flags.clone(), path),
         };
-        let language = language_of(path, flags, options.dialect.as_deref());
+        let language = language_of(path, &flags, options.dialect.as_deref());
         let shipped = || Grammar::for_language(language.unwrap_or_default(), self.is_partial, path);
         let grammar = self.grammar.clone().map_or_else(shipped, Ok)?;
-        let is_open = language.is_none() && self.grammar.is_none();
-        in_either_language(&grammar, path, is_open, |grammar| {
-            self.resolve_with(grammar, [path, spelled], flags, options)
-        })
+        Ok(File { path, spelled, flags, grammar, is_open: language.is_none() && self.grammar.is_none() })
     }
 
-    fn resolve_with(
-        &self,
-        grammar: &Grammar,
-        [path, spelled]: [&Path; 2],
-        flags: &Flags,
-        options: &Options,
-    ) -> Result<Unit<'static>, Error> {
+    fn input<'i>(&self, file: &'i File<'_>, grammar: &Grammar, options: &'i Options) -> Result<Input<'i>, Error> {
+        let File { path, spelled, flags, .. } = file;
         let language = language_of(path, flags, options.dialect.as_deref()).unwrap_or_default();
         let dialect =
             options.dialect.as_deref().or(flags.dialect(Some(grammar.declared_language().unwrap_or(language))));
         dialect.map(|name| crate::options::dialect(grammar.language(), name)).transpose()?;
         let name = path.display().to_string();
-        let bytes =
-            self.preprocessor.files.overlaid(path).map_or_else(|| read_file(path, &name), |text| Ok(text.to_vec()))?;
-        if matches!(FileKind::of(path), FileKind::Preprocessed(_)) || !grammar.is_preprocessed() {
-            return grammar.resolve(
-                Source { configuration: Configuration::as_it_is(flags, dialect), ..Source::new(name, bytes)? },
-                options,
-            );
-        }
-        self.preprocessor.resolve(
-            grammar,
-            Input { name, path: Some(spelled.to_owned()), bytes, flags, dialect },
-            options,
-        )
+        Ok(Input { name, path: Some(spelled.into()), bytes: self.bytes(path)?, flags, dialect })
     }
+}
+
+/// How a project reads one file.
+struct File<'f> {
+    path: &'f Path,
+    /// Its path from the directory of the flags.
+    spelled: &'f Path,
+    flags: Flags,
+    grammar: Grammar,
+    /// Whether nothing says which language it is.
+    is_open: bool,
 }
 
 /// Resolves a file with `grammar`. If that is the partial one of C and finds errors in a `.h` file whose language

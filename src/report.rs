@@ -9,8 +9,8 @@ use secateur_runtime::diagnostic::{self, Span};
 use secateur_runtime::ids::TokenId;
 use secateur_runtime::source::LineMap;
 
-/// How many errors of one source are reported.
-const MOST_ERRORS: usize = 10_000;
+/// How many errors of one source are reported, unless more are asked for.
+pub(crate) const MOST_ERRORS: usize = 10_000;
 /// How many of the macros, and of the includes, that led to an error are shown.
 const MOST_STEPS: usize = 10;
 
@@ -50,7 +50,7 @@ fn trail(map: &SourceMap, place: Place) -> Vec<Note> {
 }
 
 /// Gives each error its place, and the notes that only the user's files can give.
-pub(crate) fn diagnostics(lexed: &Lexed, errors: &[diagnostic::Diagnostic]) -> Vec<Diagnostic> {
+pub(crate) fn diagnostics(lexed: &Lexed, errors: &[diagnostic::Diagnostic], most: usize) -> Vec<Diagnostic> {
     let locate = |span: Span| match lexed.tokens.span(lexed.tokens.at(span.start)) == span {
         true => lexed.locate_token(span),
         false => lexed.locate(span),
@@ -61,12 +61,12 @@ pub(crate) fn diagnostics(lexed: &Lexed, errors: &[diagnostic::Diagnostic]) -> V
         placed.notes.splice(..0, lexed.source.map().into_iter().flat_map(|map| trail(map, map.place(offset))));
         placed
     };
-    let mut placed: Vec<Diagnostic> = errors.iter().take(MOST_ERRORS).map(place).collect();
+    let mut placed: Vec<Diagnostic> = errors.iter().take(most).map(place).collect();
     if errors.iter().take(20).any(|error| looks_like_cxx(lexed, error.span)) {
         placed[0].notes.push(Note::about_cxx());
     }
-    if errors.len() > MOST_ERRORS {
-        placed[MOST_ERRORS - 1].notes.push(Note::plain("the errors after this one are left out".to_owned()));
+    if errors.len() > most {
+        placed[most - 1].notes.push(Note::plain("the errors after this one are left out".to_owned()));
     }
     placed
 }

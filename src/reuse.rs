@@ -9,10 +9,14 @@ use secateur_runtime::language::Features;
 use secateur_runtime::reuse::{Budget, StretchStore};
 use secateur_runtime::threads::lock;
 use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 /// How many bytes the stores of a project take at most, unless the user says otherwise.
 pub const DEFAULT_REUSE_LIMIT: usize = 512 << 20;
+
+/// After this many files with no header the stores are not used, until one has a header again. They only cost time there.
+const MOST_IDLE: usize = 8;
 
 /// The stores for the files of one grammar, dialect and profile.
 #[derive(Debug)]
@@ -41,18 +45,29 @@ impl Stores {
 pub(crate) struct Reuse {
     limit: usize,
     expects_repeats: bool,
+    /// How many files in a row have had no header.
+    idle: AtomicUsize,
     current: Mutex<(Arc<Budget>, Vec<Arc<Stores>>)>,
 }
 
 impl Reuse {
     /// `expects_repeats` says that one file is likely to be read again.
     pub(crate) fn new(limit: usize, expects_repeats: bool) -> Self {
-        Self { limit, expects_repeats, current: Mutex::new((Arc::new(Budget::new(limit)), Vec::new())) }
+        Self { limit, expects_repeats, idle: 0.into(), current: Mutex::new((Arc::new(Budget::new(limit)), Vec::new())) }
     }
 
     /// It does not serve a grammar with templates, whose fresh names depend on all names of a text and on no others.
     pub(crate) fn serves(&self, grammar: &Grammar) -> bool {
-        self.limit > 0 && grammar.language().syntax.templates.is_empty()
+        self.limit > 0
+            && grammar.language().syntax.templates.is_empty()
+            && self.idle.load(Ordering::Relaxed) < MOST_IDLE
+    }
+
+    /// Counts a file that has been read.
+    pub(crate) fn count(&self, has_header: bool) {
+        _ = self
+            .idle
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |own| Some(if has_header { 0 } else { own + 1 }));
     }
 
     /// The stores for a file.

@@ -62,3 +62,26 @@ impl Schema {
 pub(crate) fn arrange(sightings: &mut [Sighting], labels: &Labels) {
     sightings.iter_mut().for_each(|own| (own.name, own.last) = (labels.token(own.name), labels.token(own.last)));
 }
+
+/// The roles that names have by some facts, each of which is a name and its kind. A name with several has none.
+pub(crate) fn roles_in<'n>(
+    language: &Language,
+    facts: impl Iterator<Item = (&'n str, &'n str)>,
+) -> hashbrown::HashMap<&'n str, i64> {
+    let flag = |wanted: &str| match Schema::new(language).map(|own| &language.semantics.types[own.roles]) {
+        Some(Type::Flags(names)) => names.iter().position(|own| own == wanted).map_or(0, |bit| 1 << bit),
+        _ => 0,
+    };
+    let (as_type, as_value, mut all) = (flag("AS_TYPE"), flag("AS_VALUE"), hashbrown::HashMap::<&str, i64>::new());
+    for (name, kind) in facts {
+        match kind {
+            "declares-type" => *all.entry(name).or_default() |= as_type,
+            "declares-variable" | "declares-function" | "declares-enumerator" => {
+                *all.entry(name).or_default() |= as_value
+            }
+            _ => {}
+        }
+    }
+    all.retain(|_, roles| roles.count_ones() == 1);
+    all
+}

@@ -51,12 +51,14 @@ pub(crate) struct Configuration {
     pub(crate) features: Vec<String>,
     /// The target's numbers, such as the size of a `long`.
     pub(crate) settings: Option<Settings>,
+    /// The folder from which the paths of its headers start.
+    pub(crate) directory: std::path::PathBuf,
 }
 
 impl Configuration {
     pub(crate) fn new(flags: &Flags, dialect: Option<&str>, settings: Option<Settings>) -> Self {
         let features = flags.is_microsoft().then(|| "ms".to_owned()).into_iter().collect();
-        Self { dialect: dialect.map(str::to_owned), features, settings }
+        Self { dialect: dialect.map(str::to_owned), features, settings, directory: flags.directory.clone() }
     }
 
     /// For a text that is not preprocessed, no compiler is asked.

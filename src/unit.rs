@@ -6,6 +6,7 @@ use crate::options::{attribute, root_attribute};
 use crate::sightings::{self, Sighting};
 use crate::source::Configuration;
 use crate::token_places::TokenPlaces;
+use crate::types::{self, Types};
 use crate::{Datum, Diagnostic, Error, Grammar, Options, Source, partial, report};
 use secateur_preprocess::is_plainly_spelled;
 use secateur_runtime::evaluation::{self, Request, Resolution};
@@ -35,6 +36,8 @@ pub struct Unit<'g> {
     pub(crate) index: OnceLock<Index>,
     /// Built when a node is first looked for by its place.
     pub(crate) token_places: OnceLock<TokenPlaces>,
+    /// The same text with the type of each node, resolved when the first is asked for.
+    pub(crate) typed: OnceLock<Option<Box<Unit<'static>>>>,
     lifetime: PhantomData<&'g ()>,
 }
 
@@ -46,6 +49,7 @@ pub(crate) struct Plan<'p> {
     keep: Vec<AttributeId>,
     wanted: Vec<AttributeId>,
     schema: Option<facts::Schema>,
+    types: Option<types::Schema>,
     /// Set for a partial reading.
     sightings: Option<sightings::Schema>,
 }
@@ -53,6 +57,7 @@ pub(crate) struct Plan<'p> {
 /// What is taken out of the root's attributes.
 pub(crate) struct Findings {
     facts: Facts,
+    types: Types,
     results: Vec<(AttributeId, Datum)>,
     sightings: Vec<Sighting>,
 }
@@ -63,6 +68,10 @@ pub(crate) type Evaluated = (Resolution, Findings);
 impl Grammar {
     /// Parses a source and prunes its forest. Large sources use the current rayon pool.
     pub fn resolve(&self, mut source: Source, options: &Options) -> Result<Unit<'static>, Error> {
+        if options.types && !self.with_types().is(self) {
+            source.saved_forests = None;
+            return self.with_types().resolve(source, options);
+        }
         let plan = Plan::new(self, &source.configuration, options)?;
         let is_plain = || !self.is_preprocessed() || is_plainly_spelled(source.text());
         // With more threads than two, it is faster to lex on all of them first.
@@ -99,22 +108,27 @@ impl<'p> Plan<'p> {
             features: configuration.features(language, options)?,
             keep: options.keep.iter().map(|name| attribute(language, name)).collect::<Result<_, _>>()?,
             wanted: options.results.iter().map(|name| root_attribute(language, name)).collect::<Result<_, _>>()?,
-            schema: options.facts.then(|| facts::Schema::new(language)).transpose()?,
+            types: (options.facts && options.types).then(|| types::Schema::new(language)).transpose()?,
+            schema: options.facts.then(|| facts::Schema::new(language, options.types)).transpose()?,
             sightings: sightings::Schema::new(language),
         })
     }
 
     fn request<'r>(&'r self, input: Input<'r>, feed: Option<&'r Feed>) -> Request<'r> {
-        let Options { facts, check_invariants, parser_options, .. } = *self.options;
+        let Options { facts, check_invariants, lists_disputes, parser_options, .. } = *self.options;
         let is_all = facts || check_invariants || !self.keep.is_empty() || !self.wanted.is_empty();
-        let lists = [self.schema.map(|own| own.attribute), self.sightings.map(|own| own.attribute)];
+        let lists =
+            self.schema.iter().flat_map(facts::Schema::attributes).chain(self.sightings.map(|own| own.attribute));
+        let lists = lists.chain(self.types.iter().flat_map(|own| own.attributes));
         Request {
             feed,
             features: self.features,
             goal: if is_all || self.sightings.is_some() { Goal::All } else { Goal::Prune },
-            demand: Demand::of(self.wanted.iter().copied().chain(lists.into_iter().flatten())),
+            demand: Demand::of(self.wanted.iter().copied().chain(lists)),
             keep: &self.keep,
             check_invariants,
+            lists_disputes,
+            body_filter: self.options.body_filter.as_ref(),
             parser_options,
             ..Request::new(input, self.grammar.evaluator())
         }
@@ -126,8 +140,14 @@ impl<'p> Plan<'p> {
         let attributes = &input.language.semantics.attributes;
         let results =
             results.map(|&(attribute, value)| (attribute, Datum::new(input, attributes[attribute].ty, value)));
+        let facts = || self.schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default();
+        let (facts, types) = match self.types {
+            Some(schema) if is_worth_sharing(input.text) => rayon::join(facts, || schema.collect(root)),
+            schema => (facts(), schema.map(|schema| schema.collect(root)).unwrap_or_default()),
+        };
         Findings {
-            facts: self.schema.map(|schema| schema.collect(root, input.tokens)).unwrap_or_default(),
+            facts,
+            types,
             results: results.collect(),
             sightings: self.sightings.map(|schema| schema.collect(root)).unwrap_or_default(),
         }
@@ -156,8 +176,10 @@ impl<'p> Plan<'p> {
 
     /// The unit of a source. `early` is its first evaluation, if that has been done.
     pub(crate) fn finish(&self, mut source: Source, early: Option<Evaluated>) -> Unit<'static> {
-        let stores =
-            source.stores.take().filter(|own| own.serve(self.grammar, self.features) && self.wanted.is_empty());
+        let stores = source
+            .stores
+            .take()
+            .filter(|own| own.serve(self.grammar, self.features) && self.wanted.is_empty() && self.types.is_none());
         let reuse = stores.as_ref().filter(|_| source.tokens.is_some()).map(|own| &own.stretches);
         let mut lexed = Lexed::new(self.grammar, self.features, source);
         let regions = self.sightings.map(|_| lexed.regions());
@@ -178,13 +200,14 @@ impl<'p> Plan<'p> {
             early = None;
         }
         let early = Cell::new(early);
-        let (resolution, Findings { mut facts, results, sightings }) =
+        let (resolution, Findings { mut facts, types, results, sightings }) =
             lexed.resolve_with_recovery(|input| early.take().unwrap_or_else(|| evaluate(input)));
         partial::conclude(&mut lexed, &resolution, sightings);
+        lexed.types = types.arranged(&resolution.labels);
         facts.arrange(&resolution.labels, &lexed.tokens);
         facts.choose(&lexed, self.options);
-        let (index, token_places) = Default::default();
-        Unit { lexed, resolution, facts, results, index, token_places, lifetime: PhantomData }
+        let (index, token_places, typed) = Default::default();
+        Unit { lexed, resolution, facts, results, index, token_places, typed, lifetime: PhantomData }
     }
 }
 
@@ -196,7 +219,11 @@ impl Unit<'_> {
 
     /// The errors, in the order of the text. With none, the tree is the only reading.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        [self.lexed.source.errors.clone(), report::diagnostics(&self.lexed, &self.resolution.errors)].concat()
+        self.diagnostics_up_to(report::MOST_ERRORS)
+    }
+
+    pub(crate) fn diagnostics_up_to(&self, most: usize) -> Vec<Diagnostic> {
+        [self.lexed.source.errors.clone(), report::diagnostics(&self.lexed, &self.resolution.errors, most)].concat()
     }
 
     /// The facts in the order of the text, if [`Options::facts`] asked for them.

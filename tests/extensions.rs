@@ -139,3 +139,14 @@ fn an_extension_of_cxx_keeps_the_words_of_later_standards() {
     let own = "import cxx\njump-statement |= \"co_return\" \";\" | \"__leave\" \";\"\n";
     support::with_grammar(own, "check --no-cpp --grammar G -", "void f() { co_return; __leave; }").output();
 }
+
+#[test]
+#[cfg(feature = "cxx")]
+fn a_users_functions_and_types_hide_the_shipped_ones_in_their_own_modules() {
+    let module = "import cxx\nenum Verdict = Yes | Never\nfn any(a: Int) -> Int = a + 1\nfn closer(a: Verdict) -> Int = 40\n\
+        attribute mine: Int, bottom-up with +, from 0\nextend lambda-expression { out.mine = any(closer(Yes)) }\n";
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("own.ag"), module).unwrap();
+    let line = format!("eval --attribute mine --grammar {}/own.ag --no-cpp -", folder.path().display());
+    assert_eq!(run(&line, "auto f = [] { struct s { int n; }; };").output(), "41\n");
+}

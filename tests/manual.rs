@@ -26,3 +26,10 @@ fn the_tutorial() {
 fn the_guide_to_nodes() {
     assert_replays(include_str!("../docs/nodes.md"));
 }
+
+#[test]
+fn the_pages_on_source_trees_search_and_types() {
+    assert_replays(include_str!("../docs/partial.md"));
+    assert_replays(include_str!("../docs/search.md"));
+    assert_replays(include_str!("../docs/types.md"));
+}

@@ -5,6 +5,7 @@ Each file of a group goes through each of the group's checks:
 
     compare     its facts are clang's (see oracle.py)
     roundtrip   its printed text compiles to the same code (see oracle.py)
+    types       its types, members, tags and labels are clang's (see meanings.py)
     accept      `secateur check` finds one tree and no error
     reject      `secateur check` exits with 1, and reports the lines marked /* error */ and no other
 
@@ -23,8 +24,10 @@ from functools import partial
 from pathlib import Path
 
 import corpus
+import meanings
 import oracle
-from programs import CLANG, REPOSITORY, ToolError, locate, positive, run_tool, select
+import projects
+from programs import CLANG, REPOSITORY, ToolError, locate, output_of, positive, run_tool, select
 
 ERROR_MARK = b"/* error */"
 SHORT_ERROR = re.compile(r"^(.+?):(\d+):\d+: error: .", re.MULTILINE)
@@ -40,6 +43,10 @@ def compare(binary: str, path: Path, std: str | None) -> list[str] | None:
 
 def roundtrip(binary: str, path: Path, std: str | None) -> list[str] | None:
     return oracle.roundtrip(binary, oracle.preprocessed(path, std), std)
+
+
+def types(binary: str, path: Path, std: str | None) -> list[str] | None:
+    return meanings.judge("types", binary, oracle.preprocessed(path, std), std)
 
 
 def run_check(binary: str, path: Path, std: str | None) -> tuple[int, str]:
@@ -122,6 +129,22 @@ def including(name: str, headers: str, *flags: str) -> Files:
     return files
 
 
+def of_project(name: str) -> Files:
+    """The files of a project of projects.py, preprocessed once."""
+
+    def files(folders: Folders) -> list[Path]:
+        folder = folders.corpus / "clang" / name
+        if not folder.exists():
+            projects.build(folders.corpus, name)
+            with corpus.staged(folder) as draft:
+                for entry in projects.entries(folders.corpus, name):
+                    text = output_of([CLANG, "-E", "-P", "-w", *entry.arguments[1:]], Path(entry.directory))
+                    (draft / f"{Path(entry.file).stem}.i").write_bytes(text)
+        return sorted(folder.iterdir())
+
+    return files
+
+
 @dataclass(frozen=True)
 class Group:
     files: Files
@@ -137,6 +160,7 @@ def library(name: str, year: int, headers: str, *flags: str, by_default: bool = 
 
 
 AGAINST_CLANG = (compare, roundtrip)
+WITH_TYPES = (*AGAINST_CLANG, types)
 CXX_LIBRARIES = ("libstdcxx", "json", "fmt", "eigen", "gmock")
 LIBCXX_HEADERS = """
     algorithm any array atomic barrier bit bitset charconv chrono codecvt compare complex concepts
@@ -150,19 +174,22 @@ MINGW = ("--target=x86_64-w64-mingw32", "-fms-extensions", "-isystem", "/usr/x86
 CLANG_HEADERS = "clang/AST/RecursiveASTVisitor.h clang/ASTMatchers/ASTMatchers.h"
 
 GROUPS = {
-    "cases-c": Group(in_shared("cases/c/*.c"), AGAINST_CLANG),
-    "cases-c23": Group(in_shared("cases/c23/*.c"), AGAINST_CLANG, std="gnu23"),
+    "cases-c": Group(in_shared("cases/c/*.c"), WITH_TYPES),
+    "cases-c23": Group(in_shared("cases/c23/*.c"), WITH_TYPES, std="gnu23"),
     "reject": Group(in_shared("cases/reject/*.c"), [reject]),
-    "c11parser": Group(in_shared("suites/c11parser/*.c"), AGAINST_CLANG),
-    "elsa-c": Group(in_shared("suites/elsa-c/*.c"), AGAINST_CLANG),
+    "c11parser": Group(in_shared("suites/c11parser/*.c"), WITH_TYPES),
+    "elsa-c": Group(in_shared("suites/elsa-c/*.c"), WITH_TYPES),
     "headers-clang": Group(in_corpus("clang", "headers"), [accept]),
     "headers-gcc": Group(in_corpus("gcc", "headers"), [accept]),
     "projects-gcc": Group(in_corpus("gcc", "sqlite", "lua", "zlib", "zstd"), [accept]),
     "sqlite": Group(in_corpus("clang", "sqlite"), AGAINST_CLANG),
-    "lua": Group(in_corpus("clang", "lua"), AGAINST_CLANG),
-    "zlib": Group(in_corpus("clang", "zlib"), AGAINST_CLANG),
+    "lua": Group(in_corpus("clang", "lua"), WITH_TYPES),
+    "zlib": Group(in_corpus("clang", "zlib"), WITH_TYPES),
     "zstd": Group(in_corpus("clang", "zstd"), AGAINST_CLANG),
     "csmith": Group(in_corpus("clang", "csmith"), AGAINST_CLANG),
+    "tests-types": Group(in_tests("c/types/*.c"), [types]),
+    "projects-types": Group(in_corpus("clang", "sqlite", "zstd"), [types], by_default=False),
+    "linux-types": Group(of_project("linux"), [types], by_default=False),
     "cases-cxx": Group(in_shared("cases/cxx/*.cc"), AGAINST_CLANG),
     "tests-cxx": Group(in_tests("cxx/accept/*.cc"), AGAINST_CLANG),
     "tests-cxx98": Group(in_tests("cxx/cxx98/*.cc"), AGAINST_CLANG, std="gnu++98"),

@@ -15,12 +15,20 @@ from pathlib import Path
 
 from programs import REPOSITORY, locate, output_of, positive, run_tool, select
 
-TARGETS = ["c", "cxx", "preprocessor", "ag", "forest"]
+TARGETS = ["c", "cxx", "preprocessor", "ag", "forest", "partial", "pattern"]
 MOST_BYTES = 2048
 
 
 def files(*patterns: str) -> list[Path]:
     return sorted(path for pattern in patterns for path in REPOSITORY.glob(pattern))
+
+
+def literals(*patterns: str) -> list[bytes]:
+    """The strings in some tests."""
+    found = [
+        text for path in files(*patterns) for text in re.findall(rb'"((?:[^"\\]|\\.)*)"', path.read_bytes())
+    ]
+    return [text.replace(b"\\n", b"\n").replace(b'\\"', b'"') for text in found]
 
 
 def body_of(forest: bytes) -> bytes:
@@ -42,10 +50,20 @@ def seeds(target: str, secateur: str) -> Iterator[bytes]:
                 forest = subprocess.run(command, input=piece, capture_output=True).stdout
                 yield from (forest, body_of(forest))
     elif target == "preprocessor":
-        for path in files("tests/project/preprocessor/*.rs"):
-            literals = re.findall(rb'"((?:[^"\\]|\\.)*#(?:[^"\\]|\\.)*)"', path.read_bytes())
-            yield from (text.replace(b"\\n", b"\n").replace(b'\\"', b'"') for text in literals)
+        yield from (text for text in literals("tests/project/preprocessor/*.rs") if b"#" in text)
         yield b"#include <h>\nF(int) n = F((1));\0#pragma once\n#define F(a) a /* c */\n"
+    elif target == "partial":
+        yield from map(Path.read_bytes, files("tests/**/*.c", "tests/**/*.cc"))
+        yield from literals("tests/project/partial.rs")
+    elif target == "pattern":
+        texts = [
+            text for text in literals("tests/project/search.rs", "tests/project/rewrite.rs") if b";" in text
+        ]
+        patterns = [
+            text for text in literals("tests/project/search.rs", "tests/project/rewrite.rs") if b"$" in text
+        ]
+        for index, pattern in enumerate(patterns):
+            yield b"\0".join([pattern, pattern, b"int f() { %s }" % b" ".join(texts[index % 9 :: 9])])
     else:
         yield from map(Path.read_bytes, files("tests/**/*.c" if target == "c" else "tests/**/*.c[cp]*"))
 
@@ -53,6 +71,7 @@ def seeds(target: str, secateur: str) -> Iterator[bytes]:
 def dictionary(target: str) -> str:
     """The literals of the grammar."""
     others = {"ag": "crates/compiler/src/syntax/ag.pest", "preprocessor": "crates/preprocess/src/**/*.rs"}
+    others |= {"partial": "grammars/**/*.ag", "pattern": "grammars/c/*.ag"}
     patterns = [others.get(target, f"grammars/{target}/**/*.ag")]
     words = {
         word for path in files(*patterns) for word in re.findall(r'"[!#-\[\]-~]{1,20}"', path.read_text())

@@ -57,7 +57,8 @@ def expected_of(folder: Path, name: str) -> list[tuple[sources.Entry, sources.Pl
 def summary(tally: Counter[str]) -> str:
     facts, files = tally["facts"], tally["passed"] + tally["failed"]
     return (
-        f"{1 - tally['wrong'] / facts:.3%} of {facts} facts matched, {tally['passed']} of {files} files clean, "
+        f"{1 - tally['wrong'] / facts:.3%} of {facts} facts matched, "
+        f"{tally['passed']} of {files} files clean, "
         f"{tally['wrong and not assumed']} wrong and not marked, {tally['assumed'] / facts:.1%} assumed"
     )
 

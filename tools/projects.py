@@ -99,7 +99,9 @@ PROJECTS = {
     "bzip2": Project(corpus.from_crate("bzip2-sys", "0.1.13", "bzip2-1.*"), "*.c"),
     "libwebp": Project(corpus.from_crate("libwebp-sys", "0.14.5", "vendor"), "src/[demu]*/*.c", "-I."),
     "libuv": Project(corpus.from_crate("libuv-sys2", "1.53.1", "libuv"), "src/unix/*.c", LIBUV_FLAGS),
-    "leveldb": Project(corpus.from_crate("leveldb-sys", "2.0.9", "deps/leveldb-*"), "[dtu]*/*.cc", LEVELDB_FLAGS),
+    "leveldb": Project(
+        corpus.from_crate("leveldb-sys", "2.0.9", "deps/leveldb-*"), "[dtu]*/*.cc", LEVELDB_FLAGS
+    ),
     "glslang": Project(
         corpus.from_crate("glslang-sys", "0.9.2", "native/glslang"), "glslang/Machine*/[A-Z]*.cpp", "-I."
     ),

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Hold `secateur batch` on real projects to `--without reuse`, byte for byte, in several orders and thread counts."""
+"""Hold `secateur batch` to `--without reuse`, byte for byte, in several orders and thread counts."""
 
 import argparse
 import hashlib
@@ -20,7 +20,10 @@ OUTPUTS = [["facts", "--macros"], ["tree", "--format", "json", "--only", "user"]
 def digests(secateur: str, database: Path, words: list[str], out: Path) -> dict[str, object]:
     output_of([secateur, "batch", database, "--out", out, "--emit", *words])
     found: dict[str, object] = {
-        record["id"]: ({**record, "time_ms": 0}, hashlib.sha256((out / record["output"]).read_bytes()).digest())
+        record["id"]: (
+            {**record, "time_ms": 0},
+            hashlib.sha256((out / record["output"]).read_bytes()).digest(),
+        )
         for record in batches.report(out)
     }
     shutil.rmtree(out)
@@ -44,7 +47,9 @@ def main() -> int:
                     chance.shuffle(entries)
                     shuffled.write_text(json.dumps(entries))
                     shared = digests(secateur, shuffled, [*words, *more], out)
-                    batches.require(shared == alone, f"{name}: reuse changes no {words[0]} with {' '.join(more)}")
+                    batches.require(
+                        shared == alone, f"{name}: reuse changes no {words[0]} with {' '.join(more)}"
+                    )
     return 0
 
 

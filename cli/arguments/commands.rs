@@ -2,21 +2,25 @@
 
 use super::parser::{Given, Purpose};
 use super::places::{self, LineAndColumn};
+use super::reading::{Reading, reading};
 use super::schema::Flag;
+use super::search::{Query, query};
 use super::{completions, help, table};
 use secateur::Only;
 use secateur::unstable::messages::Harmless;
-use secateur::unstable::sources::Flags;
 use secateur::unstable::units::Format;
-use std::ffi::{OsStr, OsString};
-use std::num::NonZeroUsize;
+use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+
+const DEFAULT_ERROR_LIMIT: usize = 100;
 
 #[derive(Debug)]
 pub(crate) struct Arguments {
     pub(crate) command: Command,
     pub(crate) message_format: MessageFormat,
+    /// How many errors of one file are shown.
+    pub(crate) error_limit: usize,
 }
 
 #[derive(Debug)]
@@ -29,6 +33,7 @@ pub(crate) enum Command {
     Eval(Eval),
     Forest(Save),
     Batch(Batch),
+    Search(Box<Query>),
     Explain(Explain),
     View(View),
     Debug(Debug),
@@ -42,43 +47,6 @@ pub(crate) enum MessageFormat {
     Human,
     Short,
     Json,
-}
-
-/// One of the ideas that make Secateur fast.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Idea {
-    Aliasing,
-    EarlyCuts,
-    Lookahead,
-    Hybrid,
-    Streaming,
-    Reuse,
-}
-
-/// How sources are read.
-#[derive(Debug)]
-pub(crate) struct Reading {
-    pub(crate) grammar: Vec<PathBuf>,
-    pub(crate) std: Option<String>,
-    pub(crate) start: Option<String>,
-    pub(crate) interpret: bool,
-    pub(crate) check_invariants: bool,
-    pub(crate) without: Vec<Idea>,
-    pub(crate) jobs: Option<NonZeroUsize>,
-    /// In bytes.
-    pub(crate) reuse_limit: Option<usize>,
-    pub(crate) preprocessing: Preprocessing,
-}
-
-#[derive(Debug)]
-pub(crate) struct Preprocessing {
-    pub(crate) no_cpp: bool,
-    pub(crate) is_partial: bool,
-    /// The compiler's flags, in the order in which they were given.
-    pub(crate) flags: Flags,
-    pub(crate) database: Option<PathBuf>,
-    pub(crate) allowed_drivers: Vec<String>,
-    pub(crate) uses_system: bool,
 }
 
 /// The one file of a command.
@@ -97,6 +65,7 @@ pub(crate) enum StatisticsFormat {
 #[derive(Debug)]
 pub(crate) struct Check {
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) sarif: Option<PathBuf>,
     pub(crate) stats: Option<StatisticsFormat>,
     pub(crate) reading: Reading,
 }
@@ -156,6 +125,7 @@ pub(crate) enum Emit {
 pub(crate) struct Batch {
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) out: Option<PathBuf>,
+    pub(crate) sarif: Option<PathBuf>,
     pub(crate) emit: Option<Emit>,
     pub(crate) format: Format,
     pub(crate) only: Option<Only>,
@@ -261,16 +231,18 @@ impl Arguments {
             Ok(Purpose::Unfinished) => return Err(help::help(&given.path, true)),
             Err(mistake) => Err(mistake),
         };
-        let command = command.map_err(|mistake| {
+        let limit = given.parsed(&table::ERROR_LIMIT, |text| text.parse().map_err(|_| "it must be a whole number"));
+        let (command, limit) = command.and_then(|command| Ok((command, limit?))).map_err(|mistake| {
             let (usage, call) = (help::usage(&given.path), help::call(&given.path));
             format!("secateur: error: {}\n\n{usage}\n`{call} --help` says more.\n", Harmless(&mistake))
         })?;
-        let message_format = match text(&given, &table::MESSAGE_FORMAT) {
+        let message_format = match given.text(&table::MESSAGE_FORMAT) {
             Some("short") => MessageFormat::Short,
             Some("json") => MessageFormat::Json,
             _ => MessageFormat::Human,
         };
-        Ok(Self { command, message_format })
+        let error_limit = Some(limit.unwrap_or(DEFAULT_ERROR_LIMIT)).filter(|&own| own > 0).unwrap_or(usize::MAX);
+        Ok(Self { command, message_format, error_limit })
     }
 }
 
@@ -278,11 +250,16 @@ impl Arguments {
 fn command(given: &Given) -> Result<Command, String> {
     let one = || Ok::<_, String>(One { file: given.operands[0].clone().into(), reading: reading(given)? });
     Ok(match given.path[1].name {
-        "check" => Command::Check(Check { files: operands(given), stats: stats(given), reading: reading(given)? }),
+        "check" => Command::Check(Check {
+            files: operands(given),
+            sarif: given.file(&table::SARIF),
+            stats: stats(given),
+            reading: reading(given)?,
+        }),
         "parse" => Command::Parse(Parse {
             format: tree_format(given, &table::FORMAT),
             forest: given.has(&table::UNPRUNED),
-            keep: texts(given, &table::KEEP).flat_map(|list| list.split(',')).map(str::to_owned).collect(),
+            keep: given.texts(&table::KEEP).flat_map(|list| list.split(',')).map(str::to_owned).collect(),
             only: only(given),
             one: one()?,
         }),
@@ -290,7 +267,7 @@ fn command(given: &Given) -> Result<Command, String> {
         "preprocess" => Command::Preprocess(Preprocess {
             is_plain: given.has(&table::PLAIN),
             definitions: given.has(&table::DEFINITIONS),
-            output: path(given, &table::TEXT_OUTPUT).unwrap_or("-".into()),
+            output: given.file(&table::TEXT_OUTPUT).unwrap_or("-".into()),
             one: one()?,
         }),
         "print" => Command::Print(Print {
@@ -299,11 +276,12 @@ fn command(given: &Given) -> Result<Command, String> {
             only: only(given),
             one: one()?,
         }),
-        "eval" => Command::Eval(Eval { attribute: string(given, &table::ATTRIBUTE).unwrap_or_default(), one: one()? }),
+        "eval" => Command::Eval(Eval { attribute: given.string(&table::ATTRIBUTE).unwrap_or_default(), one: one()? }),
         "forest" => {
-            Command::Forest(Save { output: path(given, &table::FOREST_OUTPUT).unwrap_or_default(), one: one()? })
+            Command::Forest(Save { output: given.file(&table::FOREST_OUTPUT).unwrap_or_default(), one: one()? })
         }
         "batch" => Command::Batch(batch(given)?),
+        "search" => Command::Search(Box::new(query(given, reading(given)?, given.file(&table::SARIF))?)),
         "explain" => {
             let word = given.operands[0].to_string_lossy();
             let (file, place) = places::place(&word).map_err(|why| format!("`{word}` is no place: {why}"))?;
@@ -317,47 +295,12 @@ fn command(given: &Given) -> Result<Command, String> {
     })
 }
 
-fn reading(given: &Given) -> Result<Reading, String> {
-    let idea = |name| match name {
-        "aliasing" => Idea::Aliasing,
-        "early-cuts" => Idea::EarlyCuts,
-        "lookahead" => Idea::Lookahead,
-        "hybrid" => Idea::Hybrid,
-        "streaming" => Idea::Streaming,
-        "reuse" => Idea::Reuse,
-        other => unreachable!("the table has no idea `{other}`"),
-    };
-    Ok(Reading {
-        grammar: given.values(&table::GRAMMAR).map(PathBuf::from).collect(),
-        std: string(given, &table::STD),
-        start: string(given, &table::START),
-        interpret: given.has(&table::INTERPRET),
-        check_invariants: given.has(&table::CHECK_INVARIANTS),
-        without: texts(given, &table::WITHOUT).map(idea).collect(),
-        jobs: parsed(given, &table::JOBS, |text| text.parse().map_err(|_| "it must be a number from 1 up"))?,
-        reuse_limit: parsed(given, &table::REUSE_LIMIT, |text| {
-            text.parse::<usize>().map(|count| count.saturating_mul(1 << 20)).map_err(|_| "it must be a whole number")
-        })?,
-        preprocessing: Preprocessing {
-            is_partial: given.has(&table::PARTIAL),
-            no_cpp: given.has(&table::NO_CPP),
-            flags: Flags::parse(&given.compiler_flags)?,
-            database: path(given, &table::DATABASE),
-            allowed_drivers: texts(given, &table::QUERY_DRIVER)
-                .flat_map(|list| list.split(','))
-                .map(str::to_owned)
-                .collect(),
-            uses_system: text(given, &table::CPP) == Some("system"),
-        },
-    })
-}
-
 fn stats(given: &Given) -> Option<StatisticsFormat> {
-    text(given, &table::STATS).map(|name| if name == "json" { StatisticsFormat::Json } else { StatisticsFormat::Table })
+    given.text(&table::STATS).map(|name| if name == "json" { StatisticsFormat::Json } else { StatisticsFormat::Table })
 }
 
 fn only(given: &Given) -> Option<Only> {
-    text(given, &table::ONLY).map(|name| if name == "main" { Only::Main } else { Only::User })
+    given.text(&table::ONLY).map(|name| if name == "main" { Only::Main } else { Only::User })
 }
 
 fn batch(given: &Given) -> Result<Batch, String> {
@@ -369,12 +312,13 @@ fn batch(given: &Given) -> Result<Batch, String> {
     };
     Ok(Batch {
         inputs: operands(given),
-        out: path(given, &table::OUT),
-        emit: text(given, &table::EMIT).map(emit),
+        sarif: given.file(&table::SARIF),
+        out: given.file(&table::OUT),
+        emit: given.text(&table::EMIT).map(emit),
         format: tree_format(given, &table::EMIT_FORMAT),
         only: only(given),
         macros: given.has(&table::MACROS),
-        shard: parsed(given, &table::SHARD, str::parse)?,
+        shard: given.parsed(&table::SHARD, str::parse)?,
         stats: stats(given),
         reading: reading(given)?,
     })
@@ -382,22 +326,22 @@ fn batch(given: &Given) -> Result<Batch, String> {
 
 fn view(given: &Given, one: One) -> Result<View, String> {
     Ok(View {
-        output: path(given, &table::VIEW_OUTPUT).unwrap_or("-".into()),
-        format: if text(given, &table::VIEW_FORMAT) == Some("dot") { ViewFormat::Dot } else { ViewFormat::Html },
-        function: string(given, &table::FUNCTION),
-        lines: parsed(given, &table::LINES, places::lines)?,
+        output: given.file(&table::VIEW_OUTPUT).unwrap_or("-".into()),
+        format: if given.text(&table::VIEW_FORMAT) == Some("dot") { ViewFormat::Dot } else { ViewFormat::Html },
+        function: given.string(&table::FUNCTION),
+        lines: given.parsed(&table::LINES, places::lines)?,
         one,
     })
 }
 
 fn debug(given: &Given, one: One) -> Result<Debug, String> {
     Ok(Debug {
-        attribute: string(given, &table::WRONG_ATTRIBUTE),
-        at: parsed(given, &table::AT, places::line_and_column)?,
-        symbol: string(given, &table::SYMBOL),
+        attribute: given.string(&table::WRONG_ATTRIBUTE),
+        at: given.parsed(&table::AT, places::line_and_column)?,
+        symbol: given.string(&table::SYMBOL),
         reference: given.values(&table::REFERENCE).map(PathBuf::from).collect(),
         shrink: given.has(&table::SHRINK),
-        format: if text(given, &table::DEBUG_FORMAT) == Some("json") { DebugFormat::Json } else { DebugFormat::Text },
+        format: if given.text(&table::DEBUG_FORMAT) == Some("json") { DebugFormat::Json } else { DebugFormat::Text },
         one,
     })
 }
@@ -407,14 +351,14 @@ fn grammar(given: &Given) -> GrammarCommand {
         "check" => GrammarAction::Check,
         "stats" => GrammarAction::Stats { json: given.has(&table::JSON) },
         "expand" => GrammarAction::Expand,
-        "build" => GrammarAction::Build { output: path(given, &table::RUST_OUTPUT).unwrap_or_default() },
+        "build" => GrammarAction::Build { output: given.file(&table::RUST_OUTPUT).unwrap_or_default() },
         other => unreachable!("the table has no command `grammar {other}`"),
     };
-    GrammarCommand { action, modules: operands(given), start: string(given, &table::GRAMMAR_START) }
+    GrammarCommand { action, modules: operands(given), start: given.string(&table::GRAMMAR_START) }
 }
 
 fn tree_format(given: &Given, flag: &'static Flag) -> Format {
-    match text(given, flag) {
+    match given.text(flag) {
         Some("json") => Format::Json,
         Some("dot") => Format::Dot,
         _ => Format::Tree,
@@ -423,29 +367,4 @@ fn tree_format(given: &Given, flag: &'static Flag) -> Format {
 
 fn operands(given: &Given) -> Vec<PathBuf> {
     given.operands.iter().map(PathBuf::from).collect()
-}
-
-fn path(given: &Given, flag: &'static Flag) -> Option<PathBuf> {
-    given.values(flag).last().map(PathBuf::from)
-}
-
-fn texts<'g>(given: &'g Given, flag: &'static Flag) -> impl Iterator<Item = &'g str> {
-    given.values(flag).filter_map(OsStr::to_str)
-}
-
-fn text<'g>(given: &'g Given, flag: &'static Flag) -> Option<&'g str> {
-    texts(given, flag).last()
-}
-
-fn string(given: &Given, flag: &'static Flag) -> Option<String> {
-    text(given, flag).map(str::to_owned)
-}
-
-fn parsed<T, E: std::fmt::Display>(
-    given: &Given,
-    flag: &'static Flag,
-    parse: fn(&str) -> Result<T, E>,
-) -> Result<Option<T>, String> {
-    let parse = |text| parse(text).map_err(|why| format!("`{}` cannot be `{text}`: {why}", flag.name()));
-    text(given, flag).map(parse).transpose()
 }

@@ -5,6 +5,7 @@ use super::schema::{Command, Flag, Takes};
 use super::table::{COMPILER, EXPLAIN, HELP, PROGRAM, VERSION};
 use lexopt::{Arg, Parser};
 use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
 
 /// How alike two words must be, from 0 to 1, for one to be suggested in place of the other.
 const LEAST_LIKENESS: f64 = 0.75;
@@ -50,6 +51,31 @@ impl Given {
 
     pub(super) fn has(&self, flag: &'static Flag) -> bool {
         self.values(flag).next().is_some()
+    }
+
+    pub(super) fn file(&self, flag: &'static Flag) -> Option<PathBuf> {
+        self.values(flag).last().map(PathBuf::from)
+    }
+
+    pub(super) fn texts(&self, flag: &'static Flag) -> impl Iterator<Item = &str> {
+        self.values(flag).filter_map(OsStr::to_str)
+    }
+
+    pub(super) fn text(&self, flag: &'static Flag) -> Option<&str> {
+        self.texts(flag).last()
+    }
+
+    pub(super) fn string(&self, flag: &'static Flag) -> Option<String> {
+        self.text(flag).map(str::to_owned)
+    }
+
+    pub(super) fn parsed<T, E: std::fmt::Display>(
+        &self,
+        flag: &'static Flag,
+        parse: fn(&str) -> Result<T, E>,
+    ) -> Result<Option<T>, String> {
+        let parse = |text| parse(text).map_err(|why| format!("`{}` cannot be `{text}`: {why}", flag.name()));
+        self.text(flag).map(parse).transpose()
     }
 
     /// Reads the words that follow the program's name.

@@ -21,6 +21,7 @@ pub(super) static PROGRAM: Command = Command {
         &EVAL,
         &FOREST,
         &BATCH,
+        &SEARCH,
         &EXPLAIN,
         &VIEW,
         &DEBUG,
@@ -31,6 +32,7 @@ pub(super) static PROGRAM: Command = Command {
     examples: &[
         "secateur check -I include src",
         "secateur check --partial src",
+        "secateur search 'memcpy($D, $S, sizeof($D))' src",
         "secateur parse --only main --format json main.c",
         "secateur facts --std=c++14 shapes.cpp",
         "secateur batch build/compile_commands.json --out results --emit facts",
@@ -56,7 +58,8 @@ const MESSAGE_FORMATS: &[Choice] = &[
 
 // Flags and operands of the commands that read sources
 
-static READING: &[&Flag] = &[&GRAMMAR, &STD, &START, &INTERPRET, &CHECK_INVARIANTS, &WITHOUT, &JOBS, &NO_CPP];
+static READING: &[&Flag] =
+    &[&GRAMMAR, &STD, &START, &INTERPRET, &CHECK_INVARIANTS, &WITHOUT, &JOBS, &PIN_THREADS, &ERROR_LIMIT, &NO_CPP];
 static PROJECT: &[&Flag] = &[&PARTIAL, &DATABASE, &QUERY_DRIVER, &CPP];
 pub(super) static GRAMMAR: Flag = Flag::new(
     &["--grammar"],
@@ -94,6 +97,13 @@ pub(super) static REUSE_LIMIT: Flag = Flag::new(
 );
 pub(super) static JOBS: Flag =
     Flag::new(&["-j", "--jobs"], Text("N"), "How many threads to use [default: one for each core]");
+pub(super) static PIN_THREADS: Flag =
+    Flag::new(&["--pin-threads"], Nothing, "For one file, keep the other threads off the first one's core")
+        .under(Section::Rare);
+pub(super) static ERROR_LIMIT: Flag =
+    Flag::new(&["--error-limit"], Text("N"), "Show at most this many errors for a file; 0 shows all [default: 100]");
+pub(super) static SARIF: Flag =
+    Flag::new(&["--sarif"], Path("FILE"), "Also write a report in SARIF 2.1.0; `-` is standard output");
 pub(super) static NO_CPP: Flag =
     Flag::new(&["--no-cpp"], Nothing, "Read files as they are, as for the endings .i and .ii")
         .under(Section::Preprocessing);
@@ -149,7 +159,7 @@ pub(super) static CHECK: Command = Command {
     about: "Resolve files to one tree each, and print only errors",
     operand: Some(&FILES),
     subcommands: &[],
-    groups: &[&[&STATS, &REUSE_LIMIT], READING, PROJECT, COMPILER, EVERYWHERE],
+    groups: &[&[&SARIF, &STATS, &REUSE_LIMIT], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur check -I include -DNDEBUG src/*.c", "cc -E main.c | secateur check --no-cpp -"],
 };
 pub(super) static STATS: Flag = Flag::new(
@@ -185,10 +195,12 @@ pub(super) static FACTS: Command = Command {
     about: "Print what each name and parenthesis was decided to be, as JSON Lines",
     operand: Some(&FILE),
     subcommands: &[],
-    groups: &[&[&MACROS, &ONLY], READING, PROJECT, COMPILER, EVERYWHERE],
+    groups: &[&[&MACROS, &TYPES, &ONLY], READING, PROJECT, COMPILER, EVERYWHERE],
     examples: &["secateur facts --only main main.c | grep declares-function"],
 };
 pub(super) static MACROS: Flag = Flag::new(&["--macros"], Nothing, "Add the definitions and the uses of macros");
+pub(super) static TYPES: Flag =
+    Flag::new(&["--types"], Nothing, "In C, add types, and the facts about members, tags and labels");
 
 pub(super) static PRINT: Command = Command {
     name: "print",
@@ -243,7 +255,7 @@ pub(super) static BATCH: Command = Command {
     operand: Some(&INPUTS),
     subcommands: &[],
     groups: &[
-        &[&OUT, &EMIT, &EMIT_FORMAT, &ONLY, &MACROS, &SHARD, &STATS, &REUSE_LIMIT],
+        &[&OUT, &EMIT, &EMIT_FORMAT, &ONLY, &MACROS, &TYPES, &SHARD, &SARIF, &STATS, &REUSE_LIMIT],
         READING,
         PROJECT,
         COMPILER,
@@ -269,6 +281,31 @@ pub(super) static EMIT_FORMAT: Flag =
     Flag::new(&["--format"], Takes::Choice("FORMAT", TREE_FORMATS), "How to write a tree [default: tree]").needs(&EMIT);
 pub(super) static SHARD: Flag =
     Flag::new(&["--shard"], Text("I/N"), "Do only one of N parts; count them from 1 or from 0");
+
+pub(super) static SEARCH: Command = Command {
+    name: "search",
+    about: "Find code by a pattern, and rewrite it",
+    operand: Some(&PATTERN),
+    subcommands: &[],
+    groups: &[
+        super::search::FLAGS,
+        &[&SARIF, &REUSE_LIMIT, &GRAMMAR, &STD, &JOBS, &ERROR_LIMIT],
+        PROJECT,
+        COMPILER,
+        EVERYWHERE,
+    ],
+    examples: &[
+        "secateur search 'memcpy($D, $S, sizeof($D))' src",
+        "secateur search 'free($P)' --type 'P=struct node *' build/compile_commands.json",
+        "secateur search '$X' --refers-to include/list.h:12",
+        "secateur search 'twice($X)' --rewrite '$X * 2' --write",
+    ],
+};
+static PATTERN: Operand = Operand {
+    takes: Path("PATTERN INPUT"),
+    help: "Code in which `$X` is any node and `$$$` any number of them; then inputs as for `batch` [default: .]",
+    repeats: true,
+};
 
 pub(super) static EXPLAIN: Command = Command {
     name: "explain",

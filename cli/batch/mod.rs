@@ -1,93 +1,87 @@
 //! `batch`: many files on one pool of threads, with a result for each and a report.
 
-mod inputs;
 mod progress;
 mod report;
 mod stamps;
 mod work;
 
 use crate::arguments::Batch;
-use crate::messages::{Messages, conclude};
+use crate::isolation::{self, Work};
+use crate::jobs::{self, Job};
+use crate::messages::Messages;
+use crate::output::keep_input;
 use crate::session::{check_flags, prepare_for_many};
 use crate::status::{Outcome, Status};
-use inputs::Job;
+use crate::verdict::Verdicts;
 use progress::ProgressBar;
 use report::Report;
+use std::cell::RefCell;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::path::Path;
 use std::time::Instant;
 use work::Worker;
 
-/// What the threads have done.
+/// How many files have come to each end.
+#[derive(Default)]
 struct Tally {
-    report: Option<Report>,
-    status: Status,
     ok: usize,
     failed: usize,
     /// Those that an earlier run has done.
     kept: usize,
     bytes: u64,
-    /// Why no more can be written.
-    trouble: Option<io::Error>,
 }
 
 pub(super) fn run(batch: &Batch, messages: Messages, out: &mut dyn Write) -> Outcome {
-    let began = Instant::now();
-    check_flags(&batch.reading)?;
-    let all = inputs::collect(batch)?;
-    let is_mine = |&(index, _): &(usize, &Job)| batch.shard.is_none_or(|shard| shard.has(index));
-    let jobs: Vec<&Job> = all.iter().enumerate().filter(is_mine).map(|(_, job)| job).collect();
-    let report = batch.out.as_deref().map(|folder| Report::open(folder, batch.shard)).transpose()?;
-    let tally =
-        Mutex::new(Tally { report, status: Status::Success, ok: 0, failed: 0, kept: 0, bytes: 0, trouble: None });
-    let (worker, bar, next) = (Worker::new(batch)?, ProgressBar::new(jobs.len()), AtomicUsize::new(0));
-    // One loop for each thread, so that no more files are open than there are threads.
-    let work = || {
-        while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            if let Err(error) = take(job, &worker, &tally, |outcome| {
-                bar.suspend(|| conclude(outcome.map(|errors| messages.show(&errors)), messages))
-            }) {
-                lock(&tally).trouble = Some(error);
-                next.store(jobs.len(), Ordering::Relaxed);
-            }
-            bar.advance();
-        }
+    let (began, reading) = (Instant::now(), &batch.reading);
+    check_flags(reading)?;
+    let results = batch.out.as_ref().and_then(|out| out.canonicalize().ok());
+    let all =
+        jobs::collect(reading, &batch.inputs, |folder| crate::folders::under(reading, folder, results.as_deref()))?;
+    let inputs = || batch.inputs.iter().chain(all.iter().map(|job| &job.path));
+    batch.sarif.iter().try_for_each(|sarif| inputs().try_for_each(|input| keep_input(input, sarif)))?;
+    let mut report = batch.out.as_deref().map(|folder| Report::open(folder, batch.shard)).transpose()?;
+    let (worker, mut tally, mut verdicts) = (Worker::new(batch, messages)?, Tally::default(), Verdicts::new());
+    let mut wanted = Vec::new();
+    for (index, job) in all.iter().enumerate().filter(|own| batch.shard.is_none_or(|shard| shard.has(own.0))) {
+        if is_done(job, &worker, report.as_mut())? { tally.kept += 1 } else { wanted.push(index) }
+    }
+    let (report, bar) = (RefCell::new(report), ProgressBar::new(wanted.len()));
+    let prepare = |count| {
+        // A child must not keep the report locked after its parent is killed.
+        drop(cfg!(unix).then(|| report.take()));
+        prepare_for_many(reading, &batch.inputs, count);
     };
-    prepare_for_many(&batch.reading, &batch.inputs, jobs.len());
-    rayon::in_place_scope(|scope| {
-        (1..rayon::current_num_threads().min(jobs.len())).for_each(|_| scope.spawn(|_| work()));
-        work();
-    });
+    let done = isolation::run(
+        wanted,
+        &Work { prepare: &prepare, run: &|index| worker.work(&all[index]) },
+        &mut |index, result| {
+            let result = result.unwrap_or_else(|why| worker.crashed(&all[index], &why));
+            result["trouble"].as_str().map_or(Ok(()), |why| Err(io::Error::other(why)))?;
+            let is_silent = result["verdict"]["text"] == "";
+            let mut add = || verdicts.add(&result["verdict"]);
+            let status = if is_silent { add() } else { bar.suspend(add) };
+            *(if status == Status::Success { &mut tally.ok } else { &mut tally.failed }) += 1;
+            tally.bytes += result["record"]["bytes"].as_u64().unwrap_or(0);
+            bar.advance();
+            report.borrow_mut().as_mut().map_or(Ok(()), |report| report.add(all[index].id, &result["record"]))
+        },
+    );
     bar.finish();
-    let mut tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
-    tally.trouble.take().map_or(Ok(()), Err)?;
-    tally.report.take().map_or(Ok(()), |report| report.finish(&all))?;
+    done?;
+    report.take().map_or(Ok(()), |report| report.finish(&all))?;
+    verdicts.sarif.write(batch.sarif.as_deref())?;
     match batch.stats {
-        Some(format) => worker.totals().write(&batch.reading, format, began.elapsed(), out)?,
+        Some(format) => verdicts.totals.write(format, began.elapsed(), out)?,
+        None if batch.sarif.as_deref() == Some(Path::new("-")) => {}
         None => writeln!(out, "{}", tally.summary(began))?,
     }
-    Ok(tally.status)
+    Ok(verdicts.status)
 }
 
-fn lock(tally: &Mutex<Tally>) -> std::sync::MutexGuard<'_, Tally> {
-    tally.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Does one job, unless its result is there already. `show` tells the user of its errors.
-fn take(job: &Job, worker: &Worker<'_>, tally: &Mutex<Tally>, show: impl Fn(work::Errors) -> Status) -> io::Result<()> {
-    let earlier = lock(tally).report.as_mut().map(|report| report.record(job.id)).transpose()?.flatten();
-    if earlier.is_some_and(|record| worker.is_current(job, &record)) {
-        lock(tally).kept += 1;
-        return Ok(());
-    }
-    let (record, errors) = worker.work(job)?;
-    let status = if errors.as_ref().is_ok_and(Vec::is_empty) { Status::Success } else { show(errors) };
-    let tally = &mut *lock(tally);
-    tally.status = tally.status.max(status);
-    *(if status == Status::Success { &mut tally.ok } else { &mut tally.failed }) += 1;
-    tally.bytes += record["bytes"].as_u64().unwrap_or(0);
-    tally.report.as_mut().map_or(Ok(()), |report| report.add(job.id, &record))
+/// Whether a job's result is there already.
+fn is_done(job: &Job, worker: &Worker<'_>, report: Option<&mut Report>) -> io::Result<bool> {
+    let earlier = report.map(|report| report.record(job.id)).transpose()?.flatten();
+    Ok(earlier.is_some_and(|record| worker.is_current(job, &record)))
 }
 
 impl Tally {

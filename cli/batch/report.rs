@@ -4,8 +4,8 @@
 //! At the end the run writes the report anew, with the last line for each input, in their order.
 //! Only the places of the lines are kept in memory.
 
-use super::inputs::Job;
 use crate::arguments::Shard;
+use crate::jobs::Job;
 use crate::output::{about, write_through};
 use serde_json::Value;
 use std::collections::HashMap;

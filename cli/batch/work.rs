@@ -1,21 +1,19 @@
 //! One file of a batch: its result and its record.
 
-use super::inputs::Job;
 use super::stamps::{self, Stamps, stamp};
 use crate::arguments::{Batch, Emit, Reading};
-use crate::choice::Choice;
-use crate::forest;
-use crate::messages::all_diagnostics;
+use crate::jobs::Job;
+use crate::messages::Messages;
 use crate::output::write_through;
 use crate::session::{self, Session};
 use crate::statistics::Totals;
 use crate::status::Stop;
-use secateur::unstable::sources::{Language, dependencies, language_of};
+use crate::{forest, verdict};
+use secateur::unstable::sources::{dependencies, has_types, is_binary_error};
 use secateur::unstable::units::{Format, statistics, write_facts, write_tree};
 use secateur::{Diagnostic, Error, Options, Source};
 use serde_json::{Value, json};
 use std::io::{self, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -23,32 +21,27 @@ use xxhash_rust::xxh3::xxh3_64;
 const NAME_CHARACTERS: usize = 50;
 
 /// A file's warnings and errors, or what has stopped the work on it.
-pub(super) type Errors = Result<Vec<Diagnostic>, Stop>;
+type Errors = Result<Vec<Diagnostic>, Stop>;
 
 pub(super) struct Worker<'w> {
     batch: &'w Batch,
     /// A hash of all that bears on every result.
     setting: u64,
     stamps: Stamps,
-    totals: Mutex<Totals>,
+    messages: Messages,
 }
 
 impl<'w> Worker<'w> {
-    pub(super) fn new(batch: &'w Batch) -> Result<Self, Error> {
+    pub(super) fn new(batch: &'w Batch, messages: Messages) -> Result<Self, Error> {
         let Batch { reading, emit, format, only, macros, .. } = batch;
-        let Reading { grammar, std, start, preprocessing, .. } = reading;
+        let Reading { grammar, std, start, preprocessing, has_types, .. } = reading;
         let modules = if grammar.is_empty() { 0 } else { session::grammar(reading, grammar)?.1 };
         let (version, compiler) = (env!("CARGO_PKG_VERSION"), std::env::var_os("CC"));
         let all = format!(
             "{:?}",
-            (version, compiler, grammar, modules, std, start, preprocessing, emit, format, only, macros)
+            (version, compiler, grammar, modules, std, start, preprocessing, emit, format, only, macros, has_types)
         );
-        Ok(Self { batch, setting: xxh3_64(all.as_bytes()), stamps: Stamps::default(), totals: Mutex::default() })
-    }
-
-    /// The counts and times of the files that it has resolved.
-    pub(super) fn totals(&self) -> MutexGuard<'_, Totals> {
-        self.totals.lock().unwrap_or_else(PoisonError::into_inner)
+        Ok(Self { batch, setting: xxh3_64(all.as_bytes()), stamps: Stamps::default(), messages })
     }
 
     /// Whether a record is that of a success with the files and the flags as they are now.
@@ -73,12 +66,24 @@ impl<'w> Worker<'w> {
         Some(format!("{base}.{}.{ending}", hex(job.id)))
     }
 
-    /// Fails only if a result cannot be written.
-    pub(super) fn work(&self, job: &Job) -> io::Result<(Value, Errors)> {
-        let began = Instant::now();
+    /// Gives the job's `record` and its `verdict`; or if its result cannot be written, the `trouble`.
+    pub(super) fn work(&self, job: &Job) -> Value {
+        self.conclude(job, |record, totals| self.resolve(job, record, totals))
+    }
+
+    /// The same for a job whose process has died.
+    pub(super) fn crashed(&self, job: &Job, why: &str) -> Value {
+        self.batch.out.iter().for_each(|folder| _ = std::fs::remove_file(folder.join(draft_name(job))));
+        let mut result = self.conclude(job, |_, _| Err(verdict::crash(&job.path, why)));
+        result["record"]["status"] = json!("crashed");
+        result
+    }
+
+    fn conclude(&self, job: &Job, resolve: impl FnOnce(&mut Value, &mut Totals) -> Errors) -> Value {
+        let (began, mut totals) = (Instant::now(), Totals::default());
         let mut record = json!({ "file": job.path.to_string_lossy(), "id": hex(job.id) });
-        let errors = match self.resolve(job, &mut record) {
-            Err(Stop::Output(error)) => return Err(error),
+        let errors = match resolve(&mut record, &mut totals) {
+            Err(Stop::Output(error)) => return json!({ "trouble": error.to_string() }),
             errors => errors,
         };
         let count = |all: &[Diagnostic]| {
@@ -89,6 +94,9 @@ impl<'w> Worker<'w> {
             Ok(errors) if count(errors).0 == 0 => ("ok", (0, None)),
             Ok(errors) if record["remaining"] == count(errors).0 => ("ambiguous", count(errors)),
             Ok(errors) => ("errors", count(errors)),
+            Err(Stop::Error(Error::Preprocessor(errors))) if errors.iter().any(is_binary_error) => {
+                ("errors", count(errors))
+            }
             Err(Stop::Error(Error::Preprocessor(errors))) => ("preprocessor", count(errors)),
             Err(Stop::Error(error @ (Error::Read(..) | Error::Forest(_)))) => {
                 ("unreadable", (1, Some(error.to_string())))
@@ -103,18 +111,12 @@ impl<'w> Worker<'w> {
         (record["status"], record["errors"]) = (json!(status), json!(count));
         message.into_iter().for_each(|message| record["message"] = json!(message));
         record["time_ms"] = json!(began.elapsed().as_micros() as f64 / 1000.0);
-        Ok((record, errors))
+        json!({ "record": record, "verdict": verdict::new(&job.path, errors, &totals, self.messages, self.batch.sarif.is_some()) })
     }
 
-    fn resolve(&self, job: &Job, record: &mut Value) -> Errors {
+    fn resolve(&self, job: &Job, record: &mut Value, totals: &mut Totals) -> Errors {
         let (reading, own) = (&self.batch.reading, stamp(self.setting, &job.path));
-        // In a project with both languages, `--std` is for the files of its own.
-        let flags = job.entry.as_ref().and_then(|entry| entry.flags.as_deref().ok());
-        let language = language_of(&job.path, flags.unwrap_or(&reading.preprocessing.flags), None);
-        let is_own =
-            |std: &&str| !reading.grammar.is_empty() || language.is_none_or(|own| own == Language::of_dialect(std));
-        let std = reading.std.as_deref().filter(is_own);
-        let session = Session::chosen(reading, Choice::with(reading, &job.path, job.entry.as_ref(), std)?)?;
+        let session = Session::for_job(reading, job)?;
         let describe = |record: &mut Value, source: &Source| {
             if self.batch.out.is_some() {
                 stamps::list(dependencies(source), record);
@@ -132,11 +134,12 @@ impl<'w> Worker<'w> {
         }
         let has_facts = self.batch.emit == Some(Emit::Facts);
         let options = session.options.clone().facts(has_facts).macros(self.batch.macros);
+        let options = options.types(reading.has_types && has_types(&session.grammar));
         let options = self.batch.only.into_iter().fold(options, Options::only);
         let unit = session.resolve(&job.path, &options)?;
         describe(record, unit.source());
         let counts = statistics(&unit);
-        self.totals().add(&Totals::of(&unit));
+        *totals = Totals::of(&unit);
         record["tokens"] = json!(counts.tokens);
         (record["ambiguities"], record["remaining"]) = (json!(counts.ambiguities), json!(counts.remaining));
         if has_facts {
@@ -145,7 +148,7 @@ impl<'w> Worker<'w> {
         } else {
             self.write(job, record, |out| write_tree(&unit, self.batch.format, self.batch.only, out))?;
         }
-        Ok(all_diagnostics(&unit))
+        Ok(self.messages.diagnostics(&unit))
     }
 
     fn write(
@@ -155,10 +158,14 @@ impl<'w> Worker<'w> {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> io::Result<()> {
         let Some((name, folder)) = self.output(job).zip(self.batch.out.as_ref()) else { return Ok(()) };
-        write_through(&folder.join(format!(".{}.partial", hex(job.id))), &folder.join(&name), write)?;
+        write_through(&folder.join(draft_name(job)), &folder.join(&name), write)?;
         record["output"] = json!(name);
         Ok(())
     }
+}
+
+fn draft_name(job: &Job) -> String {
+    format!(".{}.partial", hex(job.id))
 }
 
 fn hex(hash: u64) -> String {

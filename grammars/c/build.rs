@@ -1,7 +1,8 @@
 //! Generates the evaluators for C, and the list of its modules.
 
 fn main() {
-    secateur_compiler::emit::build("c.ag", Default::default());
-    secateur_compiler::emit::build("partial.ag", Default::default());
+    for root in ["c.ag", "partial.ag", "types.ag"] {
+        secateur_compiler::emit::build(root, Default::default());
+    }
     secateur_compiler::emit::ship("c");
 }

@@ -12,8 +12,8 @@ use secateur_runtime::saved::{self, Envelope, Loaded};
 /// Parses a text, and gives `show` its forest and its syntax errors.
 pub fn with_forest<R>(lexed: &Lexed, show: impl FnOnce(&ParsedForest<'_>, Vec<Diagnostic>) -> R) -> R {
     let arena = bumpalo::Bump::new();
-    let forest = ParsedForest::new(lexed.input(), lexed, &arena);
-    show(&forest, report::diagnostics(lexed, &forest.errors))
+    let forest = ParsedForest::new(lexed.input(), &arena);
+    show(&forest, report::diagnostics(lexed, &forest.errors, report::MOST_ERRORS))
 }
 
 /// The bytes of a saved forest, and whether no part has been left out for a syntax error.

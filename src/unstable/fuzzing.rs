@@ -102,3 +102,43 @@ pub fn forest(bytes: &[u8]) {
         show(&grammar, source);
     }
 }
+
+/// A project that runs no compiler and sees no file but `name`.
+fn project_with(name: &str, text: &[u8], is_partial: bool) -> crate::Project {
+    let mut project = crate::Project::new().partial(is_partial);
+    project.preprocessor = Preprocessor::isolated();
+    project.overlay(name, text);
+    project
+}
+
+/// Reads a text in part, as C with types and as C++. Unless it is binary or passes a limit, it must give a tree.
+pub fn partial(bytes: &[u8]) {
+    for (name, has_types) in [("x.c", true), ("x.cc", false)].into_iter().take(1 + usize::from(cfg!(feature = "cxx"))) {
+        match project_with(name, bytes, true).resolve(name, &Options::new().facts(true).types(has_types)) {
+            Ok(unit) => {
+                let mut out = Vec::new();
+                write_facts(&unit, &mut out).expect("a vector takes any bytes");
+                write_tree(&unit, Format::Json, None, &mut out).expect("a vector takes any bytes");
+                write_errors(&unit.diagnostics(), &mut out);
+                unit.root().descendants().for_each(|node| _ = (node.type_name(), node.condition(), node.written()));
+            }
+            Err(error) => assert!(["binary", "limit"].iter().any(|word| error.to_string().contains(word)), "{error}"),
+        }
+    }
+}
+
+/// Searches and rewrites. The bytes are a pattern, a template and a text, with a zero byte after each of the first two.
+pub fn pattern(bytes: &[u8]) {
+    let mut parts = bytes.splitn(3, |&byte| byte == 0);
+    let [pattern, template, text] = [(); 3].map(|()| parts.next().unwrap_or_default());
+    let Ok(search) = crate::Search::new(&String::from_utf8_lossy(pattern)) else { return };
+    let Ok(search) = search.expanded(bytes.len() % 5 == 0).rewrite(&String::from_utf8_lossy(template)) else { return };
+    let name = if bytes.len() % 3 == 0 && cfg!(feature = "cxx") { "x.cc" } else { "x.c" };
+    let project = project_with(name, text, bytes.len() % 2 == 0);
+    let Ok(found) = project.search(name, &search) else { return };
+    found.matches.iter().for_each(|own| _ = (own.location(), own.text(), own.captures().count()));
+    for rewrite in project.rewrite(&search, &found.matches).into_iter().flatten() {
+        write_errors(rewrite.diagnostics(), &mut Vec::new());
+        assert_eq!(rewrite.diff().is_empty(), rewrite.bytes() == text, "the diff must show whether the file changes");
+    }
+}

@@ -45,5 +45,5 @@ pub fn check_dialect(grammar: &Grammar, options: &Options) -> Result<(), Error> 
 
 /// Whether the grammar works out facts.
 pub fn has_facts(grammar: &Grammar) -> bool {
-    crate::facts::Schema::new(grammar.language()).is_ok()
+    crate::facts::Schema::new(grammar.language(), false).is_ok()
 }

@@ -29,7 +29,7 @@ pub fn write_human(diagnostic: &Diagnostic, colour: bool, out: &mut dyn Write) -
             writeln!(out, "{}", renderer.render(&[Group::with_level(level).element(snippet)]))?;
         }
     }
-    writeln!(out)
+    if diagnostic.notes.is_empty() && diagnostic.location.excerpt.0.is_empty() { Ok(()) } else { writeln!(out) }
 }
 
 /// A diagnostic as `--message-format json` shows it.

@@ -8,5 +8,7 @@ pub mod fuzzing;
 pub mod grammars;
 pub mod inspection;
 pub mod messages;
+pub mod nodes;
+pub mod searches;
 pub mod sources;
 pub mod units;

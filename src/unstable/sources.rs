@@ -22,13 +22,23 @@ pub fn is_partial(grammar: &Grammar) -> bool {
     grammar.is_partial()
 }
 
+pub use crate::binary::is_binary_error;
+
+/// Whether a grammar gives types.
+pub fn has_types(grammar: &Grammar) -> bool {
+    crate::types::Schema::new(grammar.with_types().language()).is_ok()
+}
+
 /// The name of the shipped grammar for a file of a language, if this build has one.
 pub fn shipped_for(language: Language, is_partial: bool, path: &Path) -> Result<&'static str, Error> {
     Grammar::for_language(language, is_partial, path).map(|_| crate::grammar::shipped_name(language, is_partial))
 }
 
 /// A text that is not preprocessed. Its flags still say which extensions it has, and for which target it is.
-pub fn as_it_is(name: String, bytes: Vec<u8>, flags: &Flags) -> Result<Source, Error> {
+pub fn as_it_is(grammar: &Grammar, name: String, bytes: Vec<u8>, flags: &Flags) -> Result<Source, Error> {
+    if grammar.is_preprocessed() {
+        crate::binary::refuse_binary(&name, &bytes)?;
+    }
     Ok(Source { configuration: Configuration::as_it_is(flags, None), ..Source::new(name, bytes)? })
 }
 

@@ -94,3 +94,8 @@ fn with_filter<R>(unit: &Unit<'_>, only: Option<Only>, write: impl FnOnce(Filter
     let regions = unit.lexed.regions();
     write(Filter(Some(&|span| reaches(&regions, span, only.origin()))))
 }
+
+/// The errors of a unit, with room for at least `most`.
+pub fn diagnostics_up_to(unit: &Unit<'_>, most: usize) -> Vec<crate::Diagnostic> {
+    unit.diagnostics_up_to(most.max(crate::report::MOST_ERRORS))
+}

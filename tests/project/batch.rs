@@ -63,10 +63,11 @@ fn one_bad_file_never_stops_the_rest() {
 
 #[test]
 fn after_a_kill_the_same_command_goes_on() {
-    let script = "#!/bin/sh\necho >> calls\ncase \"$*\" in */3/*) if rm armed 2>/dev/null; then kill -9 $PPID; exit; fi; esac\nexec cc \"$@\"\n";
+    let script = "#!/bin/sh\necho >> calls\ncase \"$*\" in */3/*) if rm armed 2>/dev/null; then kill -9 $(cat pid); exit; fi; esac\nexec cc \"$@\"\n";
     let folder = project().with("counting-cc", script).with("armed", "");
     let command = |out: &str| {
-        let mut command = folder.command(&format!("batch src -j 1 --cpp system --emit facts --out {out}"));
+        let mut command = folder
+            .shell_command(&format!("echo $$ > pid; exec $0 batch src -j 1 --cpp system --emit facts --out {out}"));
         command.env("CC", "sh counting-cc").env("XDG_CACHE_HOME", folder.path("cache"));
         command
     };

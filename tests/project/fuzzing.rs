@@ -19,6 +19,8 @@ fn the_targets_pass_on_known_inputs() {
     #[cfg(feature = "cxx")]
     replay("cxx", "errors", "c", |bytes| fuzzing::source(&Grammar::cxx(), bytes));
     replay("preprocessor", "", "c", |bytes| fuzzing::preprocessor(&Grammar::c(), bytes));
+    replay("partial", "errors", "c", fuzzing::partial);
+    replay("pattern", "", "c", |text| fuzzing::pattern(&[b"$F($$$A)\0g($$$A) + 1\0", text].concat()));
     replay("ag", "", "ag", fuzzing::module);
     replay("forest", "", "forest", fuzzing::forest);
 }

@@ -143,7 +143,10 @@ fn a_header_that_is_cxx_gets_a_hint() {
 fn what_is_missing_is_named_with_the_flag_that_helps() {
     let folder = Folder::new().with("a.c", "\n#include \"gone.h\"\ngone_t n;\n");
     let errors = folder.run("check --message-format short a.c").rejection();
-    assert_eq!(errors, "a.c:2:10: error: cannot find the header `gone.h`; give its folder with -I\n");
+    assert_eq!(
+        errors,
+        "a.c:2:10: error: cannot find the header `gone.h`; give its folder with -I, or do without it under --partial\n"
+    );
     let errors = folder.run("check --message-format short --no-cpp a.c").rejection();
     assert!(errors.starts_with("a.c:2:1: ") && errors.contains("--no-cpp") && errors.lines().count() == 1, "{errors}");
     assert_refused(

@@ -8,8 +8,12 @@ mod fuzzing;
 mod input;
 mod library;
 mod limits;
+mod partial;
 mod preprocessor;
 mod reuse;
+mod rewrite;
+mod robustness;
+mod search;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -57,7 +61,13 @@ impl Folder {
 
     /// Runs a line of `sh`, in which `$0` is the command.
     fn shell(&self, line: &str) -> Run {
-        finish(Command::new("sh").args(["-c", line, env!("CARGO_BIN_EXE_secateur")]).current_dir(self.0.path()))
+        finish(&mut self.shell_command(line))
+    }
+
+    fn shell_command(&self, line: &str) -> Command {
+        let mut command = Command::new("sh");
+        command.args(["-c", line, env!("CARGO_BIN_EXE_secateur")]).current_dir(self.0.path());
+        command
     }
 
     /// The records of a batch's report.

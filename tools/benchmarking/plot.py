@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from benchmarking.report import Chart, figure
+from benchmarking.report import Chart, Curves, figure
 
 SECATEUR, VARIANT, PEER, INK = "#2b8a57", "#9bcfb2", "#b7bec7", "#24292f"
 
@@ -36,7 +36,18 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
         spine.set_color(PEER)
 
 
-def draw(charts: Sequence[Chart], caption: str, path: Path) -> None:
+def draw_curves(axes: Axes, curves: Curves) -> None:
+    styles = [(SECATEUR, "-"), (SECATEUR, "--"), (INK, "-"), (INK, "--")]
+    for (label, points), (tint, dashes) in zip(curves.lines.items(), styles, strict=True):
+        known = {count: value for count, value in points.items() if value is not None}
+        axes.plot(list(known), list(known.values()), dashes, color=tint, marker=".", label=label)
+    axes.set_title(curves.title, loc="left", fontweight="bold", fontsize=11)
+    axes.set(xlabel=curves.across, ylabel=curves.unit, xlim=0, ylim=0)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+
+
+def draw(charts: Sequence[Chart | Curves], caption: str, path: Path) -> None:
     """Write the picture in the format that the path's suffix names."""
     columns = min(2, len(charts))
     rows = -(-len(charts) // columns)
@@ -47,6 +58,10 @@ def draw(charts: Sequence[Chart], caption: str, path: Path) -> None:
         layout = ConstrainedLayoutEngine(h_pad=0.14, w_pad=0.14)
         picture = Figure(figsize=(5.6 * columns, 2.6 * rows + 0.4), layout=layout)
         for place, chart in enumerate(charts, start=1):
-            draw_chart(picture.add_subplot(rows, columns, place), chart)
+            axes = picture.add_subplot(rows, columns, place)
+            if isinstance(chart, Chart):
+                draw_chart(axes, chart)
+            else:
+                draw_curves(axes, chart)
         picture.supxlabel(caption, fontsize=8, color="#656d76", wrap=True)
         picture.savefig(path, dpi=130, metadata={"Date": None})

@@ -81,12 +81,20 @@ class Chart(NamedTuple):
     bars: Mapping[str, float | None]
 
 
+class Curves(NamedTuple):
+    title: str
+    across: str
+    unit: str
+    lines: Mapping[str, Mapping[int, float | None]]
+
+
 @dataclass
 class Report:
     blocks: list[str] = field(default_factory=list)
     """Headings, paragraphs and tables."""
     targets: list[Target] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    curves: list[Curves] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
 
     def note_failures(self, title: str, outcomes: Mapping[str, Outcome]) -> None:

@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -169,7 +169,9 @@ def preprocessing(bench: Bench) -> None:
 
 def preprocessed(bench: Bench) -> None:
     report, files = bench.report, bench.files("clang", "sqlite")
-    jobs = {row: bench.secateur(row, files) for row in [TWO_THREADS, ONE_THREAD]}
+    jobs = {
+        row: bench.secateur(row, files) for row in [TWO_THREADS, f"{TWO_THREADS} --pin-threads", ONE_THREAD]
+    }
     found = bench.measure("preprocessed SQLite", jobs | {TCC: bench.tcc(bench.files("tcc", "sqlite"))})
     report.blocks += [
         "## Preprocessed text",
@@ -185,31 +187,18 @@ def preprocessed(bench: Bench) -> None:
 def cxx(bench: Bench) -> None:
     report, entries = bench.report, bench.raw("libstdcxx")
     rows = [TWO_THREADS, ONE_THREAD, CLANG_SYNTAX, "g++ -fsyntax-only"]
+    newer = {row: bench.on_raw(row, entries, "-w") for row in (TWO_THREADS, CLANG_SYNTAX)}
+    in_cxx20 = bench.measure("C++20", {row: [[*job[0], "-std=gnu++20"]] for row, job in newer.items()})
     found = bench.measure("C++", {row: bench.on_raw(row, entries, "-w") for row in rows})
     report.blocks += ["## C++", "On `#include <bits/stdc++.h>`.", cost_table(found, [TWO_THREADS])]
+    report.blocks += ["The same in C++20:", cost_table(in_cxx20, [TWO_THREADS])]
+    ratio = time_ratio(in_cxx20[CLANG_SYNTAX], in_cxx20[TWO_THREADS])
+    report.targets.append(Target(f"C++20: `{CLANG_SYNTAX}` / `{TWO_THREADS}`", ratio, "at least", 10))
     ratio = time_ratio(found[CLANG_SYNTAX], found[TWO_THREADS])
     report.targets += [
         Target(f"C++: `{CLANG_SYNTAX}` / `{TWO_THREADS}`", ratio, "at least", 6),
         Target(f"C++: peak memory of `{TWO_THREADS}`", megabytes(found[TWO_THREADS]), "at most", 120, " MB"),
     ]
-
-
-def batch(bench: Bench) -> None:
-    report, own, peer = bench.report, "secateur batch -j2", f"xargs -P2 {CLANG_SYNTAX}"
-    report.blocks.append("## A batch")
-    for title, names in [("Lua, zlib and zstd", ["lua", "zlib", "zstd"]), ("Linux's kernel/", ["linux"])]:
-        entries, listing = [entry for name in names for entry in bench.raw(name)], bench.scratch / "commands"
-        quoted = ([f"'{word}'" for word in [*entry.flags, path_of(entry)]] for entry in entries)
-        listing.write_text("\n".join(map(" ".join, quoted)))
-        jobs = {
-            own: [
-                [bench.binary, *own.split()[1:], *(str(projects.database(bench.corpus, n)) for n in names)]
-            ],
-            peer: [[locate("xargs"), "-L1", "-P2", "-a", str(listing), CLANG, "-w", "-fsyntax-only"]],
-        }
-        with contextlib.chdir(entries[0].directory):
-            found = bench.measure(f"a batch of {title}", jobs)
-        report.blocks += [f"### {len(entries)} files of {title}", cost_table(found, [own])]
 
 
 def ideas(bench: Bench) -> None:
@@ -275,15 +264,3 @@ def scaling(bench: Bench) -> None:
             ]
     header = ["input", "n", "time at n/10", "time at n", "ratio", "memory at n/10", "memory at n", "ratio"]
     report.blocks += ["## Scaling", f"`{ONE_THREAD}` on generated programs.", table(header, rows)]
-
-
-SECTIONS: dict[str, Callable[[Bench], None]] = {
-    "peers": peers,
-    "preprocessing": preprocessing,
-    "preprocessed": preprocessed,
-    "cxx": cxx,
-    "batch": batch,
-    "ideas": ideas,
-    "start-up": start_up,
-    "scaling": scaling,
-}

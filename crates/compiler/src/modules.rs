@@ -1,7 +1,7 @@
 //! Finding and reading the modules of a grammar.
 
 use crate::errors::Errors;
-use crate::optional_imports::{Import, kept_modules};
+use crate::optional_imports::{Import, kept_modules, reachable};
 use crate::syntax;
 use crate::syntax::ast::{Declaration, Item, Word};
 use secateur_runtime::diagnostic::{Diagnostic, Span};
@@ -68,6 +68,8 @@ pub struct Modules {
     pub declarations: Vec<Declaration>,
     /// The modules in the packages of the roots. Only these get warnings.
     pub own: Vec<FileId>,
+    /// The modules that come from no file, and all that they import, such as a user's copy of one. In order.
+    pub shipped: Vec<FileId>,
 }
 
 impl Modules {
@@ -117,6 +119,9 @@ pub fn load(roots: Vec<File>, shipped: &[Shipped], files: &mut Files) -> Result<
     let package = |module: &Module| module.name.split('.').next().map(str::to_owned);
     let is_own = |module: &&Module| loader.known[1..roots].iter().any(|root| package(root) == package(module));
     loader.modules.own = loader.known.iter().filter(is_own).map(|module| module.file).collect();
+    let built_in = (0..loader.known.len()).filter(|&index| loader.files.0[index].path.is_none());
+    loader.modules.shipped = reachable(built_in, &loader.imports).into_iter().map(FileId::new).collect();
+    loader.modules.shipped.sort_unstable();
     crate::errors::unless_any(loader.errors, loader.modules)
 }
 

@@ -15,7 +15,8 @@ pub(crate) struct Import {
 /// A word, and whether it is a literal.
 type Claim<'d> = (&'d str, bool);
 
-fn reachable(from: impl IntoIterator<Item = usize>, imports: &[Import]) -> HashSet<usize> {
+/// Some modules, and all that they import.
+pub(crate) fn reachable(from: impl IntoIterator<Item = usize>, imports: &[Import]) -> HashSet<usize> {
     let (mut found, mut work) = (HashSet::new(), Vec::from_iter(from));
     while let Some(module) = work.pop() {
         if found.insert(module) {

@@ -14,7 +14,6 @@ use std::io::{self, Write};
 /// The forest of a whole source, its deferred children included.
 pub struct ParsedForest<'f> {
     input: Input<'f>,
-    places: &'f dyn Places,
     forest: Forest<'f>,
     root: Ref,
     /// The forest of each deferred child.
@@ -27,7 +26,7 @@ pub struct ParsedForest<'f> {
 
 impl<'f> ParsedForest<'f> {
     /// Parses an input.
-    pub fn new(input: Input<'f>, places: &'f dyn Places, arena: &'f bumpalo::Bump) -> Self {
+    pub fn new(input: Input<'f>, arena: &'f bumpalo::Bump) -> Self {
         let syntax = &input.language.syntax;
         let (mut parser, mut forest, mut errors) =
             (Parser::default(), Forest::new(arena), input.tokens.errors().to_vec());
@@ -60,7 +59,22 @@ impl<'f> ParsedForest<'f> {
         }
         errors.sort();
         errors.dedup();
-        Self { input, places, forest, root, bodies, parents, errors }
+        Self { input, forest, root, bodies, parents, errors }
+    }
+
+    /// Its nodes.
+    pub fn nodes(&self) -> Nodes<'_> {
+        self.forest.nodes()
+    }
+
+    /// The node of the whole input.
+    pub fn root(&self) -> Ref {
+        self.root
+    }
+
+    /// The forest of a deferred child; any other node stands for itself.
+    pub fn body(&self, node: Ref) -> Ref {
+        self.bodies.get(&node).copied().unwrap_or(node)
     }
 
     fn span(&self, node: Ref) -> Option<Span> {
@@ -70,9 +84,9 @@ impl<'f> ParsedForest<'f> {
     }
 
     /// Writes the forest. A node with several parents is written once, and then referred to.
-    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&self, places: &dyn Places, format: Format, out: &mut dyn Write) -> io::Result<()> {
         let (input, nodes, syntax, sink) =
-            (self.input, self.forest.nodes(), &self.input.language.syntax, &mut *sink(format, self.places, out));
+            (self.input, self.forest.nodes(), &self.input.language.syntax, &mut *sink(format, places, out));
         let mut numbers = HashMap::new();
         let mut work = vec![Some(("", self.root))];
         while let Some(step) = work.pop() {
@@ -80,7 +94,7 @@ impl<'f> ParsedForest<'f> {
                 sink.leave()?;
                 continue;
             };
-            let node = self.bodies.get(&written).copied().unwrap_or(written);
+            let node = self.body(written);
             let kind = &syntax.productions[nodes.production(node)].kind;
             if let Some(token) = node.as_token() {
                 send_token(input, sink, label, token)?;

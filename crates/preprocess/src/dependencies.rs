@@ -30,6 +30,11 @@ impl Dependencies {
         Self { directory: PathBuf::new(), paths: paths.collect() }
     }
 
+    /// Whether there was a file at any path.
+    pub fn has_file(&self) -> bool {
+        self.paths.iter().any(|own| own.1 != Dependency::Absent)
+    }
+
     /// The paths of one kind from the process's own directory, in order.
     pub fn paths(&self, kind: Dependency) -> Vec<String> {
         let own = self.paths.iter().filter(|own| own.1 == kind);

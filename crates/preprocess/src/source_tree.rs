@@ -89,12 +89,15 @@ impl SourceTree {
     }
 }
 
+/// A folder on the way to the root, and its listing once that is needed.
+type Level = (PathBuf, Option<Arc<OnceLock<Listing>>>);
+
 /// The searches of one translation unit.
 #[derive(Default)]
 pub(crate) struct Nearest {
     /// The folder of its main file, from the root of the file system.
     pub(crate) folder: PathBuf,
-    levels: Option<Vec<(PathBuf, Option<Arc<OnceLock<Listing>>>)>>,
+    levels: Option<Vec<Level>>,
 }
 
 impl Nearest {

@@ -9,3 +9,8 @@ pub static MODULES: &[(&str, &str, &str)] = include!(concat!(env!("OUT_DIR"), "/
 pub mod partial {
     include!(concat!(env!("OUT_DIR"), "/partial.rs"));
 }
+
+/// The same with the rules for types.
+pub mod types {
+    include!(concat!(env!("OUT_DIR"), "/types.rs"));
+}

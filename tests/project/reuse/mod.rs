@@ -27,7 +27,7 @@ fn statistics(folder: &Folder, line: &str) -> Value {
 
 fn random_projects(is_cxx: bool) {
     let seeds = std::env::var("SEEDS").map_or(12, |count| count.parse().unwrap());
-    let mut reused = [0; 4];
+    let mut reused = [0; 3];
     for seed in 0..seeds {
         let (folder, mut rng) = (Folder::new(), fastrand::Rng::with_seed(seed));
         let mut files = random::write(&folder, &mut rng, is_cxx);
@@ -40,11 +40,11 @@ fn random_projects(is_cxx: bool) {
             rng.shuffle(&mut files);
         }
         let counts = statistics(&folder, "batch -j1 compile_commands.json");
-        for (sum, name) in reused.iter_mut().zip(["tokens", "reused_preprocess", "reused_parse", "reused_prune"]) {
+        for (sum, name) in reused.iter_mut().zip(["reused_preprocess", "reused_parse", "reused_prune"]) {
             *sum += counts[name].as_u64().unwrap();
         }
     }
-    assert!(reused[1..].iter().all(|&count| count > reused[0] / 50), "too little was reused: {reused:?}");
+    assert!(reused.iter().all(|&count| count > 1000), "too little was reused: {reused:?}");
 }
 
 #[test]
@@ -109,9 +109,9 @@ fn long_headers() -> Folder {
 fn past_its_limit_the_store_evicts() {
     let folder = long_headers();
     let [free, limited] =
-        ["", "--reuse-limit 3"].map(|flag| statistics(&folder, &format!("check -j1 -isystem system src {flag}")));
+        ["", "--reuse-limit 8"].map(|flag| statistics(&folder, &format!("check -j1 -isystem system src {flag}")));
     let figure = |counts: &Value, name: &str| counts[name].as_u64().unwrap();
-    assert!(figure(&free, "store_bytes") > 3 << 20 && figure(&limited, "store_bytes") <= 3 << 20);
+    assert!(figure(&free, "store_bytes") > 8 << 20 && figure(&limited, "store_bytes") <= 8 << 20);
     assert_eq!((figure(&limited, "errors"), &limited["tokens"]), (0, &free["tokens"]));
     for stage in ["reused_preprocess", "reused_parse", "reused_prune"] {
         assert!(figure(&free, stage) > figure(&free, "tokens") * 3 / 4, "{free}");

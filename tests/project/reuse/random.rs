@@ -16,6 +16,8 @@ const HEADERS: &[&str] = &[
     "#undef A\n#define B @",
     "#define A\n#pragma push_macro(\"B\")\n#undef B\nextern int B;\n#pragma pop_macro(\"B\")",
     "#if defined B && B > 3\nint wrong@ = ;\n#endif",
+    "extern int a@, b@;\nextern int c@(int, long);\n#ifdef B\nstruct s@ { int m.n; int o; };\nint d@ int e@;\n#endif\nextern int z@;",
+    "extern int x@(void), y@(void);\n#ifndef A\nint v@(int)) ; } ] int u@ = (1;\n#endif",
     "#ifdef A\n#warning with A\nstatic void e@(void) { N N N; }\n#endif",
     "#if __has_include(<late.h>)\n#include <late.h>\n#endif\nextern int i@[sizeof(N)];",
     "#define CALL@(x) ((x) + sizeof(N))\nstatic int k@(int q) { return CALL@(q); }",
@@ -72,7 +74,9 @@ pub(super) fn write(folder: &Folder, rng: &mut Rng, is_cxx: bool) -> Vec<String>
             lines.push(if rng.u8(..4) == 0 { others[rng.usize(..4)] } else { &includes[rng.usize(..COUNT)] });
         }
         let name = format!("{number}.{}", if is_cxx { "cc" } else { "c" });
-        folder.write(&name, lines.join("\n") + "\nint main(void) { int p; { N * p; } }\n");
+        // Only a long text is read a stretch at a time.
+        let padding = format!("int padding[] = {{ {} }};", "0,".repeat(1100));
+        folder.write(&name, lines.join("\n") + "\nint main(void) { int p; { N * p; } }\n" + &padding);
         let paths = [["-Ione", "-Itwo"], ["-Itwo", "-Ione"], ["-Ione", "-DA"]][rng.usize(..3)];
         let arguments = ["cc", paths[0], paths[1], &name];
         entries.push(serde_json::json!({ "directory": folder.path(""), "file": name, "arguments": arguments }));

@@ -1,5 +1,6 @@
 //! The state of the type checker. Each other file of this stage adds the methods for one part of the language.
 
+use super::names::Names;
 use crate::expression::{Expression, Function};
 use crate::grammar::Grammar;
 use crate::scheme::Scheme;
@@ -38,8 +39,8 @@ pub(super) struct Callable {
 pub(super) struct Checker<'m> {
     pub(super) grammar: Grammar,
     pub(super) externs: &'m [&'static [Native]],
-    pub(super) types: HashMap<&'m str, (Type, Span)>,
-    pub(super) callables: HashMap<&'m str, Callable>,
+    pub(super) types: Names<'m, (Type, Span)>,
+    pub(super) callables: Names<'m, Callable>,
     /// The functions that an `override` has taken the place of.
     pub(super) overridden: HashMap<&'m str, Callable>,
     pub(super) constants: Vec<Constant<'m>>,

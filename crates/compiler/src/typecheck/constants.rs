@@ -12,7 +12,7 @@ const STACK: (usize, usize) = (8 << 20, 32 << 20);
 
 impl Checker<'_> {
     pub(super) fn is_constant(&self, name: &Word) -> bool {
-        matches!(self.callables.get(&*name.text), Some(Callable { callee: Callee::Constant(_), .. }))
+        matches!(self.callables.get(name), Some(Callable { callee: Callee::Constant(_), .. }))
     }
 
     pub(super) fn constant_value(&mut self, index: usize) -> Checked<Typed> {

@@ -101,7 +101,7 @@ impl<'m> Checker<'m> {
         if SIMPLE.iter().any(|(simple, _)| *simple == name.text) {
             return Err(Diagnostic::error(name.span, format!("`{}` is a built-in type", name.text)));
         }
-        self.types.insert(&name.text, (ty, name.span)).map_or(Ok(()), |(_, known)| Err(twice("type", name, known)))
+        self.types.insert(name, (ty, name.span)).map_or(Ok(()), |(_, known)| Err(twice("type", name, known)))
     }
 
     /// Aliases may use each other in any order, but not in a circle.
@@ -130,14 +130,13 @@ impl<'m> Checker<'m> {
                 let children = children.iter().map(|child| self.resolve(child, &[])).collect::<Checked<_>>()?;
                 Ok(Type::Production(children, self.root_named(symbol)?))
             }
-            ast::Type::Named(name) => (generics
-                .iter()
-                .position(|generic| generic.name.text == name.text)
-                .map(Type::Parameter))
-            .or_else(|| SIMPLE.into_iter().find(|(simple, _)| *simple == name.text).map(|(_, ty)| ty))
-            .or_else(|| self.types.get(&*name.text).map(|(ty, _)| ty.clone()))
-            .or_else(|| Some(Type::Tree(Some(self.root_named(name).ok()?))))
-            .ok_or_else(|| unknown("type", name, self.types.keys().copied().chain(SIMPLE.map(|(name, _)| name)))),
+            ast::Type::Named(name) => {
+                (generics.iter().position(|generic| generic.name.text == name.text).map(Type::Parameter))
+                    .or_else(|| SIMPLE.into_iter().find(|(simple, _)| *simple == name.text).map(|(_, ty)| ty))
+                    .or_else(|| self.types.get(name).map(|(ty, _)| ty.clone()))
+                    .or_else(|| Some(Type::Tree(Some(self.root_named(name).ok()?))))
+                    .ok_or_else(|| unknown("type", name, self.types.keys().chain(SIMPLE.map(|(name, _)| name))))
+            }
         }
     }
 
@@ -146,14 +145,14 @@ impl<'m> Checker<'m> {
     }
 
     fn add_callable(&mut self, name: &'m Word, callable: Callable) -> Checked<()> {
-        match self.callables.insert(&name.text, callable) {
+        match self.callables.insert(name, callable) {
             Some(known) if known.span.file != PRELUDE => Err(twice("name", name, known.span)),
             _ => Ok(()),
         }
     }
 
     fn declare_variants(&mut self, name: &Word, variants: &'m [ast::Variant]) -> Checked<()> {
-        let Type::Data(id) = self.types[&*name.text].0 else { return Ok(()) };
+        let Some(&(Type::Data(id), _)) = self.types.get(name) else { return Ok(()) };
         for (variant, tag) in variants.iter().zip(0..) {
             let field = |(name, ty): &(Word, ast::Type)| Ok((name.text.clone(), self.resolve(ty, &[])?));
             let fields = variant.fields.iter().map(field).collect::<Checked<Vec<_>>>()?;
@@ -169,9 +168,9 @@ impl<'m> Checker<'m> {
     }
 
     fn declare_flags(&mut self, name: &Word, flags: &'m [Word]) -> Checked<()> {
-        let Some(&(Type::Flags(id), _)) = self.types.get(&*name.text) else {
+        let Some(&(Type::Flags(id), _)) = self.types.get(name) else {
             let known = self.types.iter().filter(|(_, (ty, _))| matches!(ty, Type::Flags(_)));
-            return Err(unknown("type of flags", name, known.map(|(&name, _)| name)));
+            return Err(unknown("type of flags", name, known.map(|(name, _)| name)));
         };
         for flag in flags {
             let bit = self.grammar.data[id].variants.len();
@@ -224,8 +223,8 @@ impl<'m> Checker<'m> {
 
     fn override_function(&mut self, name: &'m Word, new: Callable) -> Checked<()> {
         let is_function = |own: &Callable| matches!(own.callee, Callee::Function(_));
-        let Some(old) = self.callables.get(&*name.text).filter(|own| is_function(own)).cloned() else {
-            let known = self.callables.iter().filter(|own| is_function(own.1)).map(|own| *own.0);
+        let Some(old) = self.callables.get(name).filter(|own| is_function(own)).cloned() else {
+            let known = self.callables.iter().filter(|own| is_function(own.1)).map(|own| own.0);
             return Err(unknown("function", name, known));
         };
         if self.overridden.contains_key(&*name.text) {
@@ -234,7 +233,7 @@ impl<'m> Checker<'m> {
             let error = Diagnostic::error(name.span, "an override needs the types of the function that it overrides");
             return Err(error.note_at(old.span, "that is this one"));
         }
-        self.callables.insert(&name.text, new);
+        self.callables.get_mut(name).into_iter().for_each(|own| *own = new.clone());
         self.overridden.insert(&name.text, old);
         Ok(())
     }
@@ -295,16 +294,18 @@ impl<'m> Checker<'m> {
 
     fn define_function(&mut self, function: &ast::Function) -> Checked<()> {
         let overridden = self.overridden.get(&*function.name.text).cloned();
-        let own = overridden.clone().filter(|_| !function.overrides);
-        let Callable { callee, parameters, result, sets, .. } =
-            own.unwrap_or_else(|| self.callables[&*function.name.text].clone());
+        let own =
+            overridden.as_ref().filter(|old| old.span == function.name.span).or(self.callables.get(&function.name));
+        let Some(Callable { callee, parameters, result, sets, .. }) = own.cloned() else { return Ok(()) };
         let (Callee::Function(id), Some(body)) = (callee, &function.body) else { return Ok(()) };
         let names = function.parameters.iter().map(|(name, _)| name.text.clone());
-        let hidden = overridden.filter(|_| function.overrides).map(|old| self.callables.insert(OVERRIDDEN, old));
+        let hidden = overridden
+            .filter(|_| function.overrides)
+            .map(|old| self.callables.beside(&function.name).insert(OVERRIDDEN, old));
         let defined = Scope { sets, ..Scope::new(self, None) }.function(names.zip(parameters), body, &result);
         if let Some(hidden) = hidden {
-            self.callables.remove(OVERRIDDEN);
-            self.callables.extend(hidden.map(|own| (OVERRIDDEN, own)));
+            self.callables.beside(&function.name).remove(OVERRIDDEN);
+            self.callables.beside(&function.name).extend(hidden.map(|own| (OVERRIDDEN, own)));
         }
         self.grammar.functions[id] = defined?;
         Ok(())

@@ -141,7 +141,7 @@ impl Scope<'_, '_> {
         {
             return Ok(value);
         }
-        match (&*name.text, self.checker.callables.get(&*name.text)) {
+        match (&*name.text, self.checker.callables.get(name)) {
             ("true" | "false", _) => Ok((Expression::Word((name.text == "true").into()), Type::Bool)),
             ("nowhere", _) => Ok((Expression::Word(0), Type::Token)),
             (_, Some(Callable { callee: Callee::Variant(_), .. })) => self.call(name, &[], &Type::Unknown, name.span),
@@ -156,7 +156,7 @@ impl Scope<'_, '_> {
             _ => {
                 let at_site = self.site.as_ref().map_or(Vec::new(), |site| site.names(self.checker));
                 let own = self.names.iter().map(|(known, _)| known.as_str());
-                let error = unknown("name", name, own.chain(at_site).chain(self.checker.callables.keys().copied()));
+                let error = unknown("name", name, own.chain(at_site).chain(self.checker.callables.keys()));
                 Err(if name.text.contains('-') { error.note("to subtract, put spaces around the `-`") } else { error })
             }
         }
@@ -197,7 +197,7 @@ impl Scope<'_, '_> {
         let is_value = match (self.variable(&name.text), &self.site) {
             (Some((_, ty)), _) => matches!(ty, Type::Production(..)),
             (None, Some(site)) => {
-                !self.checker.callables.contains_key(&*name.text) && site.names(self.checker).contains(&&*name.text)
+                self.checker.callables.get(name).is_none() && site.names(self.checker).contains(&&*name.text)
             }
             (None, None) => false,
         };
@@ -206,11 +206,10 @@ impl Scope<'_, '_> {
             return self.apply(production, arguments, span);
         }
         let callables = &self.checker.callables;
-        if lists::is_operation(&name.text) && !callables.contains_key(&*name.text) {
+        if lists::is_operation(&name.text) && callables.get(name).is_none() {
             return self.list_operation(name, arguments, hint, span);
         }
-        let callable =
-            callables.get(&*name.text).ok_or_else(|| unknown("function", name, callables.keys().copied()))?.clone();
+        let callable = callables.get(name).ok_or_else(|| unknown("function", name, callables.keys()))?.clone();
         if arguments.len() != callable.parameters.len() {
             let message =
                 format!("`{}` takes {} arguments, not {}", name.text, callable.parameters.len(), arguments.len());

@@ -8,6 +8,7 @@ mod expressions;
 mod lists;
 mod lowering;
 mod matching;
+mod names;
 mod operators;
 mod properties;
 mod remote;
@@ -21,6 +22,7 @@ use crate::errors::Errors;
 use crate::grammar::Grammar;
 use crate::modules::Modules;
 use checker::Checker;
+use names::Names;
 use secateur_runtime::value::natives::Native;
 
 /// Checks the modules' types, functions, attributes and rules. `externs` holds the functions in
@@ -31,7 +33,8 @@ pub fn check<'m>(
     externs: &'m [&'static [Native]],
 ) -> Result<Grammar, Errors> {
     let Desugared { grammar, rules, symbols } = desugared;
-    let mut checker = Checker { grammar, externs, symbols, ..Checker::default() };
+    let (types, callables) = (Names::new(&modules.shipped), Names::new(&modules.shipped));
+    let mut checker = Checker { grammar, externs, symbols, types, callables, ..Checker::default() };
     let productions = checker.grammar.production_ids();
     checker.declare(modules)?;
     let mut errors = checker.define(modules);

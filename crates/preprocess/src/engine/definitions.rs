@@ -97,7 +97,8 @@ impl Engine<'_> {
     /// Makes `name` stand for a definition. One that it had stays as it is, for the calls that are under way.
     pub(super) fn bind(&mut self, name: Spelling, place: Place, definition: Definition) -> u32 {
         let (number, start) = (self.macros.definitions.len() as u32, self.map.names.len() as u32);
-        self.map.names += &String::from_utf8_lossy(self.spellings.bytes(name));
+        let bytes = self.spellings.bytes(name);
+        self.map.names += &str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Into::into);
         self.map.macros.push(Macro { name: start..self.map.names.len() as u32, place, offset: self.output.offset() });
         self.macros.definitions.push(Definition { name, ..definition });
         self.set_definition(name, number);

@@ -109,6 +109,9 @@ impl Engine<'_> {
     /// Replaces a name that has just been lexed, and writes out all that comes of it.
     #[inline(never)]
     pub(super) fn expand_in_file(&mut self, name: Token) {
+        if self.output.layout.keeps_calls && !matches!(self.bytes(name), b"_Pragma" | b"__pragma") {
+            return self.output.token(name, self.spellings.entry(name.spelling()), &self.spellings);
+        }
         let marks = self.begin_outermost();
         self.note(name.spelling());
         self.expander.outermost = (name.place, self.form(name.spelling()) == Some(Form::Function));

@@ -71,8 +71,10 @@ impl Engine<'_> {
     /// The outline of the file that has just been entered. It is empty if the file has no conditional.
     pub(super) fn outline(&mut self) -> Outline {
         let (position, faults) = (self.lexer.position, self.lexer.faults.len());
-        let has_conditional =
-            [&b"endif"[..], b"else"].iter().any(|word| memchr::memmem::find(self.lexer.text.bytes, word).is_some());
+        // Only a fragment has a conditional with no `#endif`.
+        let text = self.lexer.text.bytes;
+        let has_conditional = memchr::memmem::find(text, b"endif").is_some()
+            || memchr::memchr_iter(b'#', text).any(|at| text[at + 1..].trim_ascii_start().starts_with(b"el"));
         let outline = has_conditional.then(|| self.read_outline()).flatten();
         (self.lexer.position, self.lexer.in_directive) = (position, false);
         self.lexer.faults.truncate(faults);

@@ -19,6 +19,8 @@ pub struct Layout {
     pub is_final: bool,
     /// Whether the macros that are defined at the end are listed, as under `-dM`.
     pub lists_macros: bool,
+    /// Whether the uses of macros stay as they are written. Conditions still see the macros.
+    pub keeps_calls: bool,
 }
 
 /// Some whole lines of the text after expansion.

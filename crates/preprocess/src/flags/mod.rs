@@ -382,6 +382,18 @@ impl Flags {
         Self { list: self.list.iter().filter(counts).cloned().collect(), ..Self::default() }
     }
 
+    /// Those that bear on a file's own text, for reading it with no header.
+    pub fn for_own_text(&self) -> Self {
+        let macros = self.list.iter().filter(|flag| matches!(flag, Flag::Define(_) | Flag::Undefine(_))).cloned();
+        let microsoft = self.is_microsoft().then(|| Flag::Compiler("-fms-extensions".to_owned()));
+        Self { list: macros.chain(microsoft).chain([Flag::NoStandardFolders]).collect(), ..Self::default() }
+    }
+
+    /// Whether they say anything about headers, macros or the target.
+    pub fn has_set_up(&self) -> bool {
+        !self.list.is_empty()
+    }
+
     /// Whether Microsoft's extensions are on: by `-fms-extensions`, or for Windows.
     pub fn is_microsoft(&self) -> bool {
         let is_windows = |triple: &str| ["windows", "mingw", "win32"].iter().any(|name| triple.contains(name));

@@ -234,6 +234,20 @@ impl SourceMap {
         (file, place.0.saturating_sub(inclusion.base.0).min(file.text().len() as u32))
     }
 
+    /// Each file whose text is of `most` or of a nearer origin, and whether it is the main file. One can come twice.
+    pub fn files(&self, most: Origin) -> impl Iterator<Item = (&Arc<File>, bool)> {
+        let inclusions = self.inclusions.iter().filter(move |own| own.origin <= most);
+        inclusions.map(|own| (&self.files[own.file as usize], own.origin == Origin::Main))
+    }
+
+    /// Each use of a macro that is written in a file, from its name to its end.
+    pub fn uses(&self) -> impl Iterator<Item = Range<Place>> {
+        self.mentions.iter().map(|own| {
+            let is_call = own.last > own.name && self.inclusion_index(own.name) == self.inclusion_index(own.last);
+            if is_call && !own.last.is_in_macro() { own.name..own.last.plus(1) } else { self.token_at(own.name) }
+        })
+    }
+
     /// The file that some places are in, and their bytes there.
     pub fn bytes(&self, places: Range<Place>) -> (&File, Range<u32>) {
         let (file, start) = self.file(places.start);

@@ -125,8 +125,12 @@ impl SourceMap {
             anchors: reader
                 .list(|reader| reader.words().map(|[offset, place]| Anchor { offset, place: Place(place) }))?,
             regions: reader.list(|reader| reader.words().and_then(|[offset, own]| Some((offset, origin(own)?))))?,
-            conditions: reader.list(condition)?,
-            repeats: reader.list(|reader| reader.words().map(|[start, end]| start..end))?,
+            conditions: if reader.0.is_empty() { Vec::new() } else { reader.list(condition)? },
+            repeats: if reader.0.is_empty() {
+                Vec::new()
+            } else {
+                reader.list(|reader| reader.words().map(|[start, end]| start..end))?
+            },
             ..Self::default()
         };
         (reader.0.is_empty() && map.is_sound()).then_some(map)

@@ -47,6 +47,7 @@ pub struct Context<'a> {
     pub(super) signatures: &'a [Signature],
     pub(super) keep: &'a [AttributeId],
     pub(super) check_invariants: bool,
+    pub(super) body_filter: Option<&'a super::request::BodyFilter>,
     pub(super) parser: Parser,
     pub(super) forest: Forest<'a>,
     /// The segment of the tree that is being built, its number, and those that are full.
@@ -69,6 +70,8 @@ pub struct Context<'a> {
     pub(super) observer: Option<Rc<dyn Observer<'a> + 'a>>,
     pub(super) kept: Vec<Kept>,
     pub(super) assumed: Vec<TokenId>,
+    /// Absent unless they are asked for.
+    pub(super) disputed: Option<Vec<(TokenId, ProductionId)>>,
     pub(super) errors: Vec<Diagnostic>,
     pub(super) statistics: Statistics,
 }

@@ -34,7 +34,39 @@ fn roles(nodes: Nodes<'_>, syntax: &Syntax, tree: Ref) -> Vec<(TokenId, u64)> {
     found
 }
 
-impl Context<'_> {
+/// The nodes of a tree, each with a hash of where its children begin and where it ends; sorted.
+fn outlines(nodes: Nodes<'_>, syntax: &Syntax, tree: Ref) -> Vec<(TokenId, ProductionId, u64)> {
+    let mix = |hash: u64, token: TokenId| (hash ^ u64::from(token.0)).wrapping_mul(0x100_0000_01b3);
+    // `None` ends the innermost of the nodes that are `open`. Those from `begun` on have no token yet.
+    let (mut found, mut work, mut begun, mut last) = (Vec::new(), vec![Some(tree)], 0, TokenId(0));
+    let mut open: Vec<(TokenId, ProductionId, u64)> = Vec::new();
+    while let Some(step) = work.pop() {
+        let Some(node) = step else {
+            found.extend(open.pop().filter(|_| open.len() < begun).map(|own| (own.0, own.1, mix(own.2, last))));
+            begun = begun.min(open.len());
+            continue;
+        };
+        match (node.as_token(), nodes.production(node)) {
+            (Some(token), _) => {
+                open[begun..].iter_mut().for_each(|own| own.0 = token);
+                open[begun.saturating_sub(1)..].iter_mut().for_each(|own| own.2 = mix(own.2, token));
+                (begun, last) = (open.len(), token);
+            }
+            (_, ProductionId::ABSENT | ProductionId::LINK) => {}
+            (_, own) => {
+                if syntax.productions[own].form == Form::Node {
+                    open.push((TokenId(0), own, 0));
+                    work.push(None);
+                }
+                work.extend(nodes.children(node).rev().map(Some));
+            }
+        }
+    }
+    found.sort_unstable();
+    found
+}
+
+impl<'a> Context<'a> {
     /// Makes the cheapest of the candidates from `base` on the only outcome. Among equals, preferences decide, and
     /// then their order.
     pub(super) fn keep_cheapest(&mut self, base: usize) {
@@ -60,15 +92,21 @@ impl Context<'_> {
         if !assumed.is_empty() {
             let start = state.effects.len();
             state.effects.extend_from_within(kept.effects);
-            state.effects.extend(assumed.into_iter().map(Effect::Assumed));
+            state.effects.extend(assumed);
             kept.effects = start..state.effects.len();
         }
         state.outcomes.push(kept);
     }
 
-    /// Adds the tokens of `kept` that `rival` reads differently.
-    fn add_differences(&self, kept: Ref, rival: Ref, tokens: &mut Vec<TokenId>) {
+    /// Adds the tokens of `kept` that `rival` reads differently; and if they are asked for, the nodes that one has alone.
+    fn add_differences(&self, kept: Ref, rival: Ref, effects: &mut Vec<Effect<'a>>) {
         let [own, others] = [kept, rival].map(|tree| roles(Nodes(&self.tree), &self.input.language.syntax, tree));
-        tokens.extend(own.iter().filter(|role| others.binary_search(role).is_err()).map(|role| role.0));
+        effects
+            .extend(own.iter().filter(|role| others.binary_search(role).is_err()).map(|role| Effect::Assumed(role.0)));
+        if self.disputed.is_some() {
+            let both = [kept, rival].map(|tree| outlines(Nodes(&self.tree), &self.input.language.syntax, tree));
+            let is_disputed = |node: &&_| both.iter().any(|all| all.binary_search(node).is_err());
+            effects.extend(both.iter().flatten().filter(is_disputed).map(|node| Effect::Disputed(node.0, node.1)));
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::job::Job;
 use super::visit::Failure;
 use crate::forest::Ref;
-use crate::ids::{AttributeId, TokenId};
+use crate::ids::{AttributeId, ProductionId, TokenId};
 use crate::value::Value;
 
 /// Something that a visit leaves behind, and that counts only if its alternative is kept.
@@ -21,6 +21,8 @@ pub(super) enum Effect<'a> {
     HoleVisit(&'a HoleVisit<'a>),
     /// A token that a reading which costs about as much reads differently.
     Assumed(TokenId),
+    /// A node, by its first token, that only one of two readings has which cost about as much.
+    Disputed(TokenId, ProductionId),
     /// A failure that does not cut the alternative around it, and where it is.
     Failed(&'a (Failure<'a>, TokenId)),
 }

@@ -39,7 +39,7 @@ pub use context::{Context, Evaluator, ListVisit};
 pub use effects::Mark;
 pub use observed::Enclosure;
 pub use observer::{Attempt, Event, MemoKey, Observer, Preference, RuleResult, VisitResult};
-pub use request::Request;
+pub use request::{BodyFilter, Request};
 pub use resolution::{Resolution, resolve, resolve_from_feed};
 pub use statistics::Statistics;
 pub use thread::Arenas;

@@ -21,6 +21,8 @@ pub struct Resolution {
     pub errors: Vec<Diagnostic>,
     /// The tokens whose reading rests on a small difference in cost, in order.
     pub assumed: Vec<TokenId>,
+    /// If they were asked for: the nodes that only the kept reading has there, or only a rival. In the order of their first tokens.
+    pub disputed: Vec<(TokenId, ProductionId)>,
     /// The tokens that values stand for.
     pub labels: Labels,
     /// Counts and times.
@@ -35,7 +37,11 @@ pub fn resolve<R>(
     let Request { input, parser_options, .. } = request;
     let is_long = input.saved.is_none() && input.tokens.all().len() > parser_options.chunk_tokens;
     let sequence = input.language.syntax.sequence.filter(|_| is_long);
-    let is_plain = request.keep.is_empty() && !request.check_invariants && input.language.syntax.templates.is_empty();
+    let is_plain = request.keep.is_empty()
+        && !request.check_invariants
+        && !request.lists_disputes
+        && request.body_filter.is_none()
+        && input.language.syntax.templates.is_empty();
     attempt(Request { reuse: request.reuse.filter(|_| is_plain), ..request }, sequence, read)
         .or_else(|read| attempt(request, None, read))
         .unwrap_or_else(|_| unreachable!("only a stream is given up"))
@@ -91,12 +97,14 @@ where
         (Vec::new(), Vec::new(), Vec::new(), request.latest_input().tokens.errors().to_vec());
     let (Statistics { reused_parsing, reused_pruning, .. }, labels) =
         (cx.statistics, std::mem::take(&mut cx.store.labels));
+    let mut disputed = Vec::new();
     let mut statistics =
         Statistics { streamed: sequence.is_some(), reused_parsing, reused_pruning, ..Statistics::default() };
     for thread in std::iter::once(cx.into_result()).chain(pool.thread_results) {
         segments.extend(thread.segments);
         kept.extend(thread.kept);
         assumed.extend(thread.assumed);
+        disputed.extend(thread.disputed.into_iter().flatten());
         errors.extend(thread.errors);
         statistics.ambiguities += thread.statistics.ambiguities;
         statistics.remaining += thread.statistics.remaining;
@@ -108,7 +116,8 @@ where
     let segments = segments.into_iter().map(|segment| segment.1).collect();
     assumed.sort_unstable();
     assumed.dedup();
+    disputed.sort_unstable();
     errors.sort();
     errors.dedup_by_key(|error| error.span.start);
-    Ok((Resolution { tree: Tree::new(segments, root, kept), errors, assumed, labels, statistics }, result))
+    Ok((Resolution { tree: Tree::new(segments, root, kept), errors, assumed, disputed, labels, statistics }, result))
 }

@@ -1,6 +1,6 @@
 //! Visiting an input that is one list a stretch at a time, with the recordings of a [`StretchStore`].
 //!
-//! This is a stream, and is given up where any is. It differs in that each stretch is finished before the next
+//! This is a stream, but it goes on after most syntax errors, and each stretch is finished before the next
 //! begins: its deferred children have run, its values are no cells, and its nodes are one segment of the tree.
 //!
 //! Invariants:
@@ -118,17 +118,21 @@ impl<'a> Context<'a> {
         let is_positional = input.language.semantics.is_positional;
         let is_shared = if is_positional { regions.is_before_last_header() } else { regions.is_in_header() };
         let (site, kinds) = (is_shared.then(|| regions.site(input, at, &store.hasher)), input.tokens.kinds());
-        if let Some(id) = site.and_then(|site| store.find_parse(site, at == 1, &kinds[at as usize..])) {
+        if let Some((id, followers)) = site.and_then(|site| store.find_parse(site, at == 1, &kinds[at as usize..])) {
             let (own, end) = (store.parse(id), at + store.parse(id).kinds.len() as u32);
-            parser.move_to(input, end as usize, own.row);
+            parser.move_to(input, end as usize, own.row, end as usize + followers.saturating_sub(1));
             self.statistics.reused_parsing += own.kinds.len();
             return Some(Stretch { tokens: at..end, recorded: Some(id), node: None });
         }
         let length = self.parser.options.chunk_tokens.min((region_end - at) as usize);
-        match parser.next_of_length(input, true, &mut self.forest, length)? {
+        let (chunk, site) = match parser.next_of_length(input, true, &mut self.forest, length)? {
+            Chunk::SyntaxError => (parser.recover(input, &mut self.forest, length, &mut self.errors), None),
+            chunk => (chunk, site),
+        };
+        match chunk {
             Chunk::More(node) => {
                 let (end, row, seen) = parser.pause();
-                parser.move_to(input, end, row);
+                parser.move_to(input, end, row, seen);
                 let recorded = site.filter(|_| store.has_room()).and_then(|site| {
                     let forest = RelativeForest::new(&self.forest, ChunkLinks::WORDS, node, at)?;
                     let kinds = [&kinds[at as usize..end], &kinds[end..kinds.len().min(seen + 1)]];

@@ -84,6 +84,11 @@ impl<'a> Context<'a> {
 
     /// Fills the empty forest: from the store if that has it, or else by parsing.
     fn parse_or_restore(&mut self, symbol: SymbolId, tokens: Range<u32>) -> Ref {
+        let is_deferred = symbol != self.input.language.syntax.start;
+        if self.body_filter.is_some_and(|own| is_deferred && own.passes_over(self.input, &tokens)) {
+            let ends = [tokens.start, tokens.end - 1].map(|own| Ref::token(TokenId(own)));
+            return self.forest.push(ProductionId::ERROR, &ends);
+        }
         let Some(&SharedForests { start, known, .. }) = self.shared_forests.as_ref() else {
             return self.parse(symbol, tokens);
         };
@@ -150,6 +155,9 @@ impl<'a> Context<'a> {
             match effect {
                 Effect::Job(_) | Effect::HoleVisit(_) => {}
                 Effect::Assumed(token) => self.assumed.push(token),
+                Effect::Disputed(token, production) => {
+                    self.disputed.iter_mut().for_each(|all| all.push((token, production)))
+                }
                 Effect::InvariantCheck(check) => self.check_invariant(check),
                 Effect::Failed(&(failure, at)) => self.report(failure, at),
                 Effect::Fault(why, at) => self.errors.push(Diagnostic::error(self.span(at), why)),

@@ -6,7 +6,7 @@ use super::statistics::Statistics;
 use super::visit::Failure;
 use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
-use crate::ids::TokenId;
+use crate::ids::{ProductionId, TokenId};
 use crate::language::Demand;
 use crate::parser::Parser;
 use crate::tree::{Kept, Segment};
@@ -25,14 +25,27 @@ pub(super) struct ThreadResult {
     pub(super) segments: Vec<(u32, Segment)>,
     pub(super) kept: Vec<Kept>,
     pub(super) assumed: Vec<TokenId>,
+    pub(super) disputed: Option<Vec<(TokenId, ProductionId)>>,
     pub(super) errors: Vec<Diagnostic>,
     pub(super) statistics: Statistics,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(request: Request<'a>, arenas: &'a Arenas) -> Self {
-        let Request { input, feed, evaluator, features, goal, demand, keep, check_invariants, parser_options, reuse } =
-            request;
+        let Request {
+            input,
+            feed,
+            evaluator,
+            features,
+            goal,
+            demand,
+            keep,
+            check_invariants,
+            lists_disputes,
+            body_filter,
+            parser_options,
+            reuse,
+        } = request;
         Self {
             store: Store::new(&arenas.values, Some((input.text, input.tokens)), features),
             goal,
@@ -47,6 +60,7 @@ impl<'a> Context<'a> {
             signatures: input.language.semantics.signatures(goal),
             keep,
             check_invariants,
+            body_filter,
             parser: Parser::new(parser_options),
             forest: Forest::new(&arenas.forest),
             tree: Vec::new(),
@@ -64,6 +78,7 @@ impl<'a> Context<'a> {
             observer: None,
             kept: Vec::new(),
             assumed: Vec::new(),
+            disputed: lists_disputes.then(Vec::new),
             errors: Vec::new(),
             statistics: Statistics::default(),
         }
@@ -79,8 +94,8 @@ impl<'a> Context<'a> {
 
     pub(super) fn into_result(mut self) -> ThreadResult {
         self.close_segment();
-        let Self { segments, kept, assumed, errors, statistics, .. } = self;
-        ThreadResult { segments, kept, assumed, errors, statistics }
+        let Self { segments, kept, assumed, disputed, errors, statistics, .. } = self;
+        ThreadResult { segments, kept, assumed, disputed, errors, statistics }
     }
 
     pub(super) fn close_segment(&mut self) {

@@ -8,8 +8,10 @@ use super::driver::{Parser, max_words};
 use super::input::Input;
 use super::lookahead::STEPS;
 use super::options::ParserOptions;
+use super::recovery::LastError;
 use super::run::Stop;
 use super::stack::Head;
+use crate::diagnostic::Diagnostic;
 use crate::forest::{Forest, Ref};
 use crate::ids::{ProductionId, RowId, StateId, TokenId};
 
@@ -20,7 +22,7 @@ pub(crate) enum Chunk {
     More(Ref),
     /// The whole list.
     Last(Ref),
-    /// There is an error, which only a parse of the whole can report.
+    /// There is an error, which has not been reported.
     SyntaxError,
 }
 
@@ -65,6 +67,7 @@ pub(crate) struct ChunkParser {
     words: usize,
     /// The furthest token that the last chunk depends on.
     seen: usize,
+    last_error: Option<LastError>,
     /// How many tokens it should have before it goes on, if the input has that many.
     pub(crate) wanted: usize,
 }
@@ -74,7 +77,7 @@ impl ChunkParser {
     pub(crate) fn new(input: Input<'_>, production: ProductionId, options: ParserOptions) -> Self {
         let mut parser = Parser::new(options);
         let head = parser.begin(input, input.language.syntax.start, input.tokens.all().start as usize);
-        Self { parser, production, head, words: 0, seen: 0, wanted: 0 }
+        Self { parser, production, head, words: 0, seen: 0, last_error: None, wanted: 0 }
     }
 
     /// Parses the next chunk, in place of what the forest held.
@@ -91,9 +94,10 @@ impl ChunkParser {
         (self.head.at, self.head.row, self.seen)
     }
 
-    /// Goes on as if a chunk had just ended before the token `at`, in `row`.
-    pub(crate) fn move_to(&mut self, input: Input<'_>, at: usize, row: RowId) {
+    /// Goes on as if a chunk had just ended before the token `at`, in `row`, and had looked as far as `seen`.
+    pub(crate) fn move_to(&mut self, input: Input<'_>, at: usize, row: RowId, seen: usize) {
         self.restart(input, at);
+        self.seen = seen;
         self.head = Head { below: 1, row, value: Ref::ABSENT, at };
     }
 
@@ -133,6 +137,42 @@ impl ChunkParser {
                 Some(Chunk::Last(forest.nodes().child(root, 0)))
             }
             _ => Some(Chunk::SyntaxError),
+        }
+    }
+
+    /// After [`Chunk::SyntaxError`]: parses that chunk again, and recovers from its errors as a parse of the whole would.
+    /// It fails again if they could bear on an earlier chunk.
+    pub(crate) fn recover(
+        &mut self,
+        input: Input<'_>,
+        forest: &mut Forest<'_>,
+        length: usize,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Chunk {
+        let (all, at) = (input.tokens.all(), self.head.at);
+        self.restart(input, at);
+        let (links, is_first) = (ChunkLinks::new(input, self.production, at, forest), at == all.start as usize);
+        let mut head = if is_first { self.head } else { Head { value: links.before, ..self.head } };
+        let mut run = self.parser.run(input, all.end as usize, forest, max_words(all.len()).saturating_sub(self.words));
+        (run.pause, run.options.conflict_lookahead) = (at.saturating_add(length), false);
+        run.list = input.language.syntax.productions[self.production].children[0].symbol;
+        loop {
+            head = match run.resume(head) {
+                // Otherwise a stack that was only tried in the last chunk might have been the last to end.
+                Stop::Stuck(stuck) if stuck.at > self.seen => match run.recover(stuck, &mut self.last_error, errors) {
+                    // The entry 2 has the list so far.
+                    Some(head) if is_first || head.below >= 2 => head,
+                    _ => return Chunk::SyntaxError,
+                },
+                Stop::Paused(head) => {
+                    (self.head, self.words, self.seen) = (head, self.words + forest.words.len(), head.at);
+                    return Chunk::More(head.value);
+                }
+                Stop::Accepted(root) if forest.nodes().production(root) == self.production => {
+                    return Chunk::Last(forest.nodes().child(root, 0));
+                }
+                _ => return Chunk::SyntaxError,
+            }
         }
     }
 }

@@ -18,7 +18,7 @@ use crate::language::{Action, Recovery};
 use recognizer::Recognizer;
 
 /// What one parse remembers of its errors.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct LastError {
     /// Where the parser went on after the last one.
     at: usize,

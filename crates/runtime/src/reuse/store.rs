@@ -123,14 +123,14 @@ impl StretchStore {
         &self.parses[id.index()]
     }
 
-    /// The parse of the tokens that `kinds` begin with.
-    pub(crate) fn find_parse(&self, site: u64, is_first: bool, kinds: &[TerminalId]) -> Option<ParseId> {
+    /// The parse of the tokens that `kinds` begin with, and how many tokens after those it has looked at.
+    pub(crate) fn find_parse(&self, site: u64, is_first: bool, kinds: &[TerminalId]) -> Option<(ParseId, usize)> {
         let fits = |(id, followers): &&(ParseId, Box<[TerminalId]>)| {
             let own = self.parse(*id);
             let is_followed = kinds.get(own.kinds.len()..).is_some_and(|rest| rest.starts_with(followers));
             own.is_first == is_first && is_followed && kinds.starts_with(&own.kinds)
         };
-        self.read().sites.get(&site)?.parses.iter().find(fits).map(|found| found.0)
+        self.read().sites.get(&site)?.parses.iter().find(fits).map(|found| (found.0, found.1.len()))
     }
 
     /// Records a parse. One that differs from an earlier one only in its followers is that one.

@@ -15,6 +15,12 @@ pub struct NodeId(u32);
 impl NodeId {
     /// The root.
     pub const ROOT: Self = Self(0);
+
+    /// The number.
+    #[inline]
+    pub fn number(self) -> u32 {
+        self.0
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +87,12 @@ impl Index {
     #[inline]
     fn entry(&self, node: NodeId) -> &Entry {
         &self.entries[node.0 as usize]
+    }
+
+    /// The node with a number, if there is one.
+    #[inline]
+    pub fn numbered(&self, number: u32) -> Option<NodeId> {
+        ((number as usize) < self.entries.len()).then_some(NodeId(number))
     }
 
     /// Where a node is stored.

@@ -100,6 +100,18 @@ fn next_span<'a>(store: &mut Store<'a>, token: Value<'a>) -> Option<(&'a [u8], S
     tokens.all().contains(&token.0).then(|| (text, tokens.span(TokenId(token.0 + 1))))
 }
 
+fn closing_token(store: &Store<'_>, opening: TokenId, spellings: &str) -> Option<TokenId> {
+    let (text, tokens) = store.source.filter(|source| source.1.all().contains(&opening.0))?;
+    let is_spelled = |own| spellings.split(' ').any(|spelling| spelling.as_bytes() == tokens.bytes(text, own));
+    let mut rest = (opening.0..tokens.all().end).map(TokenId);
+    let (open, close) = (tokens.kind(opening), tokens.kind(rest.clone().find(|&own| is_spelled(own))?));
+    let mut depth = 0;
+    rest.find(|&own| {
+        depth += i32::from(tokens.kind(own) == open) - i32::from(tokens.kind(own) == close);
+        depth == 0
+    })
+}
+
 natives! {
     /// `!a`
     total fn not(_, a) { Value::bool(!a.is_true()) }
@@ -202,6 +214,25 @@ natives! {
     total fn is_upper_case(_, text) { Value::bool(!text.as_text().chars().any(char::is_lowercase)) }
     /// Whether a string begins with an upper-case letter.
     total fn is_capitalized(_, text) { Value::bool(text.as_text().starts_with(char::is_uppercase)) }
+    /// How many bytes a string has in UTF-8.
+    total fn byte_count(_, text) { Value::int(text.as_text().len() as i64) }
+    /// The bytes of a string from `start` up to `end`; nothing if those are not the bounds of characters in it.
+    total fn substring(store, text, start, end) {
+        let part = text.as_text().get(start.as_int() as usize..end.as_int() as usize);
+        store.alloc(Object::Text(part.unwrap_or_default()))
+    }
+    /// A string less those of some characters that it ends with.
+    total fn trim_end(store, text, characters) {
+        store.alloc(Object::Text(text.as_text().trim_end_matches(|own| characters.as_text().contains(own))))
+    }
+    /// Whether a string has any of some characters.
+    total fn has_any(_, text, characters) { Value::bool(text.as_text().contains(|own| characters.as_text().contains(own))) }
+    /// The whole number that a string spells in a base from 2 to 36; or `otherwise`, if it spells none that fits.
+    total fn parse_int_or(_, text, base, otherwise) {
+        let base = u32::try_from(base.as_int()).ok().filter(|base| (2..=36).contains(base));
+        let number = base.and_then(|base| i64::from_str_radix(text.as_text(), base).ok());
+        number.filter(|own| (!Value::MAX_INT..=Value::MAX_INT).contains(own)).map_or(otherwise, Value::int)
+    }
     /// A string with every `old` replaced by `new`.
     total fn replace(store, text, old, new) { store.text(&text.as_text().replace(old.as_text(), new.as_text())) }
     /// A whole number in decimal.
@@ -217,7 +248,7 @@ natives! {
     total fn text(store, token) {
         let token = store.asked(token, Question::Text);
         let bytes = store.source.map_or(&[][..], |(text, tokens)| tokens.bytes(text, token));
-        store.text(&String::from_utf8_lossy(bytes))
+        store.source_text(bytes)
     }
     /// The name of a token.
     total fn name(store, token) {
@@ -244,10 +275,27 @@ natives! {
         let token = store.asked(token, |own| Question::Beside(own, by));
         let source = store.source.filter(|(_, tokens)| tokens.all().contains(&token.0));
         let bytes = source.and_then(|(text, tokens)| Some(tokens.bytes(text, tokens.beside(token, by)?)));
-        store.text(&String::from_utf8_lossy(bytes.unwrap_or_default()))
+        store.source_text(bytes.unwrap_or_default())
+    }
+    /// Whether an extra before a token has `word` in it.
+    total fn follows_extra(store, token, word) {
+        let token = store.asked(token, Question::Extras);
+        Value::bool(store.source.is_some_and(|(text, tokens)| {
+            let before = tokens.extras().iter().take_while(|own| tokens.all().contains(&token.0) && own.span.start < tokens.start(token));
+            { before }.any(|own| String::from_utf8_lossy(&text[own.span.range()]).contains(word.as_text()))
+        }))
     }
     /// The place of a token in the text, from 1; 0 for `nowhere`. A grammar that asks is positional.
     total fn token_number(_, token) { token }
+    /// The token with that number, or `nowhere`. A grammar that asks is positional, and must not look past its item.
+    total fn token_at(store, number) {
+        let own = u32::try_from(number.as_int()).ok().filter(|own| store.source.is_some_and(|source| source.1.all().contains(own)));
+        Value::token(TokenId(own.unwrap_or(0)))
+    }
+    /// The token that closes a bracket, or `nowhere`. A space is between its `spellings`. A grammar that asks is positional.
+    total fn closer(store, opening, spellings) {
+        Value::token(closing_token(store, opening.as_token(), spellings.as_text()).unwrap_or(TokenId(0)))
+    }
     /// A number that no other name has. It is for making keys: which one a name gets is not defined.
     total fn name_number(store, name) {
         store.spell_name();

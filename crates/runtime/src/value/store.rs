@@ -94,6 +94,12 @@ impl<'a> Store<'a> {
         self.alloc(Object::Text(self.arena.alloc_str(text)))
     }
 
+    /// The string of some bytes of the source. It is not copied.
+    pub(super) fn source_text(&self, bytes: &'a [u8]) -> Value<'a> {
+        str::from_utf8(bytes)
+            .map_or_else(|_| self.text(&String::from_utf8_lossy(bytes)), |text| self.alloc(Object::Text(text)))
+    }
+
     /// A record, or a variant that has fields.
     #[inline]
     pub fn construct(&self, tag: u32, fields: &[Value<'a>]) -> Value<'a> {

@@ -15,6 +15,8 @@ pub(crate) enum Question {
     Next(TokenId),
     /// The text of the token that is this many further on.
     Beside(TokenId, i32),
+    /// The extras before it.
+    Extras(TokenId),
     Order(TokenId, TokenId),
     Learned(NameId),
 }
@@ -146,6 +148,10 @@ impl<'a> Store<'a> {
                 (i64::from(touches) + 2 * i64::from(tokens.ends_line(text, own)), bytes(next))
             }),
             Question::Beside(own, by) => token(own).and_then(|own| tokens.beside(own, by)).map(|own| (0, bytes(own))),
+            Question::Extras(own) => token(own).map(|own| {
+                let before = tokens.extras().iter().take_while(|extra| extra.span.start < tokens.start(own));
+                (0, before.flat_map(|extra| &text[extra.span.range()]).copied().collect())
+            }),
             Question::Order(a, b) => Some((i64::from(token(a) < token(b)), Default::default())),
             Question::Learned(name) => tokens.learned.get(&name).map(|&set| (set + 1, Default::default())),
         };

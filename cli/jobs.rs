@@ -1,12 +1,12 @@
 //! From folders, files and databases to one list of jobs, which is the same on every machine.
 
-use crate::arguments::Batch;
+use crate::arguments::{Reading, is_named_as_database};
 use crate::choice::{database, is_named_as_forest};
-use crate::folders::{nothing_to_read, under};
+use crate::folders::nothing_to_read;
 use secateur::Error;
 use secateur::unstable::sources::{Database, Entry};
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 /// A file, and how it is compiled.
@@ -30,9 +30,13 @@ impl Job {
     }
 }
 
-/// The jobs of the inputs, in their order and each once. Nothing in the folder of the results is an input.
-pub(super) fn collect(Batch { inputs, out, reading, .. }: &Batch) -> Result<Vec<Job>, Error> {
-    let (mut jobs, out, given) = (Vec::new(), out.as_ref().and_then(|out| out.canonicalize().ok()), database(reading)?);
+/// The jobs of the inputs, in their order and each once. `under` gives the files of a folder.
+pub(super) fn collect(
+    reading: &Reading,
+    inputs: &[PathBuf],
+    under: impl Fn(&Path) -> Result<Vec<PathBuf>, Error>,
+) -> Result<Vec<Job>, Error> {
+    let (mut jobs, given) = (Vec::new(), database(reading)?);
     let job = |path: PathBuf| {
         let given = given.as_ref().filter(|_| !is_named_as_forest(&path));
         let entry = given.map(|given| match given.entry(&path) {
@@ -43,8 +47,8 @@ pub(super) fn collect(Batch { inputs, out, reading, .. }: &Batch) -> Result<Vec<
     };
     for input in inputs {
         if input.is_dir() {
-            jobs.extend(under(reading, input, out.as_deref())?.into_iter().map(job));
-        } else if input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
+            jobs.extend(under(input)?.into_iter().map(job));
+        } else if is_named_as_database(input) {
             jobs.extend(
                 Database::read(input)?.entries.into_iter().map(|entry| Job::new(entry.path.clone(), Some(entry))),
             );

@@ -1,0 +1,63 @@
+//! Searching a file with no header, and with no body that lacks a name of the pattern. That is enough for most files.
+
+use super::matches::{Match, Searched};
+use super::own_text::{OwnText, Setting};
+use super::query::Search;
+use crate::preprocessor::Input;
+use crate::{Error, Options};
+use secateur_preprocess::Language;
+use secateur_runtime::evaluation::BodyFilter;
+use secateur_search::Pattern;
+use std::collections::HashSet;
+use std::path::Path;
+
+fn are_same(own: &[Match], others: &[Match]) -> bool {
+    let bytes = |found: &Match| Vec::from_iter(found.captures.iter().map(|own| own.bytes.clone()));
+    own.len() == others.len() && own.iter().zip(others).all(|(a, b)| a.bytes == b.bytes && bytes(a) == bytes(b))
+}
+
+impl Search {
+    /// Which bodies are needed, unless a pattern could look into one that has no match itself, or compare two lambdas.
+    fn body_filter(&self, pattern: &Pattern, language: Language) -> Option<BodyFilter> {
+        let names = Vec::from_iter(pattern.holes.iter().filter_map(|own| own.name.as_ref()));
+        let compares = language == Language::Cxx && HashSet::<_>::from_iter(&names).len() < names.len();
+        let looks_inside = self.patterns().any(|own| own.text.contains('{') || own.text.contains("<%"));
+        let is_safe = !(self.is_expanded || compares || looks_inside || pattern.names.is_empty());
+        is_safe.then(|| BodyFilter { opening: "{", words: pattern.names.clone() })
+    }
+
+    /// The result, unless it could hang on more. With `is_open`, an error may mean that the language is another.
+    pub(super) fn by_shortcut(
+        &self,
+        pattern: &Pattern,
+        input: &Input<'_>,
+        language: Language,
+        is_open: bool,
+    ) -> Result<Option<Searched>, Error> {
+        let body_filter = self.body_filter(pattern, language);
+        let Some(options) = body_filter.map(|own| Options { body_filter: Some(own), ..Options::new() }) else {
+            return Ok(None);
+        };
+        let read = |known: &[(&str, &str)]| {
+            let setting = Setting { language, dialect: input.dialect, flags: input.flags, known };
+            self.reader.read(Path::new(&input.name), input.bytes.clone(), setting, &options)
+        };
+        let matches_of = |text: &OwnText| self.in_own_text(text).map(|own| self.by_text(own));
+        let text = read(&[])?;
+        let (mut matches, doubts) = (matches_of(&text)?, self.doubts(&text));
+        let needs_more = !matches.is_empty() && (self.needs_meanings() || self.template.is_some());
+        let has_errors = is_open && !text.unit.resolution.errors.is_empty() || !text.errors(pattern).is_empty();
+        if needs_more || has_errors || doubts.iter().any(|names| names.len() != 1) {
+            return Ok(None);
+        }
+        // Each item in doubt has one such name. If it makes no difference what that is, no header can make one.
+        for kind in ["declares-type", "declares-variable"].into_iter().filter(|_| !doubts.is_empty()) {
+            let other = read(&Vec::from_iter(doubts.iter().map(|names| (names[0], kind))))?;
+            if !self.doubts(&other).is_empty() || !are_same(&matches, &matches_of(&other)?) {
+                return Ok(None);
+            }
+        }
+        matches.iter_mut().for_each(|own| own.is_assumed = false);
+        Ok(Some(Searched { matches, errors: Vec::new() }))
+    }
+}

@@ -1,0 +1,13 @@
+struct point { char tag; int x, y; };
+struct __attribute__((packed)) tight { char tag; int x : 12; long y; };
+enum { first = 'a', count = first + 2 };
+char text[] = "caf\303\251\n" "!";
+int sparse[] = { 1, [count - 90] = 2, 3 };
+struct point flat[] = { 1, 2, 3, 4, 5, 6, 7 };
+struct point nested[] = { { .y = 1 }, [3].x = 2, 3, 4 };
+char rows[][4] = { "ab", "cd" };
+char sized[sizeof(struct point) + sizeof(struct tight) + __builtin_offsetof(struct point, y)];
+char wrapped[(unsigned char)-2 + (~0UL >> 60)];
+extern int later[];
+int later[5];
+extern int later[];
