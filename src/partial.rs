@@ -83,8 +83,8 @@ fn opening(input: Input<'_>, error: TokenId, marker: TerminalId) -> Option<Token
             b"(" if is_name(before) && tokens.kind(TokenId(own.0 + 1)) != marker => {
                 return is_closed(input, own).then_some(own);
             }
-            b"{" if !matches!(input.bytes(before), b"," | b"=" | b"{")
-                && !(input.bytes(before) == b"(" && is_name(TokenId(before.0 - 1))) =>
+            b"{" if !(matches!(input.bytes(before), b"," | b"=" | b"{")
+                || input.bytes(before) == b"(" && is_name(TokenId(before.0 - 1))) =>
             {
                 return None;
             }

@@ -80,6 +80,14 @@ impl Source {
     }
 }
 
+/// The language of a file: by its flags, by its name, or by the dialect.
+pub fn language_of(path: &Path, flags: &Flags, dialect: Option<&str>) -> Option<Language> {
+    flags
+        .language()
+        .or(secateur_preprocess::FileKind::of(path).language())
+        .or(dialect.or(flags.dialect(None)).map(Language::of_dialect))
+}
+
 /// The language that a grammar declares; or for one that does not, that of the dialect or of the file's name.
 fn language_for(grammar: &Grammar, path: Option<&Path>, dialect: Option<&str>) -> Language {
     let by_name = || secateur_preprocess::FileKind::of(path?).language();

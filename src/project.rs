@@ -1,6 +1,6 @@
 //! Files that are read alike: with some flags, from a compilation database, or from memory.
 
-use crate::preprocessor::{Input, Preprocessor};
+use crate::preprocessor::{Input, Preprocessor, language_of};
 use crate::reuse::{DEFAULT_REUSE_LIMIT, Reuse};
 use crate::source::{Configuration, read_file};
 use crate::{Error, Grammar, Match, Options, Rewrite, Search, Searched, Source, Unit};
@@ -61,11 +61,6 @@ impl Database {
             self.firsts.get(&absolute(path)).map(|&index| &self.entries[index]).or_else(by_link).or_else(by_spelling);
         found.ok_or_else(|| Error::Usage(format!("{} has no entry of C or C++ for {}", self.name, path.display())))
     }
-}
-
-/// The language of a file: by its flags, by its name, or by the dialect.
-pub fn language_of(path: &Path, flags: &Flags, dialect: Option<&str>) -> Option<Language> {
-    flags.language().or(FileKind::of(path).language()).or(dialect.or(flags.dialect(None)).map(Language::of_dialect))
 }
 
 /// Reads C and C++ files as their authors wrote them.

@@ -63,7 +63,7 @@ impl Schema {
         all.typings.reserve(typings.length());
         typings.for_each_reversed(|own| {
             let (text, bits) = (own.field(1), own.field(1).bits());
-            let slot = &mut recent[(bits >> 3) as usize % RECENT];
+            let slot = &mut recent[(bits >> 3) % RECENT];
             if slot.0 != bits || bits == 0 {
                 let number = numbers.entry(text.as_text()).or_insert_with_key(|&text| {
                     all.spellings.push(text.into());

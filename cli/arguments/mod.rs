@@ -12,6 +12,7 @@ mod places;
 mod reading;
 mod schema;
 mod search;
+mod search_flags;
 mod table;
 
 pub(crate) use commands::*;

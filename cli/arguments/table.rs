@@ -288,7 +288,7 @@ pub(super) static SEARCH: Command = Command {
     operand: Some(&PATTERN),
     subcommands: &[],
     groups: &[
-        super::search::FLAGS,
+        super::search_flags::FLAGS,
         &[&SARIF, &REUSE_LIMIT, &GRAMMAR, &STD, &JOBS, &ERROR_LIMIT],
         PROJECT,
         COMPILER,

@@ -9,7 +9,8 @@ pub(super) fn encoded(raw: &[u8], old: &[u8], new: &[u8]) -> Option<Vec<u8>> {
         |text: &[u8]| text.iter().map(|&own| if own == b'\n' { b'\r' } else { own }).collect::<Vec<u8>>();
     let (old, new) =
         if *decode(raw) == *old { (old.to_vec(), new.to_vec()) } else { (with_returns(old), with_returns(new)) };
-    let encodings: [fn(&[u8]) -> Option<Vec<u8>>; 5] = [
+    type Encode = fn(&[u8]) -> Option<Vec<u8>>;
+    let encodings: [Encode; 5] = [
         |text| Some(text.to_vec()),
         |text| Some(str::from_utf8(text).ok()?.encode_utf16().flat_map(u16::to_le_bytes).collect()),
         |text| Some(str::from_utf8(text).ok()?.encode_utf16().flat_map(u16::to_be_bytes).collect()),

@@ -6,7 +6,7 @@ use super::own_text::{Reader, Setting};
 use super::patterns::Patterns;
 use super::places::token_at;
 use super::template::Template;
-use crate::project::language_of;
+use crate::preprocessor::language_of;
 use crate::source::read_file;
 use crate::{Error, Fact, Grammar, Options};
 use secateur_preprocess::{Flags, Language};

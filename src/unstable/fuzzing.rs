@@ -132,9 +132,11 @@ pub fn pattern(bytes: &[u8]) {
     let mut parts = bytes.splitn(3, |&byte| byte == 0);
     let [pattern, template, text] = [(); 3].map(|()| parts.next().unwrap_or_default());
     let Ok(search) = crate::Search::new(&String::from_utf8_lossy(pattern)) else { return };
-    let Ok(search) = search.expanded(bytes.len() % 5 == 0).rewrite(&String::from_utf8_lossy(template)) else { return };
-    let name = if bytes.len() % 3 == 0 && cfg!(feature = "cxx") { "x.cc" } else { "x.c" };
-    let project = project_with(name, text, bytes.len() % 2 == 0);
+    let Ok(search) = search.expanded(bytes.len().is_multiple_of(5)).rewrite(&String::from_utf8_lossy(template)) else {
+        return;
+    };
+    let name = if bytes.len().is_multiple_of(3) && cfg!(feature = "cxx") { "x.cc" } else { "x.c" };
+    let project = project_with(name, text, bytes.len().is_multiple_of(2));
     let Ok(found) = project.search(name, &search) else { return };
     found.matches.iter().for_each(|own| _ = (own.location(), own.text(), own.captures().count()));
     for rewrite in project.rewrite(&search, &found.matches).into_iter().flatten() {

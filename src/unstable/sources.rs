@@ -1,8 +1,9 @@
 //! Reading and preprocessing files.
 
 pub use crate::lexed::Lexed;
+pub use crate::preprocessor::language_of;
 pub use crate::preprocessor::{Input, Preprocessor};
-pub use crate::project::{Database, Entry, in_either_language, language_of};
+pub use crate::project::{Database, Entry, in_either_language};
 pub use crate::reuse::DEFAULT_REUSE_LIMIT;
 pub use crate::source::{is_read_in_parallel, read_all, read_file};
 pub use secateur_preprocess::{Dependencies, Dependency, FileKind, Flags, Language, path_from, takes_value};

@@ -15,9 +15,10 @@ pub fn write(compiled: &Compiled, output: &Path) -> io::Result<()> {
     let functions = functions::functions(&compiled.grammar.functions);
     let complete = visits::visits(compiled, Goal::All);
     let pruning = match compiled.language.semantics.has_costs {
-        true => quote!(
-            pub(super) use super::complete::visit;
-        ),
+        true => {
+            let parent = quote!(super);
+            quote!(pub(super) use #parent::complete::visit;)
+        }
         false => visits::visits(compiled, Goal::Prune),
     };
     let file = quote! {

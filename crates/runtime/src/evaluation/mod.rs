@@ -8,6 +8,7 @@
 
 mod alternatives;
 mod ambiguity;
+mod body_filter;
 mod cell_table;
 mod cells;
 mod circular;
@@ -35,11 +36,12 @@ mod work_queue;
 mod worker;
 mod worker_pool;
 
+pub use body_filter::BodyFilter;
 pub use context::{Context, Evaluator, ListVisit};
 pub use effects::Mark;
 pub use observed::Enclosure;
 pub use observer::{Attempt, Event, MemoKey, Observer, Preference, RuleResult, VisitResult};
-pub use request::{BodyFilter, Request};
+pub use request::Request;
 pub use resolution::{Resolution, resolve, resolve_from_feed};
 pub use statistics::Statistics;
 pub use thread::Arenas;

@@ -1,12 +1,12 @@
 //! What an evaluation is asked for.
 
+use super::body_filter::BodyFilter;
 use super::context::Evaluator;
-use crate::ids::{AttributeId, TokenId};
+use crate::ids::AttributeId;
 use crate::language::{Demand, Features, Goal};
 use crate::lexer::Feed;
 use crate::parser::{Input, ParserOptions};
 use crate::reuse::StretchStore;
-use std::ops::Range;
 
 /// What to resolve, and how.
 #[derive(Clone, Copy)]
@@ -61,26 +61,5 @@ impl<'r> Request<'r> {
             parser_options: ParserOptions::default(),
             reuse: None,
         }
-    }
-}
-
-/// A deferred child that begins with `opening` and lacks one of some `words` is not read. It becomes an error node,
-/// with no error.
-#[derive(Clone, Debug)]
-pub struct BodyFilter {
-    /// The text of a token.
-    pub opening: &'static str,
-    /// They are looked for in the child's text.
-    pub words: Vec<Vec<u8>>,
-}
-
-impl BodyFilter {
-    pub(super) fn passes_over(&self, input: Input<'_>, tokens: &Range<u32>) -> bool {
-        let (first, last) = (TokenId(tokens.start), TokenId(tokens.end - 1));
-        let lacks = |word: &Vec<u8>| {
-            let text = &input.text[input.tokens.span(first).to(input.tokens.span(last)).range()];
-            memchr::memmem::find(text, word).is_none()
-        };
-        tokens.len() > 1 && input.bytes(first) == self.opening.as_bytes() && self.words.iter().any(lacks)
     }
 }

@@ -5,18 +5,9 @@
 
 use super::map_index::{Map, as_map, chain, hash};
 use super::store::Store;
+use super::trace::count_enumeration;
 use super::word::{Binding, Object, Value};
 use hashbrown::{DefaultHashBuilder, HashTable};
-use std::cell::Cell;
-
-thread_local! {
-    static ENUMERATIONS: Cell<u64> = const { Cell::new(0) };
-}
-
-/// How often this thread has gone through all entries of a map. Comparing values can do that, and has no store.
-pub(super) fn enumerations() -> u64 {
-    ENUMERATIONS.get()
-}
 
 impl<'a> Store<'a> {
     /// A map with `key` bound to `value`.
@@ -56,7 +47,7 @@ impl<'a> Value<'a> {
     pub fn entries(self) -> Vec<(Self, Self)> {
         let (hasher, mut seen) = (DefaultHashBuilder::default(), HashTable::new());
         let mut entries = Vec::new();
-        ENUMERATIONS.set(enumerations() + 1);
+        count_enumeration();
         for &Binding { key, value, .. } in chain(as_map(self)) {
             if seen.find(hash(&hasher, key), |known: &Self| known.equals(key)).is_none() {
                 seen.insert_unique(hash(&hasher, key), key, |&known| hash(&hasher, known));

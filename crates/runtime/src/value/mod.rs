@@ -11,6 +11,7 @@ mod lists;
 mod map_index;
 mod maps;
 pub mod natives;
+mod questions;
 mod store;
 mod trace;
 mod trees;
