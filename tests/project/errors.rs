@@ -42,6 +42,10 @@ fn a_message_says_in_a_few_words_what_was_expected() {
         ("int a[] = { 1 2 };", "1:15: expected `,` or `}`, found `2`"),
         ("void f(int a) { if a) f(1); }", "1:20: expected `(`, found `a`"),
         ("int a;\n}\n", "2:1: this `}` closes nothing"),
+        (
+            "typedef int T;\nvoid f(T n) {\n  while (n)\n    T *p = &n;\n    n--;\n  }\n}\n",
+            "4:5: expected `{` before this",
+        ),
         ("void f(void) {\n  f();\n", "2:7: expected `}`, found the end of the input"),
     ] {
         assert_eq!(short(text).trim_end(), message);

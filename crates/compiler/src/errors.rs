@@ -11,6 +11,11 @@ pub(crate) fn unless_any<T>(errors: Errors, value: T) -> Result<T, Errors> {
     if errors.is_empty() { Ok(value) } else { Err(errors) }
 }
 
+/// What follows "takes" in the error for a call with the wrong number of arguments.
+pub(crate) fn wrong_count(expected: usize, given: usize) -> String {
+    format!("{expected} argument{}, not {given}", if expected == 1 { "" } else { "s" })
+}
+
 /// The error for a name that is not declared, with the one that may have been meant.
 pub(crate) fn unknown<'k>(what: &str, name: &Word, known: impl IntoIterator<Item = &'k str>) -> Diagnostic {
     let error = Diagnostic::error(name.span, format!("there is no {what} `{}`", name.text));

@@ -5,7 +5,7 @@ use super::checker::{Callable, Callee, Checked, Typed};
 use super::lists;
 use super::lowering::native;
 use super::scope::Scope;
-use crate::errors::unknown;
+use crate::errors::{unknown, wrong_count};
 use crate::expression::Expression;
 use crate::syntax::ast::{self, Term, Word};
 use crate::types::Type;
@@ -211,8 +211,7 @@ impl Scope<'_, '_> {
         }
         let callable = callables.get(name).ok_or_else(|| unknown("function", name, callables.keys()))?.clone();
         if arguments.len() != callable.parameters.len() {
-            let message =
-                format!("`{}` takes {} arguments, not {}", name.text, callable.parameters.len(), arguments.len());
+            let message = format!("`{}` takes {}", name.text, wrong_count(callable.parameters.len(), arguments.len()));
             return Err(Diagnostic::error(span, message).note_at(callable.span, "it is declared here"));
         }
         let mut generics = Vec::new();

@@ -3,7 +3,7 @@
 use super::checker::{Checked, Checker, Typed};
 use super::scope::Scope;
 use super::site::{RuleSite, add_local};
-use crate::errors::unknown;
+use crate::errors::{unknown, wrong_count};
 use crate::expression::{Expression, Function, Loop};
 use crate::grammar::{Body, Child, Item, MAX_CHILDREN, Operand, Place, Production, Role, Shape, Side, Target};
 use crate::grammar::{Fragment, Hole, Template};
@@ -326,7 +326,7 @@ impl Scope<'_, '_> {
             return Err(Diagnostic::error(span, format!("a {} cannot be called", self.show(&ty))));
         };
         if arguments.len() != parameters.len() {
-            let message = format!("this production takes {} arguments, not {}", parameters.len(), arguments.len());
+            let message = format!("this production takes {}", wrong_count(parameters.len(), arguments.len()));
             return Err(Diagnostic::error(span, message));
         }
         let values = arguments.iter().zip(&parameters).map(|(argument, ty)| Ok(self.check(argument, ty)?.0));

@@ -125,6 +125,10 @@ impl Layout<'_> {
         let (mut error, asked) = first.unwrap_or((closes_nothing, None));
         let place = asked.or_else(|| self.place_to_open(start, stray));
         if let Some(place) = place.filter(|_| asked.is_none()) {
+            // The parser has asked for another token at the very place where the layout has the brace.
+            if matches!(error.cause, Cause::Missing(at, _) if at.index() == place) {
+                error = Diagnostic::error(self.span(place), format!("expected {} before this", self.describe(open)));
+            }
             error.notes.clear();
             error = error.note_at(self.end_before(place), format!("a {} may be missing here", self.describe(open)));
         }
