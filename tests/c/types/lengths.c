@@ -11,3 +11,8 @@ char wrapped[(unsigned char)-2 + (~0UL >> 60)];
 extern int later[];
 int later[5];
 extern int later[];
+char leading[__builtin_clz(64)][__builtin_clzll(64)][1 + __builtin_clzl(-1)];
+char trailing[__builtin_ctz(48)][__builtin_ffs(48)][1 + __builtin_ffsll(0)];
+char ones[__builtin_popcount(-1)][__builtin_popcountll(-2)][__builtin_parity(7)];
+int logarithm(int);
+struct table { char slots[1 << (__builtin_constant_p(32) ? 63 - __builtin_clzll(32) : logarithm(32))]; };

@@ -7,3 +7,5 @@ void f(struct node *n) {
     ({ __label__ done; goto done; done: n->next; });
 done: ;
 }
+struct fixed { const struct { int *inner; }; };
+int *inner_of(struct fixed *f) { return f->inner; }
