@@ -38,9 +38,9 @@ def from_git(_: Path) -> list[str | Path]:
 
 def from_packages(scratch: Path) -> list[str | Path]:
     """The packages stand in for a registry that has them."""
+    members = ["--workspace", "--exclude", "secateur-python"]
     output_of(
-        ["cargo", "package", "--workspace", "--no-verify", "--allow-dirty", "--target-dir", scratch],
-        REPOSITORY,
+        ["cargo", "package", *members, "--no-verify", "--allow-dirty", "--target-dir", scratch], REPOSITORY
     )
     flags: list[str | Path] = []
     for package in sorted(scratch.glob("package/*.crate")):
