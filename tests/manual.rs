@@ -10,6 +10,11 @@ fn assert_replays(page: &str) {
 }
 
 #[test]
+fn the_readme() {
+    assert_replays(include_str!("../README.md"));
+}
+
+#[test]
 fn the_first_tasks() {
     let page = include_str!("../docs/tasks.md");
     assert_replays(page);
