@@ -70,7 +70,9 @@ def panes_follow_a_click_in_the_forest(pages: Pages) -> None:
     expect(page.locator("#production .production")).to_contain_text("identifier-expression")
     expect(page.locator("#production .broken")).to_contain_text("require denoted.may_be_value(name)")
     expect(page.locator("#verdict .current")).to_contain_text("cell names a type here")
-    expect(page.locator("[data-name=require]").filter(has_text="fails")).to_contain_text("looked up 'cell' → Typedef")
+    expect(page.locator("[data-name=require]").filter(has_text="fails")).to_contain_text(
+        "looked up 'cell' → Typedef"
+    )
     page.locator("#verdict .jump").click()
     expect(page.locator("#forest .selected")).to_contain_text("name-declarator")
     expect(page.locator(".line:has(.selected)")).to_contain_text("typedef int cell;")
