@@ -60,6 +60,32 @@ fn a_name_that_many_namespaces_declare_is_still_found_in_the_right_one() {
 }
 
 #[test]
+fn deeply_nested_template_arguments_stay_under_the_limit_of_the_forest() {
+    for [open, close] in [["A<", ">"], ["n::P<T, ", ">"], ["n::P<", ", T>"]] {
+        let nest = format!("{}T{}", open.repeat(3000), close.repeat(3000));
+        let types = "struct T; template <class> struct A {}; namespace n { template <class, class> struct P {}; }";
+        check(&format!("{types} {nest} x; void f() {{ {nest} y; }}")).output();
+    }
+}
+
+#[test]
+fn counting_angle_brackets_drops_no_reading() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let text: String = (0..12)
+        .map(|_| {
+            let mut nest = "a".to_owned();
+            for _ in 0..random.usize(16..22) {
+                let shapes = ["a<_>", "a<_>", "a<_>", "a<a, _>", "a<_, a>", "a<a < _>", "a<_::a>", "a<(a > a), _>"];
+                nest = shapes[random.usize(..shapes.len())].replace('_', &nest);
+            }
+            format!("void f() {{ {nest}{}; }}\n", ["", " a", "(a)", " > a", ">> a"][random.usize(..5)])
+        })
+        .collect();
+    let forest = |more: &str| run(&format!("parse --forest --no-cpp --grammar cxx{more} -"), &text).output();
+    assert!(forest("") == forest(" --without lookahead"));
+}
+
+#[test]
 fn invalid_files_have_an_error_on_each_marked_line_and_no_other() {
     insta::glob!("cxx/reject/*.cc", |path| _ = marked_errors(dialect(path), path));
 }

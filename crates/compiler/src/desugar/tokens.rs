@@ -211,6 +211,10 @@ impl TokenTable {
                     self.spellings[self.by_text[&word.text]].when = self.condition(when)?;
                 }
             }
+            Item::AmbiguousBrackets(open, close) => {
+                self.tokens.ambiguous_brackets =
+                    Some(Brackets { open: self.literal(open)?, close: self.literal(close)? });
+            }
             Item::Brackets(open, close) => {
                 let pair = Brackets { open: self.literal(open)?, close: self.literal(close)? };
                 self.tokens.brackets.push(pair);

@@ -82,6 +82,8 @@ records! {
     Entry { symbol, state }
     Recovery { column, terminators }
     Brackets { open, close }
+    Nesting { pair, opening, enclosing, unpaired }
+    Unpaired { length, before, after }
     Child { label, symbol, terminal, deferred, optional, gap }
     Production { kind, symbol, form, transparent, forwards, children, gap, separator, beats }
     Symbol { name, empty }
@@ -192,7 +194,7 @@ pub(super) fn language(language: &Language, binaries: &mut Binaries) -> TokenStr
     let owners = binaries.add(&tables.goto_owners, u16::to_le_bytes);
     let lexicon =
         fields!(lexicon; matches, patterns, words, terminals, features, dialects, default_features, preprocessor);
-    let tables = fields!(tables; width, rows, states, goto_offsets, reductions, specials, ranks, awaited, entries, recoveries, brackets);
+    let tables = fields!(tables; width, rows, states, goto_offsets, reductions, specials, ranks, awaited, entries, recoveries, brackets, nesting);
     let (syntax, semantics) = (syntax.constant(), semantics.constant());
     quote! {
         Language {

@@ -20,6 +20,8 @@ pub struct Tokens {
     pub contextual: Vec<(TerminalId, TerminalId)>,
     /// The pairs of brackets.
     pub brackets: Vec<Brackets>,
+    /// A pair whose tokens can be operators too.
+    pub ambiguous_brackets: Option<Brackets>,
     /// The names of the features, by bit.
     pub features: Vec<String>,
     /// The dialects.

@@ -34,6 +34,7 @@ pub enum Item {
     Keywords { words: Vec<Word>, when: Condition },
     Contextual(Vec<Word>),
     Brackets(Word, Word),
+    AmbiguousBrackets(Word, Word),
     Tight { before: bool, literals: Vec<Word> },
     Recover { symbol: Word, terminators: Vec<Atom> },
     Prefer { winners: Vec<Selector>, losers: Vec<Selector> },

@@ -37,6 +37,7 @@ pub(super) fn item(node: Node<'_>) -> Parsed<Item> {
         Rule::keywords => Item::Keywords { words: parts.words(Rule::literal), when: condition(parts) },
         Rule::contextual => Item::Contextual(parts.words(Rule::literal)),
         Rule::brackets => Item::Brackets(parts.word(), parts.word()),
+        Rule::ambiguous_brackets => Item::AmbiguousBrackets(parts.word(), parts.word()),
         Rule::tight => Item::Tight { before: parts.one().rule() == Rule::BEFORE, literals: parts.words(Rule::literal) },
         Rule::recover => {
             Item::Recover { symbol: parts.word(), terminators: parts.skip(1).map(atom).collect::<Parsed<_>>()? }

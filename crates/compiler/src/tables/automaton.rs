@@ -22,13 +22,13 @@ const MAX_STATES: usize = 30_000;
 pub(super) struct Terminals([u64; MAX_TERMINALS / 64]);
 
 impl Terminals {
-    fn of(terminal: TerminalId) -> Self {
+    pub(super) fn of(terminal: TerminalId) -> Self {
         let mut set = Self::default();
         set.0[terminal.index() / 64] = 1 << (terminal.0 % 64);
         set
     }
 
-    fn grow(&mut self, other: &Self) -> bool {
+    pub(super) fn grow(&mut self, other: &Self) -> bool {
         let before = *self;
         self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
         *self != before

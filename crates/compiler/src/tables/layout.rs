@@ -154,6 +154,7 @@ pub(super) fn lay_out(
             .collect(),
         recoveries: (0..).zip(&grammar.symbols).filter_map(recovery).collect(),
         brackets: grammar.tokens.brackets.clone().into(),
+        nesting: super::nesting::table(grammar, rules, states),
     })
 }
 

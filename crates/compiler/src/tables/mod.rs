@@ -4,6 +4,7 @@ mod automaton;
 mod cuts;
 mod layout;
 mod lexer;
+mod nesting;
 mod overlay;
 mod rules;
 

@@ -94,6 +94,30 @@ pub struct Brackets {
     pub close: TerminalId,
 }
 
+/// How to count brackets whose tokens can be operators too. Each list of states or of tokens ascends.
+#[derive(Clone, Debug)]
+pub struct Nesting {
+    /// The tokens.
+    pub pair: Brackets,
+    /// The states that come after such an opening bracket.
+    pub opening: Table<StateId>,
+    /// The states that come after a plain one.
+    pub enclosing: Table<StateId>,
+    /// The other uses of the closing token.
+    pub unpaired: Table<Unpaired>,
+}
+
+/// A place where some closing tokens in a row close nothing.
+#[derive(Clone, Debug)]
+pub struct Unpaired {
+    /// How many they are.
+    pub length: usize,
+    /// The tokens that can stand before them.
+    pub before: Table<TerminalId>,
+    /// The tokens that can stand after them.
+    pub after: Table<TerminalId>,
+}
+
 /// The tables.
 #[derive(Clone, Debug)]
 pub struct ParseTables {
@@ -128,6 +152,8 @@ pub struct ParseTables {
     pub recoveries: Table<Recovery>,
     /// The brackets that recovery keeps balanced.
     pub brackets: Table<Brackets>,
+    /// The ambiguous brackets, if there are any.
+    pub nesting: Option<Nesting>,
 }
 
 /// The tables of the inner loop as plain slices, which it can keep in registers.

@@ -108,6 +108,7 @@ impl Parser {
             options: *options,
             used_lookahead: false,
             seen: 0.into(),
+            counted: 0,
             pause: usize::MAX,
             list: None,
         }

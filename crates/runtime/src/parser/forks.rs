@@ -12,6 +12,7 @@
 //! - A head that has taken a deferred child is ahead of the others. It waits in `shifted` for its token.
 
 use super::agenda::{Buffers, Pending};
+use super::nesting::{Counts, MANY_LINKS};
 use super::nodes;
 use super::run::{Run, Stop};
 use super::stack::Head;
@@ -20,19 +21,21 @@ use crate::ids::{ProductionId, RowId, StateId, TokenId};
 use crate::language::{Action, Reduction, Special};
 
 /// The work at one token.
-struct Level {
+struct Level<'r> {
     at: usize,
     /// The entries made at this token.
     entries: std::ops::Range<usize>,
     accepted: Option<Ref>,
     /// The first head that found no action.
     stuck: Option<Head>,
+    /// While there are these, no entry is moved, so the LR loop does not run.
+    counts: Option<Counts<'r>>,
 }
 
 impl Run<'_, '_> {
     /// Runs every stack from `head` on, until one is left.
     pub(super) fn run_glr(&mut self, head: Head, buffers: &mut Buffers) -> Stop {
-        let mut level = Level { at: head.at, entries: 0..head.below + 1, accepted: None, stuck: None };
+        let mut level = Level { at: head.at, entries: 0..head.below + 1, accepted: None, stuck: None, counts: None };
         buffers.pending.few.clear();
         buffers.pending.many.clear();
         buffers.shifted.clear();
@@ -40,7 +43,7 @@ impl Run<'_, '_> {
         loop {
             level.entries.start = level.entries.end;
             level.stuck = None;
-            let mut index = 0;
+            let (mut index, links) = (0, self.stack.link_count());
             while let Some(&head) = buffers.shifted.get(index) {
                 if head.at == level.at {
                     buffers.shifted.swap_remove(index);
@@ -62,10 +65,15 @@ impl Run<'_, '_> {
                     return Stop::TooLarge(level.at);
                 }
             }
+            if level.counts.is_some() {
+                level.counts.take_if(|counts| level.at + 1 >= counts.end());
+            } else if self.stack.link_count() > links + MANY_LINKS {
+                level.counts = self.count_brackets(level.at + 1, level.entries.end);
+            }
             match (level.accepted, &buffers.shifted[..]) {
                 (Some(root), _) => return Stop::Accepted(root),
                 (None, []) => return Stop::Stuck(level.stuck.unwrap_or(head)),
-                (None, &[only]) if self.options.lr_fast_path => {
+                (None, &[only]) if self.options.lr_fast_path && level.counts.is_none() => {
                     return Stop::Switch(Head { below: self.stack.linearize(only.below, false), ..only });
                 }
                 (None, heads) => level.at = heads.iter().map(|head| head.at).min().unwrap_or(level.at),
@@ -78,7 +86,7 @@ impl Run<'_, '_> {
     }
 
     #[inline]
-    fn schedule(&self, head: Head, level: &mut Level, buffers: &mut Buffers) {
+    fn schedule(&self, head: Head, level: &mut Level<'_>, buffers: &mut Buffers) {
         let tables = &self.input.language.tables;
         let (state, action) = tables.cell(head.row, self.lookahead(head.at));
         if let Action::Special(Special::Error) = tables.action(action) {
@@ -104,7 +112,7 @@ impl Run<'_, '_> {
     }
 
     /// Carries out `action` for a head whose row is a state.
-    fn act(&mut self, head: Head, action: u16, level: &mut Level, buffers: &mut Buffers) {
+    fn act(&mut self, head: Head, action: u16, level: &mut Level<'_>, buffers: &mut Buffers) {
         let tables = &self.input.language.tables;
         let single = [action];
         let actions = match tables.action(action) {
@@ -137,12 +145,15 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Puts a head on the stack. Gives its entry, unless its state already had one at this token.
+    /// Puts a head on the stack. Gives its entry, unless its state already had one at this token, or the head is dropped.
     #[inline]
-    fn enter(&mut self, head: Head, level: &mut Level) -> Option<usize> {
+    fn enter(&mut self, head: Head, level: &mut Level<'_>) -> Option<usize> {
         let state = StateId(head.row.0);
         let known = level.entries.clone().find(|&entry| self.stack.states[entry] == state);
         let entry = known.unwrap_or(level.entries.end);
+        if let Some(counts) = &mut level.counts {
+            counts.note(entry, counts.viable_depth(state, head.below, head.at)?);
+        }
         if known.is_none() {
             self.stack.put(entry, state, head.value);
             level.entries.end += 1;
@@ -157,7 +168,7 @@ impl Run<'_, '_> {
         reduction: &Reduction,
         entry: usize,
         missing: usize,
-        level: &mut Level,
+        level: &mut Level<'_>,
         buffers: &mut Buffers,
     ) {
         let language = self.input.language;

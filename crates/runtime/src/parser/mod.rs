@@ -12,6 +12,7 @@ mod driver;
 mod forks;
 mod input;
 mod lookahead;
+mod nesting;
 mod nodes;
 mod options;
 mod recovery;

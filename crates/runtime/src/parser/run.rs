@@ -38,6 +38,8 @@ pub(super) struct Run<'r, 'f> {
     pub(super) used_lookahead: bool,
     /// The furthest token that looking ahead has reached.
     pub(super) seen: std::cell::Cell<usize>,
+    /// Up to this token, ambiguous brackets have been counted.
+    pub(super) counted: usize,
     /// From this token on, the run stops where `list` alone is on the stack.
     pub(super) pause: usize,
     pub(super) list: Option<SymbolId>,
