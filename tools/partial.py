@@ -19,7 +19,7 @@ import corpus
 import oracle
 import projects
 import sources
-from programs import run_tool
+from programs import ToolError, run_tool
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,8 @@ def main() -> int:
     for name in args.projects:
         projects.build(folder, name)
         files = expected_of(folder, name)
+        if not files:
+            raise ToolError(f"clang has no fact for any file of {name}")
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             tally: Counter[str] = sum(pool.map(judge, files), Counter())
         print(f"{name}, {args.mode}: {summary(tally)}")

@@ -30,6 +30,9 @@ LINUX_FLAGS = """
 GOOGLETEST_FLAGS = "-std=gnu++17 -Igoogletest -Igooglemock -Igoogletest/include -Igooglemock/include"
 LIBUV_FLAGS = "-D_GNU_SOURCE -Iinclude -Isrc"
 LEVELDB_FLAGS = "-DLEVELDB_PLATFORM_POSIX -DLEVELDB_IS_BIG_ENDIAN=0 -I. -Iinclude"
+FREETYPE_FLAGS = "-DFT2_BUILD_LIBRARY -Iinclude"
+PCRE2_FLAGS = "-DHAVE_CONFIG_H -DPCRE2_CODE_UNIT_WIDTH=8 -Iinclude"
+ROCKSDB_FLAGS = "-DROCKSDB_PLATFORM_POSIX -DOS_LINUX -I. -Iinclude"
 
 # Loops, arithmetic, sequences and both kinds of file iteration.
 BOOST_PREPROCESSOR = """
@@ -105,6 +108,20 @@ PROJECTS = {
     "glslang": Project(
         corpus.from_crate("glslang-sys", "0.9.2", "native/glslang"), "glslang/Machine*/[A-Z]*.cpp", "-I."
     ),
+    "libpng": Project(corpus.from_crate("freetype-sys", "0.23.0", "libpng"), "png*.c"),
+    "freetype": Project(
+        corpus.from_crate("freetype-sys", "0.23.0", "freetype2"), "src/[ct]*/*.c", FREETYPE_FLAGS
+    ),
+    "pcre2": Project(corpus.from_crate("pcre2-sys", "0.2.10", "upstream"), "src/pcre2_[a-i]*.c", PCRE2_FLAGS),
+    "quickjs": Project(corpus.from_crate("rquickjs-sys", "0.15.0", "quickjs"), "[cdl]*.c", "-D_GNU_SOURCE"),
+    "meshoptimizer": Project(corpus.from_crate("meshopt", "0.7.0", "vendor"), "src/*.cpp"),
+    "rocksdb": Project(
+        corpus.from_crate("librocksdb-sys", "6.20.3", "rocksdb"), "[cm][aeo]*/*.cc", ROCKSDB_FLAGS
+    ),
+    "spirv-cross": Project(
+        corpus.from_crate("spirv_cross", "0.23.1", "src/vendor/SPIRV-Cross"), "spirv_[cpr]*.cpp"
+    ),
+    "harfbuzz": Project(corpus.from_crate("harfbuzz-sys", "0.8.0", "harfbuzz"), "src/hb-[bfu]*.cc"),
 }
 
 

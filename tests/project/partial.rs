@@ -49,6 +49,9 @@ fn macros_of_c_are_guessed_in_each_shape() {
         ("enum { LIST(X) LAST DEPRECATED = 2 };", "declares-enumerator LAST?"),
         ("int f OF((int a));", "declares-variable a"),
         ("int (CALL *f)(void);", "declares-variable f"),
+        ("static void (CALL flush)(int n) { n++; }", "declares-function flush?"),
+        ("static const char names[] = FIRST\n SECOND\n THIRD FOURTH \"\" LAST;", "declares-variable names"),
+        ("void f(int n) { __asm { mov eax, n } n++; }", "uses-value n"),
         ("void f(int n) { for_each(it, all) n++; }", "uses-value n"),
         ("void f(int n) { do { n++; } while_each(it); }", "uses-value n"),
         ("void f(int n) { BEGIN_THREADS\n n = 16 KB; END_THREADS }", "uses-value n"),
@@ -74,6 +77,7 @@ fn macros_and_names_of_cxx_are_guessed() {
         ("bool f(int a, int b) { return get<0>(all) < a && b > (a); }", "uses-value b"),
         ("void f() { Point p; draw(Point(1, 2)); }", "uses-type Point"),
         ("template <std::integral T> T twice(T n) { T m = n; return m; }", "declares-variable m"),
+        ("void f(int n) { CALLBACKS\n\n destroy(n); }", "uses-value destroy?"),
         ("TEST(table, grows) { EXPECT_THROW({ int n; }, Error); }", "declares-variable n?"),
     ];
     cases.into_iter().for_each(|(text, fact)| assert_has("a.cc", text, &[fact]));
