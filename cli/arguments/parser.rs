@@ -211,9 +211,15 @@ fn take_value(flag: &Flag, name: &str, parser: &mut Parser) -> Result<OsString, 
         Takes::OptionalChoice(_, choices) => Ok(parser.optional_value().unwrap_or(choices[0].0.into())),
         takes => parser
             .optional_value()
-            .or_else(|| parser.try_raw_args()?.next_if(|word| !compiler::is_flag(word)))
+            .or_else(|| parser.try_raw_args()?.next_if(|word| !compiler::is_flag(word) || is_code(takes, word)))
             .ok_or_else(|| format!("`{name}` needs a value, as in `{name} {}`", takes.name())),
     }
+}
+
+/// Whether a value begins with a dash and is still like no flag, as the template `-$X` is.
+fn is_code(takes: Takes, word: &OsStr) -> bool {
+    let first = word.as_encoded_bytes().iter().find(|&&byte| byte != b'-');
+    matches!(takes, Takes::Text(_)) && first.is_some_and(|byte| !byte.is_ascii_alphabetic())
 }
 
 fn check_value(takes: Takes, value: &OsStr, owner: &str) -> Result<(), String> {

@@ -8,14 +8,28 @@ pub(super) static C_FAMILY: Conventions = Conventions {
     contexts: &[
         // An expression
         &[["void _(){return(", ");}"]],
-        // A statement, a declaration or a member
-        &[["void _(){", "}"], ["", ""], ["struct _{", "};"]],
+        // Statements, declarations or members. One more follows, so that they are not all of a file, and have their `;`.
+        &[["void _(){", "}"], ["", "int _;"], ["struct _{", "int _;};"]],
         // A type
         &[["int _=sizeof(", ");"]],
+        // An item of an initializer, or a handler
+        &[["int _={", "};"], ["void _(){try{}", "}"]],
     ],
+    // A parameter, or the declaration in a condition
+    bare_contexts: &[["void _(", ");"], ["void _(){while(", ");}"]],
     group: "group",
     group_rival: "cast-expression",
-    aliases: &[("macro-call", "call"), ("specifier-qualifier-list", "declaration-specifiers")],
+    aliases: &[
+        ("macro-call", "call"),
+        ("specifier-qualifier-list", "declaration-specifiers"),
+        // A name is the same whether it is that of a value or of a type.
+        ("qualified-type-name", "qualified-id"),
+        ("qualified-class-name", "qualified-id"),
+        ("simple-template-id", "template-id"),
+        ("class-template-id", "template-id"),
+    ],
+    phrases: &["declaration-specifiers", "decl-specifier-seq", "type-specifier-seq"],
+    prefixed: "pointer-declarator",
     spliced: &["next-macro-argument"],
     separator: ",",
     terminator: ";",

@@ -81,10 +81,10 @@ pub(super) fn placed(found: &Found<'_, Seen<'_>>, text_of: impl Fn(&File) -> Opt
     Some(Match { text, bytes, captures, wrap: wrap(&nodes), is_assumed, is_in_macro, is_exposed })
 }
 
-/// Whether a token whose reading is assumed is a name that could change what a pattern matches.
+/// Whether a token whose reading is assumed is a name that could change what a pattern matches. A callee or a qualifier is
+/// the same to a pattern, whatever it names.
 pub(super) fn is_doubtful(unit: &Unit<'_>, token: TokenId) -> bool {
-    let is_callee = unit.lexed.input().bytes(TokenId(token.0 + 1)) == b"(";
-    !is_callee && is_sighted(unit, token)
+    !matches!(unit.lexed.input().bytes(TokenId(token.0 + 1)), b"(" | b"::") && is_sighted(unit, token)
 }
 
 /// Whether a token is a name that is not declared.

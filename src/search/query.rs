@@ -172,7 +172,10 @@ impl Search {
     /// Says what each match is to become, for [`Project::rewrite`](crate::Project::rewrite). In the template, a hole
     /// stands for its text.
     pub fn rewrite(self, template: &str) -> Result<Self, Error> {
-        Ok(Self { template: Some(Template::new(template, &self.holes, &self.grammars)?), ..self })
+        Ok(Self {
+            template: Some(Template::new(template, &*self.pattern.first(&self.grammars)?, &self.grammars)?),
+            ..self
+        })
     }
 
     /// Whether a match can be told only with the declarations in sight.

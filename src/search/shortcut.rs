@@ -8,8 +8,22 @@ use crate::{Error, Options};
 use secateur_preprocess::Language;
 use secateur_runtime::evaluation::BodyFilter;
 use secateur_search::Pattern;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
+
+/// With more names in doubt than this in one item, reading the headers costs less than trying what they could be.
+const MOST_DOUBTS: u32 = 3;
+
+/// A bit for each name in doubt, which differs from those of the other names in each of its items.
+fn bits_of<'n>(doubts: &[Vec<&'n str>]) -> Option<HashMap<&'n str, u32>> {
+    let mut bits = HashMap::new();
+    for &name in doubts.iter().flatten() {
+        let neighbours = doubts.iter().filter(|names| names.contains(&name)).flatten().filter(|&&own| own != name);
+        let taken = neighbours.filter_map(|own| bits.get(own)).fold(0u32, |taken, bit| taken | bit);
+        bits.insert(name, Some(taken.trailing_ones()).filter(|&free| free < MOST_DOUBTS).map(|free| 1 << free)?);
+    }
+    Some(bits)
+}
 
 fn are_same(own: &[Match], others: &[Match]) -> bool {
     let bytes = |found: &Match| Vec::from_iter(found.captures.iter().map(|own| own.bytes.clone()));
@@ -47,12 +61,15 @@ impl Search {
         let (mut matches, doubts) = (matches_of(&text)?, self.doubts(&text));
         let needs_more = !matches.is_empty() && (self.needs_meanings() || self.template.is_some());
         let has_errors = is_open && !text.unit.resolution.errors.is_empty() || !text.errors(pattern).is_empty();
-        if needs_more || has_errors || doubts.iter().any(|names| names.len() != 1) {
+        if needs_more || has_errors || doubts.iter().any(Vec::is_empty) {
             return Ok(None);
         }
-        // Each item in doubt has one such name. If it makes no difference what that is, no header can make one.
-        for kind in ["declares-type", "declares-variable"].into_iter().filter(|_| !doubts.is_empty()) {
-            let other = read(&Vec::from_iter(doubts.iter().map(|names| (names[0], kind))))?;
+        let doubts = Vec::from_iter(BTreeSet::from_iter(doubts));
+        let Some(bits) = bits_of(&doubts) else { return Ok(None) };
+        // If it makes no difference what the names of an item are, no header can make one.
+        for types in 0..bits.values().max().map_or(0, |most| 2 * most) {
+            let kind = |bit: u32| if types & bit == 0 { "declares-variable" } else { "declares-type" };
+            let other = read(&Vec::from_iter(bits.iter().map(|(&name, &bit)| (name, kind(bit)))))?;
             if !self.doubts(&other).is_empty() || !are_same(&matches, &matches_of(&other)?) {
                 return Ok(None);
             }

@@ -5,7 +5,7 @@ use super::patterns::Patterns;
 use crate::{Error, Grammar};
 use secateur_runtime::ids::TokenId;
 use secateur_runtime::lexer::lex;
-use secateur_search::{Edit, Hole, Piece};
+use secateur_search::{Edit, Hole, Pattern, Piece};
 use std::ops::Range;
 
 #[derive(Debug)]
@@ -14,35 +14,40 @@ enum Part {
     Hole(String),
 }
 
-/// Texts and holes in turn, with a text at each end.
 #[derive(Debug)]
-pub(super) struct Template(Vec<Part>);
+pub(super) struct Template {
+    /// Texts and holes in turn, with a text at each end.
+    parts: Vec<Part>,
+    /// Whether the pattern has left its last `;` out, and whether the template surely has.
+    pattern_is_open: bool,
+    is_open: bool,
+}
 
 impl Template {
     /// A template may be empty, and else it must be code as a pattern is.
-    pub(super) fn new(text: &str, holes: &[Hole], grammars: &[Grammar]) -> Result<Self, Error> {
+    pub(super) fn new(text: &str, pattern: &Pattern, grammars: &[Grammar]) -> Result<Self, Error> {
         let (patterns, lexicon) = (Patterns::new("template", text), &grammars[0].language().lexicon);
         let tokens = lex(lexicon, lexicon.default_features, text.as_bytes());
         let (mut parts, mut done) = (Vec::new(), 0);
         for bytes in tokens.all().map(|own| tokens.span(TokenId(own)).range()) {
             let Some(hole) = Hole::of(&text.as_bytes()[bytes.clone()]) else { continue };
-            let Some(name) = hole.name.filter(|name| holes.iter().any(|own| own.name.as_ref() == Some(name))) else {
+            let Some(name) = hole.name.filter(|name| pattern.holes.iter().any(|own| own.name.as_ref() == Some(name)))
+            else {
                 return Err(patterns.error(bytes, "the pattern captures nothing under this name".to_owned()));
             };
             parts.extend([Part::Text(text[done..bytes.start].to_owned()), Part::Hole(name)]);
             done = bytes.end;
         }
         parts.push(Part::Text(text[done..].to_owned()));
-        if !tokens.all().is_empty() || !tokens.errors().is_empty() {
-            patterns.first(grammars)?;
-        }
-        Ok(Self(parts))
+        let is_empty = tokens.all().is_empty() && tokens.errors().is_empty();
+        let is_open = !is_empty && patterns.first(grammars)?.lacks_terminator;
+        Ok(Self { parts, pattern_is_open: pattern.lacks_terminator && !is_empty, is_open })
     }
 
     /// The bytes of a match that the template keeps.
     pub(super) fn kept<'m>(&self, found: &'m Match) -> Vec<&'m Range<usize>> {
         let holes =
-            self.0.iter().filter_map(|own| if let Part::Hole(name) = own { found.captured(name) } else { None });
+            self.parts.iter().filter_map(|own| if let Part::Hole(name) = own { found.captured(name) } else { None });
         holes.map(|own| &own.bytes).collect()
     }
 
@@ -64,7 +69,7 @@ impl Template {
         };
         let mut pieces: Vec<Piece> = dropped.map(comment).collect();
         let mut drops_comma = false;
-        for part in &self.0 {
+        for part in &self.parts {
             match part {
                 Part::Text(own) => {
                     let rest = own.trim_start().strip_prefix(',').filter(|_| drops_comma);
@@ -86,6 +91,15 @@ impl Template {
                     },
                 },
             }
+        }
+        // A `;` that the pattern does not have is no part of what it replaces.
+        let last_byte = pieces.iter().rev().find_map(|piece| match piece {
+            Piece::Text(own) => own.trim_ascii_end().last(),
+            Piece::Kept(bytes, _) => text[bytes.clone()].last(),
+        });
+        let is_ended = !self.is_open && matches!(last_byte, Some(b';' | b'}'));
+        if self.pattern_is_open && text[found.bytes.clone()].ends_with(b";") && !is_ended {
+            pieces.push(Piece::Text(b";".to_vec()));
         }
         Edit { bytes: found.bytes.clone(), pieces, wrap: found.wrap }
     }

@@ -36,6 +36,20 @@ fn parentheses_are_added_where_precedence_needs_them_and_only_there() {
 }
 
 #[test]
+fn a_semicolon_that_the_pattern_leaves_out_stays() {
+    assert_eq!(rewritten("return $X", "return -$X", "if (a) return b; return a;"), "if (a) return -b; return -a;");
+    assert_eq!(rewritten("char $X", "long $X", "char c; int g(char d);"), "long c; int g(long d);");
+    assert_eq!(rewritten("goto $L", "break;", "while (a) goto out; out: ;"), "while (a) break; out: ;");
+}
+
+#[test]
+fn a_template_can_begin_with_a_dash() {
+    let folder = Folder::new().with("a.c", "int n = negated(1);");
+    assert!(folder.search(&["negated($X)", "--rewrite", "-$X"]).output().contains("+int n = -1;"));
+    assert_eq!(folder.search(&["negated($X)", "--rewrite", "--write"]).status, 2);
+}
+
+#[test]
 fn braces_are_added_where_an_else_would_move() {
     let guarded = |body| rewritten("twice($X);", "if ($X) g();", body);
     assert_eq!(guarded("if (a) twice(b); else twice(a);"), "if (a) { if (b) g(); } else if (a) g();");

@@ -59,6 +59,53 @@ fn holes_stand_for_statements_members_parameters_and_runs() {
 }
 
 #[test]
+fn statements_are_found_in_a_row_even_if_they_could_be_a_whole_file() {
+    let folder = in_function("void drop(char *);", "drop(s); s = 0; a++; drop(s); b = 0; int c; int d;");
+    assert_eq!(folder.texts(&["drop($P); $P = 0;"]), ["drop(s); s = 0;"]);
+    assert_eq!(folder.texts(&["int $A; int $B;"]), ["int c; int d;"]);
+}
+
+#[test]
+fn a_declaration_with_no_semicolon_finds_variables_members_and_parameters() {
+    let folder = in_function("struct t { char *name; }; char *title;", "");
+    assert_eq!(folder.texts(&["char *$N"]), ["char *name;", "char *title;", "char *s"]);
+    assert_eq!(folder.texts(&["char *$N;"]), ["char *name;", "char *title;"]);
+}
+
+#[test]
+fn a_hole_stands_for_a_type_of_several_words_and_for_its_stars() {
+    let folder = Folder::new()
+        .with("a.c", "static const char **all(void) { return 0; } static unsigned long count; int *one();");
+    let types = |pattern| {
+        let found = json_lines(&folder.search(&[pattern, "--json"]).output());
+        Vec::from_iter(found.iter().map(|own| own["captures"]["T"].as_str().unwrap().to_owned()))
+    };
+    assert_eq!(types("static $T $F($$$) { $$$ }"), ["const char **"]);
+    assert_eq!(types("$T $F($$$) { $$$ }"), ["static const char **"]);
+    assert_eq!(types("$T $F();"), ["int *"]);
+    assert_eq!(types("static $T $X;"), ["unsigned long"]);
+    assert_eq!(folder.texts(&["unsigned long"]), ["unsigned long"]);
+}
+
+#[test]
+fn a_pattern_can_be_an_item_of_an_initializer() {
+    let folder = Folder::new().with("a.c", "struct s { int a, b; } x = { .a = 1, .b = 2 }, y = {0};");
+    assert_eq!(folder.texts(&[".b = $X"]), [".b = 2"]);
+    assert_eq!(folder.texts(&["{0}"]), ["{0}"]);
+}
+
+#[test]
+#[cfg(feature = "cxx")]
+fn a_name_of_cxx_is_found_as_a_type_and_as_a_value() {
+    let text = "namespace n { struct t {}; template <class> struct box { box(t *); }; }
+        void f(n::box<int> &b) { try { n::box<n::t>(new n::t()); } catch (int e) {} }";
+    let folder = Folder::new().with("a.cc", text);
+    assert_eq!(folder.texts(&["n::box<$T>"]), ["n::box<int>", "n::box<n::t>"]);
+    assert_eq!(folder.texts(&["n::box<$T>(new $T($$$))"]), ["n::box<n::t>(new n::t())"]);
+    assert_eq!(folder.texts(&["catch ($E) { $$$ }"]), ["catch (int e) {}"]);
+}
+
+#[test]
 fn macros_are_found_as_they_are_written() {
     let macros = "#define MIN(x, y) ((x) < (y) ? (x) : (y))\n#define DROP(x)\n#define NIL ((void *)0)\n#define OWNER(p, T) ((T *)p)";
     let folder = in_function(macros, "a = MIN(g(a), b); DROP(g(b)); if (s == NIL) OWNER(s, struct o); return a < b;");

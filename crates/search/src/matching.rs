@@ -50,6 +50,8 @@ pub struct TooManyWays;
 struct Matcher<'p, N> {
     conventions: &'p Conventions,
     captures: Vec<Capture<'p, N>>,
+    /// The hole that was bound last, unless a token or a separator of the pattern has come since.
+    last_hole: Option<&'p Hole>,
     steps: usize,
 }
 
@@ -58,7 +60,7 @@ type Then<'t, 'p, N> = &'t mut dyn FnMut(&mut Matcher<'p, N>, &[N]) -> bool;
 impl Pattern {
     /// Adds the match at a node; or for a run, those among the items of a list.
     pub fn find<'p, N: Subject>(&'p self, node: N, found: &mut Vec<Found<'p, N>>) -> Result<(), TooManyWays> {
-        let mut matcher = Matcher { conventions: self.conventions, captures: Vec::new(), steps: 0 };
+        let mut matcher = Matcher { conventions: self.conventions, captures: Vec::new(), last_hole: None, steps: 0 };
         let nodes = if self.is_run { matcher.elements(node) } else { vec![node] };
         let mut start = 0;
         while start < nodes.len() {
@@ -114,19 +116,52 @@ impl<'p, N: Subject> Matcher<'p, N> {
             (Shape::Hole(hole), _) if hole.is_many => {
                 (0..=nodes.len()).any(|count| self.bind(hole, nodes, count, next))
             }
+            (Shape::Words(hole), _) => (1..=nodes.len()).any(|count| self.bind(hole, nodes, count, next)),
+            (Shape::Separator, _) => self.after(None, nodes, next),
             (_, []) => false,
             (Shape::Hole(hole), [node, ..]) => node.token() != Some(b"") && self.bind(hole, nodes, 1, next),
             (Shape::Token(text), [node, rest @ ..]) => {
                 let node = self.ungrouped(*node);
-                node.token() == Some(text) && node.is_written() && next(self, rest)
+                node.token() == Some(text) && node.is_written() && self.after(None, rest, next)
             }
             (Shape::Group(row), [node, rest @ ..]) => {
                 self.whole(row, &[self.inside_group(*node).unwrap_or(*node)], rest, next)
             }
             (Shape::Node(kind, row), [node, rest @ ..]) => {
                 let node = if **kind == *self.conventions.group { *node } else { self.ungrouped(*node) };
-                self.conventions.kind(node.kind()) == &**kind && self.whole(row, &self.elements(node), rest, next)
+                match self.conventions.kind(node.kind()) {
+                    own if own == &**kind => self.whole(row, &self.elements(node), rest, next),
+                    own => own == self.conventions.prefixed && self.past_prefix(shape, node, rest, next),
+                }
             }
+        }
+    }
+
+    fn after(&mut self, hole: Option<&'p Hole>, nodes: &[N], then: Then<'_, 'p, N>) -> bool {
+        let before = std::mem::replace(&mut self.last_hole, hole);
+        let holds = then(self, nodes);
+        self.last_hole = before;
+        holds
+    }
+
+    /// Matches a shape against the last child of a [prefixed](Conventions::prefixed) node. The others go to the hole
+    /// just before it, unless that has already been found equal to an earlier one.
+    fn past_prefix(&mut self, shape: &'p Shape, node: N, rest: &[N], then: Then<'_, 'p, N>) -> bool {
+        let Some(hole) = self.last_hole else { return false };
+        let (children, count) = (self.elements(node), self.captures.len());
+        let (prefix, subject) = children.split_at(children.len().saturating_sub(1));
+        match self.captures.iter().position(|own| own.hole.name == hole.name) {
+            None => self.whole(std::slice::from_ref(shape), subject, rest, then),
+            Some(index) if index + 1 == count => {
+                let length = self.captures[index].nodes.len();
+                self.captures[index].nodes.extend(prefix);
+                let holds = self.whole(std::slice::from_ref(shape), subject, rest, then);
+                if !holds {
+                    self.captures[index].nodes.truncate(length);
+                }
+                holds
+            }
+            Some(_) => false,
         }
     }
 
@@ -138,7 +173,7 @@ impl<'p, N: Subject> Matcher<'p, N> {
     fn bind(&mut self, hole: &'p Hole, nodes: &[N], count: usize, then: Then<'_, 'p, N>) -> bool {
         let (taken, rest) = nodes.split_at(count);
         if hole.name.is_none() {
-            return then(self, rest);
+            return self.after(Some(hole), rest, then);
         }
         let earlier = self.captures.iter().find(|own| own.hole.name == hole.name);
         if self.steps > MOST_STEPS || earlier.is_some_and(|earlier| !self.are_equal(&earlier.nodes, taken)) {
@@ -146,17 +181,21 @@ impl<'p, N: Subject> Matcher<'p, N> {
         }
         self.steps += count / 16;
         self.captures.push(Capture { hole, nodes: taken.to_vec() });
-        let holds = then(self, rest);
+        let holds = self.after(Some(hole), rest, then);
         self.captures.truncate(self.captures.len() - usize::from(!holds));
         holds
     }
 
-    /// Whether two runs of nodes are the same code, but for groups.
+    /// Whether two runs of nodes are the same code, but for groups. The same tokens can be nodes of other kinds in
+    /// another place.
     fn are_equal(&self, first: &[N], second: &[N]) -> bool {
         let mut work = vec![(first.to_vec(), second.to_vec())];
         while let Some((first, second)) = work.pop() {
             if first.len() != second.len() {
-                return false;
+                if !have_same_tokens(&first, &second) {
+                    return false;
+                }
+                continue;
             }
             for (one, other) in first.into_iter().zip(second).map(|own| (self.ungrouped(own.0), self.ungrouped(own.1)))
             {
@@ -165,10 +204,32 @@ impl<'p, N: Subject> Matcher<'p, N> {
                         work.push((self.elements(one), self.elements(other)));
                     }
                     (Some(one), Some(other)) if one == other => {}
+                    (None, None) if have_same_tokens(&[one], &[other]) => {}
                     _ => return false,
                 }
             }
         }
         true
+    }
+}
+
+fn have_same_tokens<N: Subject>(first: &[N], second: &[N]) -> bool {
+    let [mut first, mut second] = [first, second].map(|nodes| Vec::from_iter(nodes.iter().copied()));
+    loop {
+        match (last_token(&mut first), last_token(&mut second)) {
+            (Some(one), Some(other)) if one.token() == other.token() => {}
+            (one, other) => return one.is_none() && other.is_none(),
+        }
+    }
+}
+
+/// Takes the last token out of a run of nodes.
+fn last_token<N: Subject>(nodes: &mut Vec<N>) -> Option<N> {
+    loop {
+        let node = nodes.pop()?;
+        if node.token().is_some() {
+            return Some(node);
+        }
+        nodes.extend(node.children());
     }
 }

@@ -32,6 +32,8 @@ pub struct Pattern {
     pub(crate) readings: Vec<Row>,
     /// Whether it is several items of a list.
     pub(crate) is_run: bool,
+    /// Whether its last terminator was left out.
+    pub lacks_terminator: bool,
     /// The kinds of all its nodes.
     pub kinds: HashSet<Box<str>>,
     pub(crate) conventions: &'static Conventions,
@@ -73,17 +75,18 @@ impl Pattern {
         let is_name =
             |token: &TokenId| tokens.name(*token) != NameId(0) && !language.lexicon.shown(tokens.kind(*token)).literal;
         let mut reader = Reader { language, features, conventions, text, fault: None };
-        let rows = reader
+        let (rows, lacks_terminator) = reader
             .readings(&tokens)
             .ok_or_else(|| reader.fault.unwrap_or_else(|| whole("it is no whole node".to_owned())))?;
         let mut readings = Vec::new();
-        rows.iter().for_each(|row| add_roots(row, &mut readings));
+        rows.iter().for_each(|row| add_roots(row, conventions, &mut readings));
         let is_run = readings.iter().all(|row| row.len() != 1);
         readings.retain(|row| is_run || row.len() == 1);
         Ok(Self {
             kinds: kinds_in(&readings),
             readings,
             is_run,
+            lacks_terminator,
             conventions,
             holes: tokens.all().filter_map(|token| Hole::of(word(TokenId(token)))).collect(),
             names: plain().filter(is_name).map(|token| word(token).to_vec()).collect(),
@@ -134,7 +137,7 @@ fn kinds_in(readings: &[Row]) -> HashSet<Box<str>> {
                 }
                 Shape::Group(inner) => work.push(inner),
                 Shape::Either(rows) => work.extend(rows),
-                Shape::Token(_) | Shape::Hole(_) => {}
+                Shape::Token(_) | Shape::Hole(_) | Shape::Words(_) | Shape::Separator => {}
             }
         }
     }
@@ -142,35 +145,41 @@ fn kinds_in(readings: &[Row]) -> HashSet<Box<str>> {
 }
 
 /// Adds the readings of a row. Each is the innermost node that has all its tokens.
-fn add_roots(row: &Row, roots: &mut Vec<Row>) {
+fn add_roots(row: &Row, conventions: &Conventions, roots: &mut Vec<Row>) {
     match &row[..] {
-        [Shape::Either(rows)] => rows.iter().for_each(|row| add_roots(row, roots)),
-        [Shape::Group(inner)] => add_roots(inner, roots),
-        [Shape::Node(_, inner)] if matches!(inner[..], [Shape::Node(..) | Shape::Either(_)]) => add_roots(inner, roots),
+        [Shape::Either(rows)] => rows.iter().for_each(|row| add_roots(row, conventions, roots)),
+        [Shape::Group(inner)] => add_roots(inner, conventions, roots),
+        [Shape::Node(kind, inner)]
+            if matches!(inner[..], [Shape::Node(..) | Shape::Either(_)]) || conventions.phrases.contains(&&**kind) =>
+        {
+            add_roots(inner, conventions, roots);
+        }
         _ => roots.push(row.clone()),
     }
 }
 
 impl Reader<'_> {
-    /// The readings in the first group of contexts that has any; or else those with a terminator at the end.
-    fn readings(&mut self, tokens: &Tokens) -> Option<Vec<Row>> {
-        let (choices, end) = (self.choices(tokens), tokens.span(TokenId(tokens.all().end - 1)).end as usize);
-        for (ending, group) in ["", self.conventions.terminator]
-            .iter()
-            .flat_map(|own| self.conventions.contexts.iter().map(move |group| (own, group)))
-        {
-            let mut rows = Vec::new();
-            for (context, added) in group.iter().flat_map(|context| choices.iter().map(move |added| (context, added))) {
-                rows.extend(self.parse(context, end, added, ending));
-            }
-            let mut known = HashMap::new();
-            let possible =
-                Vec::from_iter(rows.iter().filter(|row| !row.is_empty() && is_possible(row, &mut known)).cloned());
-            if !possible.is_empty() {
-                return Some(possible);
-            }
+    /// The readings in the first group of contexts that has any; or else those with a terminator at the end, and `true`.
+    fn readings(&mut self, tokens: &Tokens) -> Option<(Vec<Row>, bool)> {
+        let Conventions { contexts, bare_contexts, terminator, .. } = self.conventions;
+        if let Some(rows) = contexts.iter().find_map(|group| self.in_contexts(group, tokens, "")) {
+            return Some((rows, false));
         }
-        None
+        let mut rows = contexts.iter().find_map(|group| self.in_contexts(group, tokens, terminator))?;
+        rows.extend(self.in_contexts(bare_contexts, tokens, "").into_iter().flatten());
+        Some((rows, true))
+    }
+
+    fn in_contexts(&mut self, contexts: &[Context], tokens: &Tokens, ending: &str) -> Option<Vec<Row>> {
+        let (choices, end) = (self.choices(tokens), tokens.span(TokenId(tokens.all().end - 1)).end as usize);
+        let mut rows = Vec::new();
+        for (context, added) in contexts.iter().flat_map(|context| choices.iter().map(move |added| (context, added))) {
+            rows.extend(self.parse(context, end, added, ending));
+        }
+        let mut known = HashMap::new();
+        let possible =
+            Vec::from_iter(rows.iter().filter(|row| !row.is_empty() && is_possible(row, &mut known)).cloned());
+        (!possible.is_empty()).then_some(possible)
     }
 
     /// The sets of offsets after which a terminator is tried: the ends of holes that could be whole items.
@@ -233,7 +242,7 @@ fn is_possible(row: &Row, known: &mut HashMap<*const Shape, bool>) -> bool {
     let answer = row.iter().all(|shape| match shape {
         Shape::Either(rows) => rows.iter().any(|row| is_possible(row, known)),
         Shape::Node(_, inner) | Shape::Group(inner) => is_possible(inner, known),
-        Shape::Token(_) | Shape::Hole(_) => true,
+        Shape::Token(_) | Shape::Hole(_) | Shape::Words(_) | Shape::Separator => true,
     });
     known.insert(row.as_ptr(), answer);
     answer

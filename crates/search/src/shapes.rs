@@ -19,6 +19,10 @@ pub(crate) enum Shape {
     /// A node of one token, whatever it is read as.
     Token(Box<[u8]>),
     Hole(Hole),
+    /// A hole among the words of a [phrase](Conventions::phrases).
+    Words(Hole),
+    /// A separator of the pattern, which matches no node.
+    Separator,
     Node(Box<str>, Row),
     /// Brackets that the text need not have.
     Group(Row),
@@ -120,7 +124,7 @@ impl<'b> Builder<'b> {
             }
             None if extent.len() == 1 && self.added.contains(&first) => return vec![Shape::Either(Vec::new())],
             None if extent.len() == 1 && self.input.bytes(first) == self.conventions.separator.as_bytes() => {
-                return Vec::new();
+                return vec![Shape::Separator];
             }
             None if extent.len() == 1 => return vec![Shape::Token(spelling(self.input, first).into())],
             _ => {}
@@ -135,6 +139,13 @@ impl<'b> Builder<'b> {
                 vec![Shape::Group(inner.clone())]
             }
             _ if production.form != Form::Node || self.conventions.spliced.contains(&kind) => rows.concat(),
+            _ if self.conventions.phrases.contains(&kind) => {
+                let word = |shape| match shape {
+                    Shape::Hole(hole) if !hole.is_many => Shape::Words(hole),
+                    other => other,
+                };
+                vec![Shape::Node(kind.into(), rows.concat().into_iter().map(word).collect())]
+            }
             _ => vec![Shape::Node(kind.into(), rows.concat().into())],
         }
     }
