@@ -76,7 +76,7 @@ fn a_mistake_is_named_and_a_misspelt_word_gets_a_suggestion() {
         ("check --start --no-cpp a.c", "`--start` needs a value, as in `--start SYMBOL`"),
         ("check a.c -I", "`-I` needs a value"),
         ("check --no-cpp=yes a.c", "unexpected argument for option '--no-cpp': \"yes\""),
-        ("check -std=c99 --std=c11 a.c", "`--std` can be given only once"),
+        ("check -j1 --jobs=2 a.c", "`--jobs` can be given only once"),
         ("check -j0 a.c", "`--jobs` cannot be `0`: it must be a number from 1 up"),
         ("check --grammar= a.c", "`--grammar` cannot be an empty path"),
         ("batch --emit facts src", "`--emit` needs `--out DIR`"),

@@ -68,7 +68,8 @@ pub(super) static GRAMMAR: Flag = Flag::new(
 )
 .repeated();
 pub(super) static STD: Flag =
-    Flag::new(&["-std", "--std"], Text("DIALECT"), "The dialect, spelled as in gcc [default: gnu17, or gnu++17]");
+    Flag::new(&["-std", "--std"], Text("DIALECT"), "The dialect, spelled as in gcc [default: gnu17, or gnu++17]")
+        .repeated();
 pub(super) static START: Flag =
     Flag::new(&["--start"], Text("SYMBOL"), "Read the input as this symbol (implies --interpret)");
 pub(super) static INTERPRET: Flag = Flag::new(&["--interpret"], Nothing, "Use the interpreter for a shipped grammar");
