@@ -258,9 +258,10 @@ impl Preprocessor {
         let vocabulary = stores.as_ref().map(|own| &own.stretches.vocabulary);
         let mut lexer = PieceLexer::sharing(&grammar.language().lexicon, features, settings, capacity, vocabulary);
         let layout = Layout { keeps_calls: self.keeps_calls, ..Layout::default() };
-        let outcome = preprocess(prepared.job(&self.files, layout), &mut |Chunk { text, pieces, lexed }| {
+        let outcome = preprocess(prepared.job(&self.files, layout), &mut |Chunk { text, pieces, lexed, respelled }| {
             match lexed {
-                Some(shared) => lexer.add_shared(text, pieces, shared),
+                Some(shared) if respelled.is_empty() => lexer.add_shared(text, pieces, shared),
+                Some(shared) => lexer.add_respelled(text, pieces, respelled, shared),
                 None => lexer.add(text, pieces),
             }
             let is_long = is_worth_sharing(lexer.text());

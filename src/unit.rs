@@ -9,7 +9,7 @@ use crate::token_places::TokenPlaces;
 use crate::types::{self, Types};
 use crate::{Datum, Diagnostic, Error, Grammar, Options, Source, partial, report};
 use secateur_preprocess::is_plainly_spelled;
-use secateur_runtime::evaluation::{self, Request, Resolution};
+use secateur_runtime::evaluation::{self, KeptForests, Request, Resolution};
 use secateur_runtime::ids::AttributeId;
 use secateur_runtime::language::{Demand, Features, Goal};
 use secateur_runtime::lexer::{Feed, Feeder, Snapshot, lex_into};
@@ -52,6 +52,8 @@ pub(crate) struct Plan<'p> {
     types: Option<types::Schema>,
     /// Set for a partial reading.
     sightings: Option<sightings::Schema>,
+    /// For the further passes of a partial reading.
+    forests: KeptForests,
 }
 
 /// What is taken out of the root's attributes.
@@ -111,6 +113,7 @@ impl<'p> Plan<'p> {
             types: (options.facts && options.types).then(|| types::Schema::new(language)).transpose()?,
             schema: options.facts.then(|| facts::Schema::new(language, options.types)).transpose()?,
             sightings: sightings::Schema::new(language),
+            forests: KeptForests::default(),
         })
     }
 
@@ -129,6 +132,7 @@ impl<'p> Plan<'p> {
             check_invariants,
             lists_disputes,
             body_filter: self.options.body_filter.as_ref(),
+            kept_forests: self.sightings.map(|_| &self.forests),
             parser_options,
             ..Request::new(input, self.grammar.evaluator())
         }
@@ -188,7 +192,12 @@ impl<'p> Plan<'p> {
             sightings::arrange(&mut found.sightings, &resolution.labels);
             (resolution, found)
         };
+        let token_count = Cell::new(lexed.tokens.all().len());
         let evaluate = |input: Input<'_>| {
+            // Tokens are only ever put in.
+            if token_count.replace(input.tokens.all().len()) != input.tokens.all().len() {
+                self.forests.clear();
+            }
             tidy(evaluation::resolve(Request { reuse, ..self.request(input, None) }, |root| self.read(input, root)))
         };
         let mut early = early.map(tidy);

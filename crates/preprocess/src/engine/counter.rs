@@ -69,14 +69,18 @@ impl Engine<'_> {
         (!is_defined_in_run && all.iter().all(|&name| self.spellings.entry(name).definition == 0)).then_some(all)
     }
 
-    /// Makes the text of a run, with other spellings, the output's chunk, which is empty.
-    pub(super) fn write_recounted(&mut self, run: &Run, spellings: &[Spelling]) {
-        self.output.text.extend_from_slice(&run.text);
-        self.output.pieces.extend_from_slice(&run.pieces);
-        for &(piece, index) in &run.counter.pieces {
-            let (piece, bytes) = (&mut self.output.pieces[piece], self.spellings.bytes(spellings[index]));
-            piece.spelling = spellings[index].0;
-            self.output.text[piece.start as usize..][..bytes.len()].copy_from_slice(bytes);
+    /// The index and the spelling of each counted piece of a run. If they are [`Engine::recounted`], the output's chunk,
+    /// which is empty, gets the run's text with those.
+    pub(super) fn respell(&mut self, run: &Run, recounted: &[Spelling]) -> Vec<(usize, u32)> {
+        if recounted.is_empty() {
+            return run.counter.pieces.iter().map(|&(piece, _)| (piece, run.pieces[piece].spelling)).collect();
         }
+        self.output.text.extend_from_slice(&run.text);
+        let write = |&(piece, index): &(usize, usize)| {
+            let bytes = self.spellings.bytes(recounted[index]);
+            self.output.text[run.pieces[piece].start as usize..][..bytes.len()].copy_from_slice(bytes);
+            (piece, recounted[index].0)
+        };
+        run.counter.pieces.iter().map(write).collect()
     }
 }

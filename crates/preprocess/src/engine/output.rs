@@ -32,6 +32,8 @@ pub struct Chunk<'c> {
     pub pieces: &'c [Piece],
     /// If they come from a store, the place there for what the grammar's lexer makes of them.
     pub lexed: Option<&'c OnceLock<LexedLines>>,
+    /// Then also the pieces that have values of `__COUNTER__` in them: the index of each, and its spelling in this text.
+    pub respelled: &'c [(usize, u32)],
 }
 
 #[derive(Default)]

@@ -76,12 +76,11 @@ impl<'e> Engine<'e> {
         self.define_all(run, shift);
         if !run.text.is_empty() {
             self.flush();
-            if recounted.is_empty() {
-                (self.sink)(Chunk { text: &run.text, pieces: &run.pieces, lexed: Some(&run.lexed) });
-                self.output.flushed += run.text.len();
-            } else {
-                self.write_recounted(run, recounted);
-            }
+            let respelled = self.respell(run, recounted);
+            let text = if self.output.text.is_empty() { &run.text } else { &self.output.text[..] };
+            (self.sink)(Chunk { text, pieces: &run.pieces, lexed: Some(&run.lexed), respelled: &respelled });
+            self.output.flushed += run.text.len();
+            self.output.text.clear();
         }
         self.reused_tokens += run.tokens;
         self.builtins.counter += run.counter.count;

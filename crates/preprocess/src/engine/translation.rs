@@ -236,7 +236,7 @@ impl Engine<'_> {
             }
         }
         if !self.has_stopped && !self.includes.discards_text && !self.output.text.is_empty() {
-            (self.sink)(Chunk { text: &self.output.text, pieces: &self.output.pieces, lexed: None });
+            (self.sink)(Chunk { text: &self.output.text, pieces: &self.output.pieces, lexed: None, respelled: &[] });
         }
         self.output.flushed += self.output.text.len();
         self.output.text.clear();

@@ -34,10 +34,25 @@ impl<'a> Context<'a> {
     }
 
     /// A cell for a call. `lazy` has a bit for each argument that is a cell. `node` is where a
-    /// fault is reported, and is absent for a function that has none.
+    /// fault is reported, and is absent for a function that has none. Such a call is made at once if nothing keeps it waiting.
     pub fn suspend(&mut self, node: Ref, function: FunctionId, lazy: u64, arguments: &[Value<'a>]) -> Value<'a> {
+        if node == Ref::ABSENT
+            && !self.is_observed()
+            && let Some(value) = self.call_if_ready(function, lazy, arguments)
+        {
+            return if value.is(Value::ZERO) { value } else { self.ready(value) };
+        }
         let (arguments, at) = (self.store.arena.alloc_slice_copy(arguments), self.nodes().first_token(node));
         self.cells.add(Cell::Suspended(Call { function, arguments, lazy, at }))
+    }
+
+    fn call_if_ready(&mut self, function: FunctionId, lazy: u64, arguments: &[Value<'a>]) -> Option<Value<'a>> {
+        let mut buffer = [Value::ZERO; 8];
+        let values = buffer.get_mut(..arguments.len())?;
+        for (place, (own, &given)) in values.iter_mut().zip(arguments).enumerate() {
+            *own = if lazy >> place & 1 == 1 { self.cells.peek(given)? } else { given };
+        }
+        Some(self.evaluator.call(&mut self.store, function, values))
     }
 
     /// The value of a cell, if it has been worked out.

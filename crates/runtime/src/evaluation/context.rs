@@ -48,6 +48,7 @@ pub struct Context<'a> {
     pub(super) keep: &'a [AttributeId],
     pub(super) check_invariants: bool,
     pub(super) body_filter: Option<&'a super::body_filter::BodyFilter>,
+    pub(super) kept_forests: Option<&'a super::kept_forests::KeptForests>,
     pub(super) parser: Parser,
     pub(super) forest: Forest<'a>,
     /// The segment of the tree that is being built, its number, and those that are full.

@@ -2,6 +2,7 @@
 
 use super::body_filter::BodyFilter;
 use super::context::Evaluator;
+use super::kept_forests::KeptForests;
 use crate::ids::AttributeId;
 use crate::language::{Demand, Features, Goal};
 use crate::lexer::Feed;
@@ -31,6 +32,8 @@ pub struct Request<'r> {
     pub lists_disputes: bool,
     /// Which deferred children are read, unless all are.
     pub body_filter: Option<&'r BodyFilter>,
+    /// Where the forests of deferred children are kept, if there may be a further pass.
+    pub kept_forests: Option<&'r KeptForests>,
     /// How to parse.
     pub parser_options: ParserOptions,
     /// Where the work on headers is recorded. The tokens among the root's values then are
@@ -58,6 +61,7 @@ impl<'r> Request<'r> {
             check_invariants: false,
             lists_disputes: false,
             body_filter: None,
+            kept_forests: None,
             parser_options: ParserOptions::default(),
             reuse: None,
         }

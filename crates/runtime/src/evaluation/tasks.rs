@@ -12,6 +12,7 @@
 use super::context::Context;
 use super::effects::{Effect, Mark};
 use super::job::{Job, TaskResult, WORDS_PER_TOKEN};
+use super::kept_forests::KeptForests;
 use super::stream_state::SharedForests;
 use super::visit::Values;
 use super::worker_pool::WorkerPool;
@@ -90,7 +91,10 @@ impl<'a> Context<'a> {
             return self.forest.push(ProductionId::ERROR, &ends);
         }
         let Some(&SharedForests { start, known, .. }) = self.shared_forests.as_ref() else {
-            return self.parse(symbol, tokens);
+            return match self.kept_forests.filter(|_| is_deferred) {
+                Some(kept) => self.parse_once(kept, symbol, tokens),
+                None => self.parse(symbol, tokens),
+            };
         };
         let (key, errors) = ((symbol, tokens.start - start..tokens.end - start), self.errors.len());
         if let Some(forest) = known.and_then(|known| known.get(&key)) {
@@ -102,6 +106,17 @@ impl<'a> Context<'a> {
             fresh.extend(RelativeForest::new(&self.forest, from, node, start).map(|forest| (key, forest)));
         }
         node
+    }
+
+    fn parse_once(&mut self, kept: &KeptForests, symbol: SymbolId, tokens: Range<u32>) -> Ref {
+        let (key, from, errors) = ((symbol, tokens.clone()), self.forest.words.len(), self.errors.len());
+        kept.restore(&key, &mut self.forest).unwrap_or_else(|| {
+            let root = self.parse(symbol, tokens);
+            if self.errors.len() == errors {
+                kept.keep(key, &self.forest, from, root);
+            }
+            root
+        })
     }
 
     /// Begins the visit to a new forest. Gives the inherited values, as cells where `symbol` takes those.

@@ -43,6 +43,7 @@ impl<'a> Context<'a> {
             check_invariants,
             lists_disputes,
             body_filter,
+            kept_forests,
             parser_options,
             reuse,
         } = request;
@@ -61,6 +62,7 @@ impl<'a> Context<'a> {
             keep,
             check_invariants,
             body_filter,
+            kept_forests,
             parser: Parser::new(parser_options),
             forest: Forest::new(&arenas.forest),
             tree: Vec::new(),

@@ -113,6 +113,41 @@ impl<'l> PieceLexer<'l> {
         self.tokens.append(&mut self.block);
     }
 
+    /// The same for lines in which some pieces have other spellings in each text, of the same length. `respelled` has
+    /// the index and the spelling of each.
+    pub fn add_respelled(
+        &mut self,
+        lines: &[u8],
+        pieces: &[Piece],
+        respelled: &[(usize, u32)],
+        shared: &OnceLock<LexedLines>,
+    ) {
+        let base = self.text.items().len() as u32;
+        let with_spelling = |&(index, spelling): &(usize, u32)| Piece { spelling, ..pieces[index] };
+        let changes = |known: &LexedLines| {
+            let change = |piece: Piece| {
+                self.classify(lines, piece);
+                let class = self.classes[piece.spelling as usize];
+                let index = known.find(piece.start, class.kind).filter(|_| self.is_one_token(lines, &piece))?;
+                Some((index, class.value))
+            };
+            respelled.iter().map(with_spelling).map(change).collect::<Option<Vec<_>>>()
+        };
+        if let Some((known, changes)) = shared.get().zip(shared.get().and_then(changes)) {
+            self.text.extend(lines);
+            known.copy_to(&mut self.block, base);
+            changes.into_iter().for_each(|(index, value)| self.block.values[index] = value);
+        } else {
+            let mut own = pieces.to_vec();
+            respelled.iter().for_each(|each| own[each.0] = with_spelling(each));
+            self.lex_block(lines, &own);
+            if respelled.iter().all(|each| self.is_one_token(lines, &own[each.0])) {
+                LexedLines::new(&self.block, base).into_iter().for_each(|own| _ = shared.set(own));
+            }
+        }
+        self.tokens.append(&mut self.block);
+    }
+
     fn lex_block(&mut self, lines: &[u8], mut pieces: &[Piece]) {
         let base = self.text.items().len();
         // One of many texts takes memory that those before it have used.
@@ -132,17 +167,21 @@ impl<'l> PieceLexer<'l> {
         }
     }
 
+    /// Whether a piece is known to be one token, which ends with it.
+    #[inline(always)]
+    fn is_one_token(&self, lines: &[u8], piece: &Piece) -> bool {
+        let class = self.classes.get(piece.spelling as usize).copied().unwrap_or_default();
+        let next = lines.get((piece.start + piece.length) as usize).copied().unwrap_or(b'\n');
+        let ends =
+            self.matcher.lexicon.transitions[usize::from(class.state) << 8 | usize::from(next)] & Lexicon::BEGINS != 0;
+        ends & (class.kind > TerminalId::INVALID)
+    }
+
     /// Takes the leading pieces that are known to be one token each, and says how many there were.
     #[inline]
     fn take_known(&mut self, base: usize, lines: &[u8], pieces: &[Piece]) -> usize {
-        let (transitions, classes) = (&*self.matcher.lexicon.transitions, &self.classes[..]);
-        let is_known = |piece: &&Piece| {
-            let class = classes.get(piece.spelling as usize).copied().unwrap_or_default();
-            let next = lines.get((piece.start + piece.length) as usize).copied().unwrap_or(b'\n');
-            let ends = transitions[usize::from(class.state) << 8 | usize::from(next)] & Lexicon::BEGINS != 0;
-            ends & (class.kind > TerminalId::INVALID)
-        };
-        let pieces = &pieces[..pieces.iter().take_while(is_known).count()];
+        let pieces = &pieces[..pieces.iter().take_while(|piece| self.is_one_token(lines, piece)).count()];
+        let classes = &self.classes[..];
         self.block.kinds.extend(pieces.iter().map(|piece| classes[piece.spelling as usize].kind));
         self.block.values.extend(pieces.iter().map(|piece| classes[piece.spelling as usize].value));
         self.block.starts.extend(pieces.iter().map(|piece| base as u32 + piece.start));

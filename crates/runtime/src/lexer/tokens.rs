@@ -78,6 +78,19 @@ impl LexedLines {
         let columns = Columns { kinds: block.kinds.clone(), starts, values: block.values.clone(), beside };
         block.beside.errors.is_empty().then_some(Self { columns })
     }
+
+    /// Puts its tokens into an empty block, for lines that begin at the offset `base`.
+    pub(super) fn copy_to(&self, block: &mut Columns, base: u32) {
+        block.kinds.extend_from_slice(&self.columns.kinds);
+        block.values.extend_from_slice(&self.columns.values);
+        block.starts.extend(self.columns.starts.iter().map(|start| start + base));
+        block.beside.extend_moved(&self.columns.beside, base);
+    }
+
+    /// The index of its token of some kind that begins at an offset.
+    pub(super) fn find(&self, start: u32, kind: TerminalId) -> Option<usize> {
+        self.columns.starts.binary_search(&start).ok().filter(|&index| self.columns.kinds[index] == kind)
+    }
 }
 
 /// The tokens of a text so far, after the placeholder.

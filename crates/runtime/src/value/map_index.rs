@@ -12,8 +12,8 @@ pub(super) type Map<'a> = Option<&'a Binding<'a>>;
 
 /// Maps up to this depth are searched with no table.
 const SHALLOW: u32 = 6;
-/// How many families of maps a thread keeps tables for.
-const TABLES: usize = 8;
+/// How many tables a thread keeps beside the active ones.
+const TABLES: usize = 7;
 
 #[inline]
 pub(super) fn as_map(value: Value<'_>) -> Map<'_> {
@@ -27,6 +27,7 @@ pub(super) fn chain<'a>(map: Map<'a>) -> impl Iterator<Item = &'a Binding<'a>> {
 /// The table of one version of a map.
 #[derive(Default)]
 struct Index<'a> {
+    version: Value<'a>,
     /// The version's bindings from the oldest on, each with the one that it hides.
     applied: Vec<(&'a Binding<'a>, Map<'a>)>,
     /// By key, for keys that are small numbers, as names are.
@@ -43,6 +44,10 @@ pub(super) fn hash(hasher: &DefaultHashBuilder, key: Value<'_>) -> u64 {
 }
 
 impl<'a> Index<'a> {
+    fn is_of(&self, map: &Binding<'a>) -> bool {
+        self.family == map.family && !self.applied.is_empty()
+    }
+
     /// Where `key` is in `dense`. Zero is left out, since it also equals some objects.
     #[inline]
     fn position(&self, key: Value<'a>) -> Option<usize> {
@@ -103,9 +108,8 @@ impl<'a> Index<'a> {
 
 /// A thread's tables.
 pub(crate) struct Indexes<'a> {
-    /// The version that `active` shows.
-    current: Value<'a>,
-    active: Index<'a>,
+    /// Lookups often go back and forth between a large map and a small one, such as that of local names.
+    active: [Index<'a>; 2],
     /// The other tables, the longest unused first.
     resting: Vec<Index<'a>>,
     missing: Vec<&'a Binding<'a>>,
@@ -114,7 +118,7 @@ pub(crate) struct Indexes<'a> {
 
 impl<'a> Indexes<'a> {
     pub(crate) fn new(names: usize) -> Self {
-        Self { current: Value::ZERO, active: Index::default(), resting: Vec::new(), missing: Vec::new(), names }
+        Self { active: Default::default(), resting: Vec::new(), missing: Vec::new(), names }
     }
 
     /// Lets the dense tables hold this many names.
@@ -122,34 +126,46 @@ impl<'a> Indexes<'a> {
         if names > self.names {
             self.names = names + names / 2;
             // A table that has never been used has no dense part.
-            let all = self.resting.iter_mut().chain([&mut self.active]).filter(|index| !index.applied.is_empty());
+            let all = self.resting.iter_mut().chain(&mut self.active).filter(|index| !index.applied.is_empty());
             all.for_each(|index| index.grow(self.names));
         }
     }
 
     #[inline]
     pub(super) fn find(&mut self, map: Value<'a>, key: Value<'a>) -> Map<'a> {
-        if map.is(self.current) { self.active.get(key) } else { self.find_elsewhere(map, key) }
+        if map.is(self.active[0].version) { self.active[0].get(key) } else { self.find_elsewhere(map, key) }
     }
 
     #[inline(never)]
     fn find_elsewhere(&mut self, map: Value<'a>, key: Value<'a>) -> Map<'a> {
+        if map.is(self.active[1].version) {
+            return self.active[1].get(key);
+        }
         let newest = as_map(map)?;
         if newest.depth <= SHALLOW {
             return chain(Some(newest)).find(|binding| binding.key.equals(key));
         }
-        if self.active.family != newest.family || self.active.applied.is_empty() {
-            let known =
-                self.resting.iter().position(|index| index.family == newest.family && !index.applied.is_empty());
-            let next = match known.or((self.resting.len() >= TABLES).then_some(0)) {
-                Some(position) => self.resting.remove(position),
-                None => Index { dense: vec![None; self.names], ..Index::default() },
-            };
-            let previous = std::mem::replace(&mut self.active, Index { family: newest.family, ..next });
-            self.resting.extend(Some(previous).filter(|index| !index.applied.is_empty()));
+        let slot = self.active.iter().position(|index| index.is_of(newest)).unwrap_or_else(|| self.activate(newest));
+        let index = &mut self.active[slot];
+        index.reroot(newest, &mut self.missing);
+        index.version = map;
+        index.get(key)
+    }
+
+    /// Makes a table for the family of a map one of the active ones, of which the larger comes first. Says which.
+    #[inline(never)]
+    fn activate(&mut self, map: &Binding<'a>) -> usize {
+        let known = self.resting.iter().position(|index| index.is_of(map));
+        let next = match known.or((self.resting.len() >= TABLES).then_some(0)) {
+            Some(position) => self.resting.remove(position),
+            None => Index { dense: vec![None; self.names], ..Index::default() },
+        };
+        if self.active[0].applied.len() < self.active[1].applied.len() {
+            self.active.swap(0, 1);
         }
-        self.active.reroot(newest, &mut self.missing);
-        self.current = map;
-        self.active.get(key)
+        let slot = usize::from(!self.active[0].applied.is_empty());
+        let previous = std::mem::replace(&mut self.active[slot], Index { family: map.family, ..next });
+        self.resting.extend(Some(previous).filter(|index| !index.applied.is_empty()));
+        slot
     }
 }
