@@ -5,6 +5,7 @@
     preprocessing   `secateur preprocess` beside the compilers' `-E`
     preprocessed    on text that needs no preprocessing
     cxx             beside clang and g++, on the C++ standard library
+    large-cxx       beside clang, on Boost.Geometry and on clang's own headers
     batch           many files in one process, beside clang on two at a time
     partial         `--partial` on files alone, beside tree-sitter
     clean-share     how many of all of Linux's files have no error there, and in tree-sitter
@@ -39,6 +40,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "preprocessing": sections.preprocessing,
     "preprocessed": sections.preprocessed,
     "cxx": sections.cxx,
+    "large-cxx": sections.large_cxx,
     "batch": trees.batch,
     "partial": trees.partial,
     "clean-share": trees.clean_share,

@@ -6,6 +6,7 @@ Each file of a group goes through each of the group's checks:
     compare     its facts are clang's (see oracle.py)
     roundtrip   its printed text compiles to the same code (see oracle.py)
     types       its types, members, tags and labels are clang's (see meanings.py)
+    targets     each use in C++ leads to clang's declaration (see meanings.py)
     accept      `secateur check` finds one tree and no error
     reject      `secateur check` exits with 1, and reports the lines marked /* error */ and no other
 
@@ -47,6 +48,10 @@ def roundtrip(binary: str, path: Path, std: str | None) -> list[str] | None:
 
 def types(binary: str, path: Path, std: str | None) -> list[str] | None:
     return meanings.judge("types", binary, oracle.preprocessed(path, std), std)
+
+
+def targets(binary: str, path: Path, std: str | None) -> list[str] | None:
+    return meanings.judge("targets", binary, oracle.preprocessed(path, std), std)
 
 
 def run_check(binary: str, path: Path, std: str | None) -> tuple[int, str]:
@@ -161,6 +166,7 @@ def library(name: str, year: int, headers: str, *flags: str, by_default: bool = 
 
 AGAINST_CLANG = (compare, roundtrip)
 WITH_TYPES = (*AGAINST_CLANG, types)
+WITH_TARGETS = (*AGAINST_CLANG, targets)
 CXX_LIBRARIES = ("libstdcxx", "json", "fmt", "eigen", "gmock")
 LIBCXX_HEADERS = """
     algorithm any array atomic barrier bit bitset charconv chrono codecvt compare complex concepts
@@ -190,14 +196,14 @@ GROUPS = {
     "tests-types": Group(in_tests("c/types/*.c"), [types]),
     "projects-types": Group(in_corpus("clang", "sqlite", "zstd"), [types], by_default=False),
     "linux-types": Group(of_project("linux"), [types], by_default=False),
-    "cases-cxx": Group(in_shared("cases/cxx/*.cc"), AGAINST_CLANG),
+    "cases-cxx": Group(in_shared("cases/cxx/*.cc"), WITH_TARGETS),
     "tests-cxx": Group(in_tests("cxx/accept/*.cc"), AGAINST_CLANG),
     "tests-cxx98": Group(in_tests("cxx/cxx98/*.cc"), AGAINST_CLANG, std="gnu++98"),
     "tests-cxx20": Group(in_tests("cxx/cxx20/*.cc"), AGAINST_CLANG, std="gnu++20"),
     "tests-cxx23": Group(in_tests("cxx/cxx23/*.cc"), AGAINST_CLANG, std="gnu++23"),
-    "cases-cxx20": Group(in_shared("cases/cxx20/*.cc"), AGAINST_CLANG, std="gnu++20"),
-    "cases-cxx23": Group(in_shared("cases/cxx23/*.cc"), AGAINST_CLANG, std="gnu++23"),
-    "cases-cxx-decide": Group(in_shared("cases/cxx-decide/*.cc"), [compare]),
+    "cases-cxx20": Group(in_shared("cases/cxx20/*.cc"), WITH_TARGETS, std="gnu++20"),
+    "cases-cxx23": Group(in_shared("cases/cxx23/*.cc"), WITH_TARGETS, std="gnu++23"),
+    "cases-cxx-decide": Group(in_shared("cases/cxx-decide/*.cc"), [compare, targets]),
     "cases-ms": Group(in_shared("cases/ms/*.c*"), AGAINST_CLANG, std="ms"),
     "windows-c": Group(including("windows.i", "windows.h", *MINGW), [accept], std="ms", by_default=False),
     "windows-cxx": Group(including("windows.ii", "windows.h", *MINGW), [accept], std="ms", by_default=False),
@@ -205,6 +211,7 @@ GROUPS = {
     "cxx-gcc": Group(in_corpus("gcc", "imgui", *CXX_LIBRARIES), [accept]),
     "imgui": Group(in_corpus("clang", "imgui"), AGAINST_CLANG),
     "cxx-libraries": Group(in_corpus("clang", *CXX_LIBRARIES), AGAINST_CLANG),
+    "cxx-targets": Group(in_corpus("clang", "imgui", "libstdcxx"), [targets], by_default=False),
     **library("libstdcxx", 20, "bits/stdc++.h"),
     **library("libstdcxx", 23, "bits/stdc++.h", by_default=True),
     **library("libcxx", 17, LIBCXX_HEADERS, "-stdlib=libc++"),

@@ -1,4 +1,4 @@
-"""C programs that grow in one direction each, to show how the cost grows with them."""
+"""Programs that grow in one direction each, to show how the cost grows with them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -45,10 +45,19 @@ def cast_or_subtraction_chain(n: int) -> str:
     return returning("-".join(f"({'abc'[i % 3]})" for i in range(n)))
 
 
+def nested_templates(n: int) -> str:
+    return f"template <class> struct A {{}};\n{'A<' * n}int{'>' * n} x;\n"
+
+
+def namesakes(n: int) -> str:
+    return "".join(f"namespace n{i:06} {{ struct x; x *y; }}\n" for i in range(n))
+
+
 class Shape(NamedTuple):
     name: str
     write: Callable[[int], str]
     size: int
+    suffix: str = ".i"
 
 
 LINEAR = [
@@ -59,5 +68,7 @@ LINEAR = [
     Shape("a sum", long_sum, 100_000),
     Shape("an else-if chain", else_if_chain, 10_000),
     Shape("nested `(T)(f)(x)`", nested_ambiguities, 10_000),
+    Shape("C++: `A<A<...>>`", nested_templates, 10_000, ".ii"),
+    Shape("C++: one name in many namespaces", namesakes, 100_000, ".ii"),
 ]
 CHAIN = Shape("`(a)-(b)-(c)-...`", cast_or_subtraction_chain, 1_000)

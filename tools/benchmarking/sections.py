@@ -24,6 +24,7 @@ from benchmarking.report import (
     time_cell,
     time_ratio,
 )
+from conformance import CLANG_HEADERS
 from programs import CLANG, REPOSITORY, locate, output_of
 
 PROJECT_TITLES = {"sqlite": "SQLite", "lua": "Lua", "zlib": "zlib", "zstd": "zstd"}
@@ -201,6 +202,27 @@ def cxx(bench: Bench) -> None:
     ]
 
 
+def large_cxx(bench: Bench) -> None:
+    report = bench.report
+    report.blocks.append("## Large C++ libraries")
+    for title, headers, flags in [
+        ("Boost.Geometry", "boost/geometry.hpp", []),
+        ("clang's AST visitor and matchers", CLANG_HEADERS, ["-I/usr/lib/llvm-19/include"]),
+    ]:
+        files = bench.written("large", "".join(f"#include <{name}>\n" for name in headers.split()), ".cc")
+        jobs = {
+            TWO_THREADS: each([bench.binary, *TWO_THREADS.split()[1:], *flags], files),
+            CLANG_SYNTAX: each([*CLANG_SYNTAX.split(), "-w", *flags], files),
+        }
+        found = bench.measure(title, jobs)
+        report.blocks += [f"### {title}", cost_table(found, [TWO_THREADS])]
+        theirs, ours = found[CLANG_SYNTAX], found[TWO_THREADS]
+        report.targets += [
+            Target(f"{title}: time of clang / Secateur", time_ratio(theirs, ours), "at least", 10),
+            Target(f"{title}: memory of clang / Secateur", memory_ratio(theirs, ours), "at least", 1),
+        ]
+
+
 def ideas(bench: Bench) -> None:
     report, files = bench.report, bench.files("clang", "sqlite")
     rows = [ONE_THREAD, *(f"{ONE_THREAD} --without {idea}" for idea in PARSER_IDEAS), INTERPRETED]
@@ -243,7 +265,7 @@ def scaling(bench: Bench) -> None:
     report, rows = bench.report, []
     for shape in [*generated.LINEAR, generated.CHAIN]:
         jobs = {
-            f"n = {n:,}": bench.secateur(ONE_THREAD, bench.written(f"size-{n}", shape.write(n)))
+            f"n = {n:,}": bench.secateur(ONE_THREAD, bench.written(f"size-{n}", shape.write(n), shape.suffix))
             for n in (shape.size // 10, shape.size)
         }
         if shape is generated.CHAIN:
