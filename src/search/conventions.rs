@@ -22,6 +22,7 @@ pub(super) static C_FAMILY: Conventions = Conventions {
     aliases: &[
         ("macro-call", "call"),
         ("specifier-qualifier-list", "declaration-specifiers"),
+        ("type-declaration", "simple-declaration"),
         // A name is the same whether it is that of a value or of a type.
         ("qualified-type-name", "qualified-id"),
         ("qualified-class-name", "qualified-id"),
@@ -30,6 +31,7 @@ pub(super) static C_FAMILY: Conventions = Conventions {
     ],
     phrases: &["declaration-specifiers", "decl-specifier-seq", "type-specifier-seq"],
     prefixed: "pointer-declarator",
+    before_clause: ["for", "("],
     spliced: &["next-macro-argument"],
     separator: ",",
     terminator: ";",

@@ -88,6 +88,15 @@ fn a_hole_stands_for_a_type_of_several_words_and_for_its_stars() {
 }
 
 #[test]
+fn the_first_clause_of_a_loop_can_be_a_declaration() {
+    let text = "void f(int a) { for (a = 0; a; a++) ; for (int i = 0, j; i; i++) ; for (; a; a++) ; }";
+    for name in ["a.c"].into_iter().chain(cfg!(feature = "cxx").then_some("a.cc")) {
+        let found = json_lines(&Folder::new().with(name, text).search(&["for ($I; $C; $S) $B", "--json"]).output());
+        assert_eq!(Vec::from_iter(found.iter().map(|own| &own["captures"]["I"])), ["a = 0", "int i = 0, j"]);
+    }
+}
+
+#[test]
 fn a_pattern_can_be_an_item_of_an_initializer() {
     let folder = Folder::new().with("a.c", "struct s { int a, b; } x = { .a = 1, .b = 2 }, y = {0};");
     assert_eq!(folder.texts(&[".b = $X"]), [".b = 2"]);

@@ -23,6 +23,8 @@ pub struct Conventions {
     pub phrases: &'static [&'static str],
     /// A kind whose last child is its subject. A hole just before such a node can take its other children too.
     pub prefixed: &'static str,
+    /// Two tokens after which a hole and a terminator stand for a whole item, however many children that has.
+    pub before_clause: [&'static str; 2],
     /// The token between items, which matching passes over.
     pub separator: &'static str,
     /// The token that ends an item. A hole can stand for an item with it.

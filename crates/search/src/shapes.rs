@@ -19,7 +19,7 @@ pub(crate) enum Shape {
     /// A node of one token, whatever it is read as.
     Token(Box<[u8]>),
     Hole(Hole),
-    /// A hole among the words of a [phrase](Conventions::phrases).
+    /// A hole for one or more nodes: in a [phrase](Conventions::phrases), or as a [clause](Conventions::before_clause).
     Words(Hole),
     /// A separator of the pattern, which matches no node.
     Separator,
@@ -104,6 +104,15 @@ impl<'b> Builder<'b> {
             || self.children(node).into_iter().any(|child| self.is_separated(child))
     }
 
+    fn is_clause(&self, hole: TokenId) -> bool {
+        let is = |by: i32, text: &str| {
+            let token = hole.0.checked_add_signed(by).filter(|own| self.input.tokens.all().contains(own));
+            token.is_some_and(|own| self.input.bytes(TokenId(own)) == text.as_bytes())
+        };
+        let [first, second] = self.conventions.before_clause;
+        is(-2, first) && is(-1, second) && is(1, self.conventions.terminator)
+    }
+
     fn row(&mut self, node: Ref) -> Row {
         if let Some(known) = self.rows.get(&node) {
             return known.clone();
@@ -118,6 +127,9 @@ impl<'b> Builder<'b> {
         let (first, production) = (TokenId(extent.start), &self.input.language.syntax.productions[id]);
         let is_lone = extent.len() == 1 || extent.len() == 2 && self.added.contains(&TokenId(first.0 + 1));
         match Hole::of(self.input.bytes(first)).filter(|_| is_lone) {
+            Some(hole) if !hole.is_many && extent.len() == 1 && self.is_clause(first) => {
+                return vec![Shape::Words(hole)];
+            }
             // One hole stands for one parameter, and not for the node that holds the list of them.
             Some(hole) if hole.is_many || extent.len() == 2 || !self.is_separated(node) => {
                 return vec![Shape::Hole(hole)];
