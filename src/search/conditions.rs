@@ -1,10 +1,10 @@
 //! The conditions that need types and declarations.
 
 use super::conventions::declarations_of;
-use super::matches::{Match, holds, path_from_here, real_path};
+use super::matches::{Match, path_from_here, real_path};
 use super::places::{is_from_macro, token_at, written};
 use super::units::Parts;
-use crate::{Fact, Node, Unit};
+use crate::{Fact, Unit};
 use secateur_preprocess::File;
 use secateur_runtime::ids::TokenId;
 use std::collections::HashSet;
@@ -13,7 +13,7 @@ use std::path::PathBuf;
 
 /// How the names begin under which the wanted types are declared.
 const PREFIX: &str = "__secateur_type_";
-/// From how many tokens of a capture its node is looked for. The first mostly has it.
+/// How many uses of a macro's argument are looked at.
 const MOST_TRIES: usize = 64;
 
 /// The declarations at a place.
@@ -93,14 +93,13 @@ impl<'m> Meanings<'m> {
     /// Whether some bytes of a file are code of one of some types. A macro's argument can be code several times.
     pub(super) fn has_type(&self, part: usize, bytes: &Range<usize>, spellings: &[&str]) -> bool {
         let (unit, Some(typed)) = (self.parts.unit, &self.typed) else { return false };
-        self.tokens_in(part, bytes).iter().take(MOST_TRIES).filter_map(|own| unit.node_around(own.1, own.1)).any(
-            |token| {
-                let with_bytes = |own: Node<'m>| Some((own, written(own, own)?.1)).filter(|own| holds(bytes, &own.1));
-                let inside = std::iter::once(token).chain(token.ancestors()).map_while(with_bytes);
-                let types = inside.filter(|own| own.1 == *bytes).filter_map(|own| typed.type_at(own.0.span()?));
-                types.last().is_some_and(|own| spellings.contains(&own))
-            },
-        )
+        let mut tokens = Vec::from_iter(self.tokens_in(part, bytes).iter().map(|own| own.1));
+        tokens.sort_unstable();
+        tokens.chunk_by(|one, next| one.0 + 1 == next.0).take(MOST_TRIES).any(|run| {
+            let node = unit.node_around(run[0], run[run.len() - 1]);
+            let node = node.filter(|&own| written(own, own).is_some_and(|own| own.1 == *bytes));
+            node.and_then(|own| typed.type_at(own.span()?)).is_some_and(|own| spellings.contains(&own))
+        })
     }
 
     fn token_of(&self, offset: usize) -> TokenId {

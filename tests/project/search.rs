@@ -146,6 +146,15 @@ fn a_match_in_a_header_is_reported_once() {
 }
 
 #[test]
+fn the_type_of_a_capture_is_that_of_all_that_its_macros_give() {
+    let macros = "#define WIDE(x) ((long)(x) + (x))\n#define SUM a + b\nvoid put(long);";
+    let folder = in_function(macros, "put(WIDE(WIDE(a))); put(SUM); put(WIDE(*s + 1));");
+    assert_eq!(folder.texts(&["put($X)", "--type", "X=long"]), ["put(WIDE(WIDE(a)))", "put(WIDE(*s + 1))"]);
+    assert_eq!(folder.texts(&["put($X)", "--type", "X=int"]), ["put(SUM)"]);
+    assert_eq!(folder.texts(&["$X + 1", "--type", "X=char"]), ["*s + 1"]);
+}
+
+#[test]
 fn conditions_choose_among_matches() {
     let declarations =
         "struct file { int n; }; typedef struct file *handle; struct file *const k; handle h; void put(void *);";

@@ -117,6 +117,8 @@ pub struct SourceMap {
     pub(crate) conditions: Vec<Condition>,
     pub(crate) repeats: Vec<Range<u32>>,
     pub(super) calls: OnceLock<Vec<Call>>,
+    /// For each expansion, the text in a file that gave it, once that has been asked for.
+    pub(super) call_texts: OnceLock<Vec<OnceLock<Range<Place>>>>,
     pub(super) trivia: OnceLock<Vec<OnceLock<Vec<Piece>>>>,
 }
 
@@ -310,6 +312,15 @@ impl SourceMap {
             let is_as_spelled = file.text()[offset as usize..].starts_with(spelled);
             return if is_as_spelled { place..place.plus(spelled.len()) } else { self.token_at(place) };
         }
+        let call_texts = self.call_texts.get_or_init(|| vec![OnceLock::new(); self.expansions.len()]);
+        match last_up_to(&self.expansions, place, |expansion| expansion.base) {
+            Some(index) => call_texts[index].get_or_init(|| self.whole_call(place)).clone(),
+            None => self.whole_call(place),
+        }
+    }
+
+    /// The call in a file that gave a token of a macro's body. All tokens of one expansion have the same.
+    fn whole_call(&self, place: Place) -> Range<Place> {
         let name = self.in_file(place);
         let last = self.expansions_of(place).map(|expansion| self.last_in_file(expansion.last));
         let last = last.filter(|&last| self.inclusion_index(last) == self.inclusion_index(name)).max();
