@@ -51,6 +51,7 @@ fn macros_of_c_are_guessed_in_each_shape() {
         ("int (CALL *f)(void);", "declares-variable f"),
         ("static void (CALL flush)(int n) { n++; }", "declares-function flush?"),
         ("static const char names[] = FIRST\n SECOND\n THIRD FOURTH \"\" LAST;", "declares-variable names"),
+        ("int OWN(start)(int n) { return n; } int OWN(stop)(void (*each)(OWN(item), int));", "declares-function stop?"),
         ("void f(int n) { __asm { mov eax, n } n++; }", "uses-value n"),
         ("void f(int n) { for_each(it, all) n++; }", "uses-value n"),
         ("void f(int n) { do { n++; } while_each(it); }", "uses-value n"),
