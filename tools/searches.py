@@ -53,7 +53,9 @@ def queries(function: str, with_address: str, pointer: str) -> list[Query]:
         return f'callExpr(callee(functionDecl(hasName("{name}"))), {more})'
 
     address = f'ignoringParenImpCasts({unary("&", "anything()")}.bind("begin"))'
-    member = f'memberExpr(isArrow(), hasObjectExpression({typed(pointer)})).bind("end")'
+    arrow = f"isArrow(), hasObjectExpression({typed(pointer)})"
+    anonymous = f"hasObjectExpression(memberExpr({arrow}, member(fieldDecl(isImplicit()))))"
+    member = f'memberExpr(anyOf(allOf({arrow}), {anonymous})).bind("end")'
     size = f'expr(ignoringParens({unary("*", "anything()")}.bind("begin")))'
     leave = 'returnStmt(hasReturnValue(anything())).bind("begin")'
     return [
@@ -199,6 +201,7 @@ def by_coccinelle(files: list[str], flags: list[str], query: Query) -> set[Place
         words = [
             "spatch",
             "--very-quiet",
+            "--use-coccigrep",
             "-j",
             "2",
             "--temp-files",

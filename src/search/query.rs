@@ -35,6 +35,8 @@ pub struct Search {
     /// Those in one of which each pattern must be code.
     grammars: Vec<Grammar>,
     pub(super) pattern: Patterns,
+    /// For compound literals, which look like casts where a macro has their braces.
+    pub(super) literals: Patterns,
     holes: Vec<Hole>,
     /// The name of the hole, if the pattern is nothing else.
     only_hole: Option<String>,
@@ -72,6 +74,7 @@ impl Search {
         Ok(Self {
             grammars,
             pattern,
+            literals: Patterns::new("pattern", "($_){$$$}"),
             holes,
             only_hole,
             types,

@@ -17,6 +17,15 @@ use std::path::Path;
 /// The matches in one file: of the pattern, and then of each pattern that is around it or not.
 type Matches = Vec<Vec<Match>>;
 
+/// Whether a match in an own text rests on a `(T)MACRO` that is one of the unit's compound `literals`.
+fn takes_literal_for_cast(found: &Match, literals: &[Match]) -> bool {
+    literals.iter().any(|literal| {
+        let (text, start) = (&literal.text.file.text()[literal.bytes.clone()], literal.bytes.start);
+        let is_own = found.bytes.contains(&start) && !found.captures.iter().any(|own| own.bytes.contains(&start));
+        is_own && text.starts_with(b"(") && !text.ends_with(b"}")
+    })
+}
+
 impl Unit<'_> {
     /// Searches the unit's main file; and unless the reading is partial, the headers that are not the system's.
     pub fn search(&self, search: &Search) -> Result<Searched, Error> {
@@ -118,6 +127,9 @@ impl Search {
             own.get(grammar).map_or(Ok(vec![Vec::new(); parts.all.len()]), |own| parts.matches(&own, self.is_expanded))
         };
         let mut expanded = self.patterns().map(in_parts).collect::<Result<Vec<_>, _>>()?;
+        let has_cast = is_exact && pattern.kinds.contains("cast-expression");
+        let literals =
+            self.literals.get(grammar).filter(|_| has_cast).map(|own| parts.matches(&own, true)).transpose()?;
         let (mut found, mut errors) = (Vec::new(), unit.diagnostics());
         for (index, part) in parts.all.iter().enumerate() {
             let mut own = vec![Vec::new(); expanded.len()];
@@ -130,6 +142,7 @@ impl Search {
                 let text = main.take().map_or_else(|| read(&[]), Ok)?;
                 let text = if self.doubts(&text).is_empty() { text } else { read(&known_in(unit))? };
                 own = self.in_own_text(&text)?;
+                literals.iter().for_each(|all| own[0].retain(|own| !takes_literal_for_cast(own, &all[index])));
                 if !is_exact && text.errors(&pattern).is_empty() {
                     errors.clear();
                 }

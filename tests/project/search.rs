@@ -146,6 +146,13 @@ fn a_match_in_a_header_is_reported_once() {
 }
 
 #[test]
+fn a_compound_literal_is_no_cast_even_if_a_macro_has_its_braces() {
+    let folder = in_function("#define BRACED(x) { x }\n#define SAME(x) x", "a = (int)BRACED(1); b = (int)SAME(2);");
+    let found = json_lines(&folder.search(&["($T)$X", "--json", "-I."]).output());
+    assert_eq!(Vec::from_iter(found.iter().map(|own| &own["text"])), ["(int)SAME(2)"]);
+}
+
+#[test]
 fn the_type_of_a_capture_is_that_of_all_that_its_macros_give() {
     let macros = "#define WIDE(x) ((long)(x) + (x))\n#define SUM a + b\nvoid put(long);";
     let folder = in_function(macros, "put(WIDE(WIDE(a))); put(SUM); put(WIDE(*s + 1));");
