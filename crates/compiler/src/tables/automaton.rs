@@ -6,46 +6,16 @@
 //! never empty, so a lookahead passes through a closure only along rules of one symbol.
 
 use super::rules::{Column, Part, Rules};
-use crate::check::closing_brackets;
+use super::terminals::{Ends, Side, Terminals};
 use crate::grammar::Grammar;
-use crate::grammar::MAX_TERMINALS;
 use hashbrown::HashMap;
 use secateur_runtime::diagnostic::Diagnostic;
-use secateur_runtime::ids::{StateId, SymbolId, TerminalId};
+use secateur_runtime::ids::{StateId, TerminalId};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
 /// The most states. Rows and actions must fit in 16 bits together.
 const MAX_STATES: usize = 30_000;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Terminals([u64; MAX_TERMINALS / 64]);
-
-impl Terminals {
-    pub(super) fn of(terminal: TerminalId) -> Self {
-        let mut set = Self::default();
-        set.0[terminal.index() / 64] = 1 << (terminal.0 % 64);
-        set
-    }
-
-    pub(super) fn grow(&mut self, other: &Self) -> bool {
-        let before = *self;
-        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
-        *self != before
-    }
-
-    fn meets(&self, other: &Self) -> bool {
-        self.0.iter().zip(other.0).fold(0, |common, (word, other)| common | word & other) != 0
-    }
-
-    pub(super) fn iter(&self) -> impl Iterator<Item = TerminalId> {
-        self.0.iter().enumerate().flat_map(|(index, &word)| {
-            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)))
-                .take_while(|&rest| rest != 0);
-            rests.map(move |rest| TerminalId::new(index * 64 + rest.trailing_zeros() as usize))
-        })
-    }
-}
 
 /// A rule with a place in it. The rules from `rules.len()` on lead from each entry to its symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -96,7 +66,7 @@ struct Builder<'b> {
     rules: &'b Rules,
     entries: Vec<[Part; 1]>,
     by_column: Vec<Vec<usize>>,
-    first: Vec<Terminals>,
+    first: Ends<'b>,
     cores: Vec<Core>,
 }
 
@@ -115,9 +85,8 @@ pub(super) fn too_large(grammar: &Grammar) -> Diagnostic {
 impl Automaton {
     pub(super) fn new(grammar: &Grammar, rules: &Rules) -> Result<Self, Diagnostic> {
         let entries = rules.entries.iter().map(|symbol| [Part::Column(Column(symbol.0))]).collect();
-        let first = vec![Terminals::default(); rules.symbols.len()];
+        let first = Ends::new(grammar, rules, Side::First);
         let mut builder = Builder { grammar, rules, entries, by_column: rules.by_column(), first, cores: Vec::new() };
-        builder.find_first();
         builder.build_cores()?;
         let drafts = builder.build_states()?;
         Ok(builder.finish(&drafts))
@@ -128,33 +97,10 @@ impl Automaton {
     }
 }
 
-/// The token that opens a deferred symbol, which the checks have made sure of.
-pub(super) fn opening(grammar: &Grammar, symbol: SymbolId) -> TerminalId {
-    closing_brackets(grammar, symbol).map_or(TerminalId::INVALID, |brackets| brackets.open)
-}
-
 impl Builder<'_> {
     fn right(&self, rule: u32) -> &[Part] {
         let rules = &self.rules.rules;
         rules.get(rule as usize).map_or_else(|| &self.entries[rule as usize - rules.len()][..], |rule| &rule.right)
-    }
-
-    fn first_of(&self, part: Part) -> Terminals {
-        match part {
-            Part::Terminal(terminal) => Terminals::of(terminal),
-            Part::Column(column) => self.first[column],
-            Part::Deferred(symbol) => Terminals::of(opening(self.grammar, symbol)),
-        }
-    }
-
-    fn find_first(&mut self) {
-        let mut grown = true;
-        while std::mem::take(&mut grown) {
-            for rule in &self.rules.rules {
-                let first = self.first_of(rule.right[0]);
-                grown |= self.first[rule.left].grow(&first);
-            }
-        }
     }
 
     fn build_cores(&mut self) -> Result<(), Diagnostic> {
@@ -163,7 +109,7 @@ impl Builder<'_> {
             (0..self.entries.len()).map(|index| Item { rule: (self.rules.rules.len() + index) as u32, dot: 0 });
         self.cores = entries.map(|item| core(vec![item], None)).collect();
         let mut numbers: HashMap<Vec<Item>, usize> = HashMap::new();
-        let mut places = vec![usize::MAX; self.first.len()];
+        let mut places = vec![usize::MAX; self.by_column.len()];
         for index in 0.. {
             let Some(current) = self.cores.get(index) else { break };
             let (columns, closure) = self.close(&current.kernel, &mut places);
@@ -213,7 +159,7 @@ impl Builder<'_> {
             }
             let place = places[column.index()];
             match (rest.get(1), source) {
-                (Some(&next), _) => _ = closure[place].always.grow(&self.first_of(next)),
+                (Some(&next), _) => _ = closure[place].always.grow(&self.first.of(next)),
                 (None, Ok(item)) => closure[place].after.push(item),
                 (None, Err(outer)) => units.push((place, outer)),
             }

@@ -15,9 +15,10 @@
 //!   all rows and reductions are counted before the first special is numbered.
 //! - Cells are built row by row, and stored terminal by terminal.
 
-use super::automaton::{Automaton, State, opening, too_large};
+use super::automaton::{Automaton, State, too_large};
 use super::overlay::Overlay;
 use super::rules::{Column, Part, Rules};
+use super::terminals::opening;
 use crate::check::closing_brackets;
 use crate::grammar::{Grammar, Item, Shape};
 use hashbrown::HashMap;

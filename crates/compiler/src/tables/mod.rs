@@ -7,6 +7,7 @@ mod lexer;
 mod nesting;
 mod overlay;
 mod rules;
+mod terminals;
 
 pub use lexer::{Matcher, lexicon};
 

@@ -1,9 +1,9 @@
 //! What the parser needs to count ambiguous brackets: the states that open one, and where the closing token can be
 //! something else. The runtime's `parser/nesting.rs` says how that is used.
 
-use super::automaton::{State, Terminals, opening};
+use super::automaton::State;
 use super::rules::{Part, Rule, Rules};
-use crate::check::closing_brackets;
+use super::terminals::{Ends, Side};
 use crate::grammar::{Grammar, Shape};
 use secateur_runtime::ids::{StateId, TerminalId};
 use secateur_runtime::language::{Brackets, Nesting, Table, Unpaired};
@@ -15,7 +15,7 @@ struct Analysis<'a> {
     rules: &'a Rules,
     pair: Brackets,
     /// For each column, the tokens that it can begin with, and those that it can end with.
-    ends: [Vec<Terminals>; 2],
+    ends: [Ends<'a>; 2],
     /// For each column, whether it is a list of `any-token` with no separator.
     is_free: Vec<bool>,
     found: BTreeSet<(usize, [Vec<TerminalId>; 2])>,
@@ -25,10 +25,9 @@ struct Analysis<'a> {
 /// while an opening one is on the stack.
 pub(super) fn table(grammar: &Grammar, rules: &Rules, states: &[State]) -> Option<Nesting> {
     let pair = grammar.tokens.ambiguous_brackets?;
-    let ends = [(); 2].map(|()| vec![Terminals::default(); rules.symbols.len()]);
+    let ends = [Side::First, Side::Last].map(|side| Ends::new(grammar, rules, side));
     let mut own = Analysis { grammar, rules, pair, ends, is_free: free_lists(grammar, rules), found: BTreeSet::new() };
     own.encloses_free_lists().then_some(())?;
-    own.find_ends();
     for rule in &rules.rules {
         own.unpaired_runs(rule).into_iter().for_each(|run| own.add_places(rule, run.clone(), run.len()));
     }
@@ -107,30 +106,6 @@ impl Analysis<'_> {
         true
     }
 
-    /// The tokens at the start of a part (side 0), or at its end (side 1).
-    fn end_of(&self, part: Part, side: usize) -> Terminals {
-        match part {
-            Part::Terminal(terminal) => Terminals::of(terminal),
-            Part::Column(column) => self.ends[side][column],
-            Part::Deferred(symbol) if side == 0 => Terminals::of(opening(self.grammar, symbol)),
-            Part::Deferred(symbol) => {
-                Terminals::of(closing_brackets(self.grammar, symbol).map_or(TerminalId::INVALID, |pair| pair.close))
-            }
-        }
-    }
-
-    fn find_ends(&mut self) {
-        let mut grown = true;
-        while std::mem::take(&mut grown) {
-            for rule in &self.rules.rules {
-                for (side, index) in [0, rule.right.len() - 1].into_iter().enumerate() {
-                    let more = self.end_of(rule.right[index], side);
-                    grown |= self.ends[side][rule.left].grow(&more);
-                }
-            }
-        }
-    }
-
     /// The runs of closing tokens in a rule that close no bracket of it.
     fn unpaired_runs(&self, rule: &Rule) -> Vec<Range<usize>> {
         let (mut runs, mut open) = (Vec::<Range<usize>>::new(), 0);
@@ -164,7 +139,7 @@ impl Analysis<'_> {
             let Some(&part) = rule.right.get(index) else {
                 return TerminalId::all(self.grammar.tokens.terminals.len()).collect();
             };
-            let mut all = BTreeSet::from_iter(self.end_of(part, side).iter());
+            let mut all = BTreeSet::from_iter(self.ends[side].of(part).iter());
             let keywords = self.grammar.tokens.contextual.iter().filter(|own| all.contains(&own.1));
             all.extend(Vec::from_iter(keywords.map(|own| own.0)));
             Vec::from_iter(all)
