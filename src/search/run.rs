@@ -127,9 +127,9 @@ impl Search {
             own.get(grammar).map_or(Ok(vec![Vec::new(); parts.all.len()]), |own| parts.matches(&own, self.is_expanded))
         };
         let mut expanded = self.patterns().map(in_parts).collect::<Result<Vec<_>, _>>()?;
-        let has_cast = is_exact && pattern.kinds.contains("cast-expression");
-        let literals =
-            self.literals.get(grammar).filter(|_| has_cast).map(|own| parts.matches(&own, true)).transpose()?;
+        let has_cast = |own: &Patterns| own.get(grammar).is_some_and(|own| own.kinds.contains("cast-expression"));
+        let literals = (is_exact && self.patterns().any(has_cast)).then(|| self.literals.get(grammar)).flatten();
+        let literals = literals.map(|own| parts.matches(&own, true)).transpose()?;
         let (mut found, mut errors) = (Vec::new(), unit.diagnostics());
         for (index, part) in parts.all.iter().enumerate() {
             let mut own = vec![Vec::new(); expanded.len()];
@@ -142,7 +142,9 @@ impl Search {
                 let text = main.take().map_or_else(|| read(&[]), Ok)?;
                 let text = if self.doubts(&text).is_empty() { text } else { read(&known_in(unit))? };
                 own = self.in_own_text(&text)?;
-                literals.iter().for_each(|all| own[0].retain(|own| !takes_literal_for_cast(own, &all[index])));
+                for (matches, _) in own.iter_mut().zip(self.patterns()).filter(|own| has_cast(own.1)) {
+                    literals.iter().for_each(|all| matches.retain(|own| !takes_literal_for_cast(own, &all[index])));
+                }
                 if !is_exact && text.errors(&pattern).is_empty() {
                     errors.clear();
                 }

@@ -8,7 +8,7 @@ use crate::{Error, Options};
 use secateur_preprocess::Language;
 use secateur_runtime::evaluation::BodyFilter;
 use secateur_search::Pattern;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 /// With more names in doubt than this in one item, reading the headers costs less than trying what they could be.
@@ -16,10 +16,10 @@ const MOST_DOUBTS: u32 = 3;
 
 /// A bit for each name in doubt, which differs from those of the other names in each of its items.
 fn bits_of<'n>(doubts: &[Vec<&'n str>]) -> Option<HashMap<&'n str, u32>> {
-    let mut bits = HashMap::new();
-    for &name in doubts.iter().flatten() {
-        let neighbours = doubts.iter().filter(|names| names.contains(&name)).flatten().filter(|&&own| own != name);
-        let taken = neighbours.filter_map(|own| bits.get(own)).fold(0u32, |taken, bit| taken | bit);
+    let (mut bits, mut items) = (HashMap::new(), BTreeMap::<&str, Vec<&[&str]>>::new());
+    doubts.iter().for_each(|names| names.iter().for_each(|&name| items.entry(name).or_default().push(names)));
+    for (name, items) in items {
+        let taken = items.into_iter().flatten().filter_map(|own| bits.get(own)).fold(0u32, |taken, bit| taken | bit);
         bits.insert(name, Some(taken.trailing_ones()).filter(|&free| free < MOST_DOUBTS).map(|free| 1 << free)?);
     }
     Some(bits)
@@ -76,5 +76,17 @@ impl Search {
         }
         matches.iter_mut().for_each(|own| own.is_assumed = false);
         Ok(Some(Searched { matches, errors: Vec::new() }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_share_a_bit_only_if_they_share_no_item() {
+        let bits = bits_of(&[vec!["a", "b"], vec!["b", "c"], vec!["a", "b", "d"], vec!["e"]]).unwrap();
+        assert_eq!(["a", "b", "c", "d", "e"].map(|name| bits[name]), [1, 2, 1, 4, 1]);
+        assert_eq!(bits_of(&[vec!["a", "b", "c", "d"]]), None);
     }
 }

@@ -150,6 +150,8 @@ fn a_compound_literal_is_no_cast_even_if_a_macro_has_its_braces() {
     let folder = in_function("#define BRACED(x) { x }\n#define SAME(x) x", "a = (int)BRACED(1); b = (int)SAME(2);");
     let found = json_lines(&folder.search(&["($T)$X", "--json", "-I."]).output());
     assert_eq!(Vec::from_iter(found.iter().map(|own| &own["text"])), ["(int)SAME(2)"]);
+    let found = json_lines(&folder.search(&["$F($N)", "--inside", "($T)$X", "--json", "-I."]).output());
+    assert_eq!(Vec::from_iter(found.iter().map(|own| &own["text"])), ["SAME(2)"]);
 }
 
 #[test]
