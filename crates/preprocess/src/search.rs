@@ -28,7 +28,7 @@ pub(crate) struct SearchPath {
 impl Folder {
     pub(crate) fn path_of(&self, header: &Path) -> Option<PathBuf> {
         if !self.has_frameworks {
-            return Some(self.path.join(header));
+            return Some(joined(&self.path, header));
         }
         let (framework, inner) = header.to_str()?.split_once('/')?;
         Some(self.path.join(format!("{framework}.framework/Headers/{inner}")))
@@ -37,10 +37,19 @@ impl Folder {
 
 /// What there is at a path, among the files and the built-in headers.
 pub(crate) fn find(files: &Files, directory: &Path, path: &Path) -> Option<Found> {
-    match path.strip_prefix(freestanding::FOLDER) {
-        Ok(name) => Some(Found::Text(freestanding::header(name)?.as_bytes().into(), Identity::Path(path.to_owned()))),
-        Err(_) => files.find(&directory.join(path)),
+    // Comparing bytes is far quicker than comparing components.
+    let may_be_built_in = path.as_os_str().as_encoded_bytes().starts_with(freestanding::FOLDER.as_bytes());
+    match may_be_built_in.then(|| path.strip_prefix(freestanding::FOLDER).ok()).flatten() {
+        Some(name) => Some(Found::Text(freestanding::header(name)?.as_bytes().into(), Identity::Path(path.to_owned()))),
+        None => files.find(&joined(directory, path)),
     }
+}
+
+/// As [`Path::join`], with one allocation.
+pub(crate) fn joined(folder: &Path, path: &Path) -> PathBuf {
+    let mut whole = PathBuf::with_capacity(folder.as_os_str().len() + 1 + path.as_os_str().len());
+    whole.extend([folder, path]);
+    whole
 }
 
 impl SearchPath {

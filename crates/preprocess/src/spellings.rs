@@ -130,10 +130,14 @@ impl Spellings {
     }
 
     fn copy_from(&mut self, (entries, long): &(Vec<Entry>, Vec<u8>), budget: &Budget) {
+        let mut spent = 0;
         for entry in &entries[self.entries.len()..] {
             let bytes = bytes_of(entry, long);
-            budget.spend(BYTES_OF_SPELLING + bytes.len());
+            spent += BYTES_OF_SPELLING + bytes.len();
             self.push(hash(self.seed, bytes), bytes, entry.kind);
+        }
+        if spent > 0 {
+            budget.spend(spent);
         }
     }
 

@@ -42,14 +42,27 @@ impl<T: Copy> AppendOnly<T> {
 
     #[inline]
     pub(crate) fn extend(&mut self, more: &[T]) {
-        if self.items.capacity() - self.items.len() < more.len() && Arc::strong_count(&self.retired) > 1 {
-            let mut larger = Vec::with_capacity(2 * self.items.capacity() + more.len());
+        self.prepare(more.len());
+        self.items.extend_from_slice(more);
+    }
+
+    /// Appends what `map` makes of each of some items.
+    #[inline]
+    pub(crate) fn extend_mapped(&mut self, more: &[T], map: impl Fn(T) -> T) {
+        self.prepare(more.len());
+        self.items.extend(more.iter().map(|&item| map(item)));
+    }
+
+    /// Makes sure that `count` more items move none that has been lent.
+    #[inline]
+    fn prepare(&mut self, count: usize) {
+        if self.items.capacity() - self.items.len() < count && Arc::strong_count(&self.retired) > 1 {
+            let mut larger = Vec::with_capacity(2 * self.items.capacity() + count);
             larger.extend_from_slice(&self.items);
             lock(&self.retired).push(std::mem::replace(&mut self.items, larger));
         }
         // If a prefix was dropped on another thread, its reads come before a reallocation here.
         std::sync::atomic::fence(std::sync::atomic::Ordering::Acquire);
-        self.items.extend_from_slice(more);
     }
 
     pub(crate) fn prefix(&self) -> Prefix<T> {

@@ -57,7 +57,7 @@ pub(super) struct State<'e> {
     /// For each path that has been tried, the header there.
     pub(super) tried: HashMap<Vec<u8>, Option<usize>>,
     /// The results of searches, by the first folder and the name.
-    pub(super) searched: HashMap<(usize, Vec<u8>), Option<Hit>>,
+    pub(super) searched: HashMap<usize, HashMap<Vec<u8>, Option<Hit>>>,
     pub(super) once: HashSet<Identity>,
     pub(super) next_base: Place,
     /// The paths at which `#embed` has looked.

@@ -8,6 +8,7 @@ use crate::file::{File, Found, absolute, path_from, shown};
 use crate::lexer::Lexer;
 use crate::limits;
 use crate::places::{Inclusion, Origin, Renumbering};
+use crate::search::joined;
 use crate::token::{Kind, Place, Token};
 use secateur_runtime::source::{MAX_SOURCE_BYTES, too_long};
 use std::ops::Range;
@@ -135,18 +136,18 @@ impl<'e> Engine<'e> {
 
     fn find_from(&mut self, name: &HeaderName, beside: Option<&Path>, first: usize) -> Option<Hit> {
         let near = if name.path.is_absolute() { Some(Path::new("")) } else { beside };
-        if let Some(header) = near.and_then(|folder| self.try_path(&folder.join(&name.path))) {
+        if let Some(header) = near.and_then(|folder| self.try_path(&joined(folder, &name.path))) {
             return Some(Hit { header, folder: None });
         }
-        let key = (first, name.path.as_os_str().as_encoded_bytes().to_vec());
-        if let Some(&hit) = self.includes.searched.get(&key) {
+        let key = name.path.as_os_str().as_encoded_bytes();
+        if let Some(&hit) = self.includes.searched.get(&first).and_then(|own| own.get(key)) {
             return hit;
         }
         let hit = (first..self.search.folders.len()).find_map(|folder| {
             let header = self.try_path(&self.search.folders[folder].path_of(&name.path)?)?;
             Some(Hit { header, folder: Some(folder) })
         });
-        self.includes.searched.insert(key, hit);
+        self.includes.searched.entry(first).or_default().insert(key.to_vec(), hit);
         hit
     }
 

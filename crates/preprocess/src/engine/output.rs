@@ -190,7 +190,8 @@ impl Output {
 
 /// A file's name as a string literal.
 pub(crate) fn quoted(name: &[u8]) -> Vec<u8> {
-    let mut literal = vec![b'"'];
+    let mut literal = Vec::with_capacity(name.len() + 2);
+    literal.push(b'"');
     for &byte in name {
         match byte {
             b'"' | b'\\' => literal.extend([b'\\', byte]),

@@ -367,7 +367,8 @@ impl<'t> Lexer<'t> {
             b'"' => b'"',
             _ => return None,
         };
-        let mut name = vec![open];
+        let mut name = Vec::with_capacity(64);
+        name.push(open);
         while name.len() == 1 || name.last() != Some(&close) {
             let (byte, next) = Some(self.text.character(at)).filter(|next| next.0 != b'\n')?;
             name.push(byte);

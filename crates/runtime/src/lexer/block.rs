@@ -62,8 +62,22 @@ impl<'a> Matcher<'a> {
 
     /// The pattern and the end of the longest match at `start`.
     fn longest(&self, text: &[u8], start: usize) -> Option<(u16, usize)> {
-        let ends = self.states(&text[start..]).zip(start + 1..);
-        ends.fold(None, |found, (state, end)| self.accepted[state].pattern.map(|pattern| (pattern, end)).or(found))
+        let transitions = &*self.lexicon.transitions;
+        let (mut entry, mut at, mut found) = (transitions[usize::from(*text.get(start)?)], start + 1, None);
+        loop {
+            let row = &transitions[(entry & !0xff) as usize..][..256];
+            // Most bytes of a long lexeme leave the state as it is, and then no load waits for the one before it.
+            if entry & Lexicon::BEGINS == 0 {
+                at += text[at..].iter().take_while(|&&byte| row[usize::from(byte)] == entry).count();
+            }
+            if let Some(pattern) = self.accepted[(entry >> 8) as usize].pattern {
+                found = Some((pattern, at));
+            }
+            match text.get(at).map(|&byte| row[usize::from(byte)]) {
+                Some(next) if next & Lexicon::BEGINS == 0 => (entry, at) = (next, at + 1),
+                _ => return found,
+            }
+        }
     }
 
     /// If `bytes` are one plain token: its kind, and the state after it.
@@ -84,8 +98,15 @@ impl<'a> Matcher<'a> {
     }
 
     /// The first lexeme from `at` on that is not skipped.
-    pub(super) fn skip(&self, text: &[u8], mut at: usize) -> usize {
-        while let Some((_, end)) = self.longest(text, at).filter(|&(pattern, _)| *self.role(pattern) == Role::Skip) {
+    pub(super) fn skip(&self, text: &[u8], at: usize) -> usize {
+        self.skip_up_to(text, at, usize::MAX)
+    }
+
+    /// The same, but a lexeme that begins at `stop` is not looked at.
+    pub(super) fn skip_up_to(&self, text: &[u8], mut at: usize, stop: usize) -> usize {
+        while at != stop
+            && let Some((_, end)) = self.longest(text, at).filter(|&(pattern, _)| *self.role(pattern) == Role::Skip)
+        {
             at = end;
         }
         at

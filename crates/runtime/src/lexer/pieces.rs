@@ -106,7 +106,7 @@ impl<'l> PieceLexer<'l> {
         let base = self.text.items().len() as u32;
         if let Some(known) = shared.get() {
             self.text.extend(lines);
-            return self.tokens.append_shared(known, base, &mut self.block.starts);
+            return self.tokens.append_shared(known, base, &[]);
         }
         self.lex_block(lines, pieces);
         LexedLines::new(&self.block, base).into_iter().for_each(|own| _ = shared.set(own));
@@ -114,7 +114,7 @@ impl<'l> PieceLexer<'l> {
     }
 
     /// The same for lines in which some pieces have other spellings in each text, of the same length. `respelled` has
-    /// the index and the spelling of each.
+    /// the index and the spelling of each, in order.
     pub fn add_respelled(
         &mut self,
         lines: &[u8],
@@ -124,7 +124,7 @@ impl<'l> PieceLexer<'l> {
     ) {
         let base = self.text.items().len() as u32;
         let with_spelling = |&(index, spelling): &(usize, u32)| Piece { spelling, ..pieces[index] };
-        let changes = |known: &LexedLines| {
+        let mut changes = |known: &LexedLines| {
             let change = |piece: Piece| {
                 self.classify(lines, piece);
                 let class = self.classes[piece.spelling as usize];
@@ -133,17 +133,15 @@ impl<'l> PieceLexer<'l> {
             };
             respelled.iter().map(with_spelling).map(change).collect::<Option<Vec<_>>>()
         };
-        if let Some((known, changes)) = shared.get().zip(shared.get().and_then(changes)) {
+        if let Some((known, changes)) = shared.get().and_then(|known| Some((known, changes(known)?))) {
             self.text.extend(lines);
-            known.copy_to(&mut self.block, base);
-            changes.into_iter().for_each(|(index, value)| self.block.values[index] = value);
-        } else {
-            let mut own = pieces.to_vec();
-            respelled.iter().for_each(|each| own[each.0] = with_spelling(each));
-            self.lex_block(lines, &own);
-            if respelled.iter().all(|each| self.is_one_token(lines, &own[each.0])) {
-                LexedLines::new(&self.block, base).into_iter().for_each(|own| _ = shared.set(own));
-            }
+            return self.tokens.append_shared(known, base, &changes);
+        }
+        let mut own = pieces.to_vec();
+        respelled.iter().for_each(|each| own[each.0] = with_spelling(each));
+        self.lex_block(lines, &own);
+        if respelled.iter().all(|each| self.is_one_token(lines, &own[each.0])) {
+            LexedLines::new(&self.block, base).into_iter().for_each(|own| _ = shared.set(own));
         }
         self.tokens.append(&mut self.block);
     }
@@ -228,7 +226,8 @@ impl<'l> PieceLexer<'l> {
         let mut at = base + pieces[0].start as usize;
         loop {
             let index = self.block.kinds.len();
-            at = self.matcher.skip(&text, take_one(&self.matcher, &text, at, &mut self.block, &mut named));
+            let next = pieces.get(1).map_or(usize::MAX, |piece| base + piece.start as usize);
+            at = self.matcher.skip_up_to(&text, take_one(&self.matcher, &text, at, &mut self.block, &mut named), next);
             if named.pop().is_some() {
                 let bytes = &text[self.block.starts[index] as usize..][..self.block.values[index] as usize];
                 let own = self.with_name(self.block.kinds[index], bytes.len(), |names| names.intern(bytes));

@@ -79,14 +79,6 @@ impl LexedLines {
         block.beside.errors.is_empty().then_some(Self { columns })
     }
 
-    /// Puts its tokens into an empty block, for lines that begin at the offset `base`.
-    pub(super) fn copy_to(&self, block: &mut Columns, base: u32) {
-        block.kinds.extend_from_slice(&self.columns.kinds);
-        block.values.extend_from_slice(&self.columns.values);
-        block.starts.extend(self.columns.starts.iter().map(|start| start + base));
-        block.beside.extend_moved(&self.columns.beside, base);
-    }
-
     /// The index of its token of some kind that begins at an offset.
     pub(super) fn find(&self, start: u32, kind: TerminalId) -> Option<usize> {
         self.columns.starts.binary_search(&start).ok().filter(|&index| self.columns.kinds[index] == kind)
@@ -138,15 +130,17 @@ impl Accumulator {
         self.beside.errors.append(&mut beside.errors);
     }
 
-    /// Adds the tokens of lines that begin at the offset `base`. `buffer` is empty before and after.
-    pub(super) fn append_shared(&mut self, LexedLines { columns }: &LexedLines, base: u32, buffer: &mut Vec<u32>) {
+    /// Adds the tokens of lines that begin at the offset `base`. `changes` has the index and the value of each that gets
+    /// another, in order.
+    pub(super) fn append_shared(&mut self, LexedLines { columns }: &LexedLines, base: u32, changes: &[(usize, u32)]) {
         self.kinds.extend(&columns.kinds);
-        self.values.extend(&columns.values);
-        for starts in columns.starts.chunks(2048) {
-            buffer.extend(starts.iter().map(|start| start + base));
-            self.starts.extend(buffer);
-            buffer.clear();
+        self.starts.extend_mapped(&columns.starts, |start| start + base);
+        let mut done = 0;
+        for &(index, value) in changes {
+            self.values.extend(&columns.values[std::mem::replace(&mut done, index + 1)..index]);
+            self.values.extend(&[value]);
         }
+        self.values.extend(&columns.values[done..]);
         self.beside.extend_moved(&columns.beside, base);
     }
 

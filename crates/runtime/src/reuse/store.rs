@@ -69,6 +69,14 @@ pub struct StretchStore {
     arenas: Mutex<Vec<Bump>>,
 }
 
+/// As `starts_with`, but a block at a time, which the compiler does with vector instructions.
+fn begins_with(kinds: &[TerminalId], front: &[TerminalId]) -> bool {
+    const BLOCK: usize = 128;
+    let is_same =
+        |(a, b): (&[TerminalId], &[TerminalId])| a.iter().zip(b).fold(0, |bits, (a, b)| bits | a.0 ^ b.0) == 0;
+    front.len() <= kinds.len() && kinds.chunks(BLOCK).zip(front.chunks(BLOCK)).all(is_same)
+}
+
 impl StretchStore {
     /// An empty store. `expects_repeats` says that the same input is likely to come again.
     pub fn new(lexicon: &Lexicon, budget: Arc<Budget>, expects_repeats: bool) -> Self {
@@ -128,7 +136,7 @@ impl StretchStore {
         let fits = |(id, followers): &&(ParseId, Box<[TerminalId]>)| {
             let own = self.parse(*id);
             let is_followed = kinds.get(own.kinds.len()..).is_some_and(|rest| rest.starts_with(followers));
-            own.is_first == is_first && is_followed && kinds.starts_with(&own.kinds)
+            own.is_first == is_first && is_followed && begins_with(kinds, &own.kinds)
         };
         self.read().sites.get(&site)?.parses.iter().find(fits).map(|found| (found.0, found.1.len()))
     }
