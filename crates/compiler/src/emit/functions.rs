@@ -25,6 +25,12 @@ pub(super) fn functions(functions: &[Function]) -> TokenStream {
         if function.recursive {
             body = quote!(store.recurse(|store| #body));
         }
+        // A cost that can have no result is an error wherever it stands.
+        if !function.fallible
+            && matches!(&function.body, Expression::Native(native, _) if native.is_builtin("add_cost"))
+        {
+            body = quote!(if store.counts_costs { #body } else { Value::bool(true) });
+        }
         items.push(
             quote!(#[inline] fn #name<'a>(store: &mut Store<'a> #(, #arguments: Value<'a>)*) -> Value<'a> { #body }),
         );

@@ -4,7 +4,7 @@ use super::effects::Effect;
 use super::observer::Attempt;
 use super::visit::Failure;
 use crate::forest::Ref;
-use crate::ids::SymbolId;
+use crate::ids::{ProductionId, SymbolId, TokenId};
 use crate::value::Value;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use std::ops::Range;
@@ -63,6 +63,9 @@ impl Choices {
     }
 }
 
+/// A token, and a hash of how a reading takes it.
+pub(super) type Role = (TokenId, u64);
+
 /// The state of one outermost ambiguity.
 #[derive(Default)]
 pub(super) struct State<'a> {
@@ -76,6 +79,8 @@ pub(super) struct State<'a> {
     pub(super) effects: Vec<Effect<'a>>,
     pub(super) memo: HashTable<MemoEntry<'a>>,
     pub(super) hasher: DefaultHashBuilder,
+    /// Buffers for comparing two readings: the nodes to go through, and the roles in each.
+    pub(super) roles: (Vec<(Ref, ProductionId)>, [Vec<Role>; 2]),
 }
 
 impl State<'_> {

@@ -154,8 +154,9 @@ impl<'a> Context<'a> {
         let base = self.alternatives.candidates.len();
         self.alternatives.depth += 1;
         let (unproven, cost) = (self.store.unproven, self.store.cost);
+        let counts_costs = std::mem::replace(&mut self.store.counts_costs, true);
         let furthest = self.visit_alternatives::<OBSERVED>(symbol, node, inherited, scratch);
-        (self.store.unproven, self.store.cost) = (unproven, cost);
+        (self.store.unproven, self.store.cost, self.store.counts_costs) = (unproven, cost, counts_costs);
         self.alternatives.depth -= 1;
         self.alternatives.choices = outer;
         let start = self.alternatives.outcomes.len();

@@ -3,7 +3,7 @@
 //! The cheapest reading is kept. Another that costs less than [`MARGIN`] more is a *rival*, unless the grammar prefers
 //! the kept one to it. Each token that a rival reads differently is *assumed*.
 
-use super::alternatives::Outcome;
+use super::alternatives::{Outcome, Role};
 use super::context::Context;
 use super::effects::Effect;
 use super::observer::{Event, Preference};
@@ -15,23 +15,35 @@ use smallvec::SmallVec;
 /// A reading that costs this much more than another casts no doubt on it.
 const MARGIN: i64 = 10;
 
-/// The tokens of a tree, each with a hash of its parent's production and of those of the nodes that begin with it.
-fn roles(nodes: Nodes<'_>, syntax: &Syntax, tree: Ref) -> Vec<(TokenId, u64)> {
+/// Puts into `found` the tokens of a tree, in order, each with a hash of its parent's production and of those of the
+/// nodes that begin with it. `work` is empty before and after.
+fn list_roles(
+    nodes: Nodes<'_>,
+    syntax: &Syntax,
+    tree: Ref,
+    work: &mut Vec<(Ref, ProductionId)>,
+    found: &mut Vec<Role>,
+) {
     let mix = |hash: u64, production: ProductionId| (hash ^ u64::from(production.0)).wrapping_mul(0x100_0000_01b3);
-    let (mut found, mut begun) = (Vec::new(), 0);
-    let mut work: SmallVec<[_; 32]> = smallvec::smallvec![(tree, ProductionId::ABSENT)];
-    while let Some((node, parent)) = work.pop() {
-        match (node.as_token(), nodes.production(node)) {
-            (Some(token), _) => found.push((token, mix(std::mem::take(&mut begun), parent))),
-            (_, ProductionId::ABSENT | ProductionId::LINK) => {}
-            (_, own) if syntax.productions[own].form == Form::Node => {
-                begun = mix(begun, own);
-                work.extend(nodes.children(node).rev().map(|child| (child, own)));
+    let mut begun = 0;
+    found.clear();
+    work.push((tree, ProductionId::ABSENT));
+    while let Some((node, mut parent)) = work.pop() {
+        if let Some(token) = node.as_token() {
+            found.push((token, mix(std::mem::take(&mut begun), parent)));
+        } else if let own = nodes.production(node)
+            && !matches!(own, ProductionId::ABSENT | ProductionId::LINK)
+        {
+            if syntax.productions[own].form == Form::Node {
+                (begun, parent) = (mix(begun, own), own);
             }
-            _ => work.extend(nodes.children(node).rev().map(|child| (child, parent))),
+            nodes
+                .children(node)
+                .rev()
+                .filter(|&child| child != Ref::ABSENT)
+                .for_each(|child| work.push((child, parent)));
         }
     }
-    found
 }
 
 /// The nodes of a tree, each with a hash of where its children begin and where it ends; sorted.
@@ -99,12 +111,17 @@ impl<'a> Context<'a> {
     }
 
     /// Adds the tokens of `kept` that `rival` reads differently; and if they are asked for, the nodes that one has alone.
-    fn add_differences(&self, kept: Ref, rival: Ref, effects: &mut Vec<Effect<'a>>) {
-        let [own, others] = [kept, rival].map(|tree| roles(Nodes(&self.tree), &self.input.language.syntax, tree));
-        effects
-            .extend(own.iter().filter(|role| others.binary_search(role).is_err()).map(|role| Effect::Assumed(role.0)));
+    fn add_differences(&mut self, kept: Ref, rival: Ref, effects: &mut Vec<Effect<'a>>) {
+        let (nodes, syntax) = (Nodes(&self.tree), &self.input.language.syntax);
+        let (work, [own, others]) = &mut self.alternatives.roles;
+        list_roles(nodes, syntax, kept, work, own);
+        list_roles(nodes, syntax, rival, work, others);
+        // Both mostly have the same tokens.
+        let differs =
+            |&(index, role): &(usize, &Role)| others.get(index) != Some(role) && others.binary_search(role).is_err();
+        effects.extend(own.iter().enumerate().filter(differs).map(|(_, role)| Effect::Assumed(role.0)));
         if self.disputed.is_some() {
-            let both = [kept, rival].map(|tree| outlines(Nodes(&self.tree), &self.input.language.syntax, tree));
+            let both = [kept, rival].map(|tree| outlines(nodes, syntax, tree));
             let is_disputed = |node: &&_| both.iter().any(|all| all.binary_search(node).is_err());
             effects.extend(both.iter().flatten().filter(is_disputed).map(|node| Effect::Disputed(node.0, node.1)));
         }

@@ -91,7 +91,7 @@ impl<'a> Context<'a> {
             return self.forest.push(ProductionId::ERROR, &ends);
         }
         let Some(&SharedForests { start, known, .. }) = self.shared_forests.as_ref() else {
-            return match self.kept_forests.filter(|_| is_deferred) {
+            return match self.kept_forests {
                 Some(kept) => self.parse_once(kept, symbol, tokens),
                 None => self.parse(symbol, tokens),
             };

@@ -127,7 +127,10 @@ impl<'a> Context<'a> {
             };
             self.advance_input();
             let began = Instant::now();
-            let chunk = parser.next(self.input, is_whole, &mut self.forest);
+            let chunk = match self.kept_forests {
+                Some(kept) => kept.next_chunk(&mut parser, self.input, is_whole, &mut self.forest),
+                None => parser.next(self.input, is_whole, &mut self.forest),
+            };
             self.statistics.parse += began.elapsed();
             if let Some(chunk) = chunk {
                 break chunk;

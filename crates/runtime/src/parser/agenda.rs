@@ -40,11 +40,10 @@ pub(super) struct Agenda {
 impl Agenda {
     const FEW: usize = 16;
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, pending: Pending) {
         if self.few.len() == Self::FEW || !self.many.is_empty() {
-            self.many.extend(self.few.drain(..).chain([pending]));
-            return;
+            return self.push_to_heap(pending);
         }
         let mut at = self.few.len();
         self.few.push(pending);
@@ -53,6 +52,11 @@ impl Agenda {
             at -= 1;
         }
         self.few[at] = pending;
+    }
+
+    #[inline(never)]
+    fn push_to_heap(&mut self, pending: Pending) {
+        self.many.extend(self.few.drain(..).chain([pending]));
     }
 
     #[inline]

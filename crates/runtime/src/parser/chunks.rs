@@ -101,6 +101,20 @@ impl ChunkParser {
         self.head = Head { below: 1, row, value: Ref::ABSENT, at };
     }
 
+    /// Takes the next chunk from an earlier parse of the same tokens: its nodes after the links, and its [pause](Self::pause).
+    pub(crate) fn take_over(
+        &mut self,
+        input: Input<'_>,
+        words: &[u32],
+        (at, row, seen): (usize, RowId, usize),
+        forest: &mut Forest<'_>,
+    ) {
+        ChunkLinks::new(input, self.production, self.head.at, forest);
+        forest.words.extend_from_slice_copy(words);
+        self.words += forest.words.len();
+        self.move_to(input, at, row, seen);
+    }
+
     fn restart(&mut self, input: Input<'_>, at: usize) {
         let start = self.parser.begin(input, input.language.syntax.start, at);
         self.parser.stack.put(1, StateId(start.row.0), start.value);

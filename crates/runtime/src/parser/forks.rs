@@ -85,7 +85,7 @@ impl Run<'_, '_> {
         self.forest.words.len() + self.stack.link_count() > self.limit
     }
 
-    #[inline]
+    #[inline(always)]
     fn schedule(&self, head: Head, level: &mut Level<'_>, buffers: &mut Buffers) {
         let tables = &self.input.language.tables;
         let (state, action) = tables.cell(head.row, self.lookahead(head.at));
@@ -146,7 +146,7 @@ impl Run<'_, '_> {
     }
 
     /// Puts a head on the stack. Gives its entry, unless its state already had one at this token, or the head is dropped.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, head: Head, level: &mut Level<'_>) -> Option<usize> {
         let state = StateId(head.row.0);
         let known = level.entries.clone().find(|&entry| self.stack.states[entry] == state);
@@ -166,21 +166,27 @@ impl Run<'_, '_> {
     fn reduce(
         &mut self,
         reduction: &Reduction,
-        entry: usize,
-        missing: usize,
+        mut entry: usize,
+        mut missing: usize,
         level: &mut Level<'_>,
         buffers: &mut Buffers,
     ) {
-        let language = self.input.language;
-        if missing == 0 {
-            let value = nodes::build(language, self.forest, reduction, &buffers.popped, level.at);
-            let row = language.tables.goto(self.stack.states[entry], reduction.column);
-            return self.schedule(Head { below: entry, row, value, at: level.at }, level, buffers);
-        }
         let mut links = self.stack.links(entry);
-        while let Some((below, value)) = self.stack.follow(&mut links).filter(|_| !self.is_too_large()) {
+        while missing > 0 {
+            let Some((below, value)) = self.stack.follow(&mut links) else { return };
             buffers.popped[missing - 1] = value;
-            self.reduce(reduction, below, missing - 1, level, buffers);
+            if links.are_done() {
+                (entry, missing, links) = (below, missing - 1, self.stack.links(below));
+            } else {
+                self.reduce(reduction, below, missing - 1, level, buffers);
+                if self.is_too_large() {
+                    return;
+                }
+            }
         }
+        let language = self.input.language;
+        let value = nodes::build(language, self.forest, reduction, &buffers.popped, level.at);
+        let row = language.tables.goto(self.stack.states[entry], reduction.column);
+        self.schedule(Head { below: entry, row, value, at: level.at }, level, buffers);
     }
 }

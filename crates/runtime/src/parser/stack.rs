@@ -54,6 +54,13 @@ pub(super) struct Links {
     link: Option<u32>,
 }
 
+impl Links {
+    /// Whether the last has been followed.
+    pub(super) fn are_done(self) -> bool {
+        self.link.is_none()
+    }
+}
+
 impl Stack {
     pub(super) fn reset(&mut self, state: StateId) {
         self.unlink_above(0);
@@ -118,7 +125,7 @@ impl Stack {
         self.path.clear();
         while self.first_links[entry] != 0 || whole && entry > lowest_floor {
             let mut links = self.links(entry);
-            let Some((below, value)) = self.follow(&mut links).filter(|_| whole || links.link.is_none()) else { break };
+            let Some((below, value)) = self.follow(&mut links).filter(|_| whole || links.are_done()) else { break };
             self.path.push((self.states[entry], value));
             entry = below;
         }

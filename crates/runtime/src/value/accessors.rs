@@ -40,6 +40,7 @@ impl<'a> Value<'a> {
     }
 
     /// The string.
+    #[inline]
     pub fn as_text(self) -> &'a str {
         if let Some(&Object::Text(text)) = self.as_object() { text } else { "" }
     }

@@ -7,11 +7,18 @@ use std::hash::{Hash, Hasher};
 
 impl<'a> Value<'a> {
     /// Whether two values of one type are equal in every part.
+    #[inline]
     pub fn equals(self, other: Self) -> bool {
-        if self.is(other) {
-            return true;
-        }
-        let Some(object) = self.as_object().or(other.as_object()) else { return false };
+        self.is(other)
+            || match self.as_object().or(other.as_object()) {
+                None => false,
+                Some(Object::Text(_)) => self.as_text() == other.as_text(),
+                Some(object) => self.has_equal_parts(other, object),
+            }
+    }
+
+    /// `object` is that of either value.
+    fn has_equal_parts(self, other: Self, object: &Object<'a>) -> bool {
         let all = |a: &[Self], b: &[Self]| a.len() == b.len() && a.iter().zip(b).all(|(a, &b)| a.equals(b));
         with_stack(|| match object {
             Object::Float(_) => self.as_float() == other.as_float(),

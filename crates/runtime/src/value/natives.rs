@@ -100,6 +100,17 @@ fn next_span<'a>(store: &mut Store<'a>, token: Value<'a>) -> Option<(&'a [u8], S
     tokens.all().contains(&token.0).then(|| (text, tokens.span(TokenId(token.0 + 1))))
 }
 
+#[inline]
+fn is_followed_by<'a>(store: &mut Store<'a>, token: Value<'a>, wanted: &[u8]) -> bool {
+    let (source, token) = (store.source, store.asked(token, Question::Next));
+    source.filter(|(_, tokens)| tokens.all().contains(&token.0)).is_some_and(|(text, tokens)| {
+        let next = TokenId(token.0 + 1);
+        // The first byte mostly decides, and is quicker to find than the last.
+        wanted.first().is_none_or(|first| text.get(tokens.start(next) as usize) == Some(first))
+            && tokens.bytes(text, next) == wanted
+    })
+}
+
 fn closing_token(store: &Store<'_>, opening: TokenId, spellings: &str) -> Option<TokenId> {
     let (text, tokens) = store.source.filter(|source| source.1.all().contains(&opening.0))?;
     let is_spelled = |own| spellings.split(' ').any(|spelling| spelling.as_bytes() == tokens.bytes(text, own));
@@ -257,7 +268,7 @@ natives! {
     }
     /// Whether the token after `token` is spelled `wanted`.
     total fn followed_by(store, token, wanted) {
-        Value::bool(next_span(store, token).is_some_and(|(text, span)| text[span.range()] == *wanted.as_text().as_bytes()))
+        Value::bool(is_followed_by(store, token, wanted.as_text().as_bytes()))
     }
     /// Whether the token after `token` begins where that ends.
     total fn touches_next(store, token) {

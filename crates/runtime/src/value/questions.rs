@@ -16,7 +16,7 @@ impl<'a> Store<'a> {
     #[inline]
     pub(super) fn asked(&mut self, value: Value<'a>, question: impl FnOnce(TokenId) -> Question) -> TokenId {
         if let Some(trace) = &mut self.trace {
-            trace.questions.insert(question(value.as_token()));
+            trace.note_question(question(value.as_token()));
         }
         self.token(value)
     }
@@ -24,7 +24,7 @@ impl<'a> Store<'a> {
     /// What an earlier pass over the text has learned of a name.
     pub(super) fn learned(&mut self, name: NameId) -> Option<i64> {
         if let Some(trace) = &mut self.trace {
-            trace.questions.insert(Question::Learned(name));
+            trace.note_question(Question::Learned(name));
         }
         self.source?.1.learned.get(&name).copied()
     }

@@ -17,6 +17,26 @@ const MAX_STACK: usize = 256 << 20;
 /// How deep functions of the rule language may call themselves.
 const MAX_CALL_DEPTH: u32 = 100_000;
 
+/// Each ASCII character as a string. Most tokens that rules look at are one.
+static ASCII_TEXTS: [Object<'static>; 128] = {
+    const BYTES: [[u8; 1]; 128] = {
+        let (mut all, mut byte) = ([[0]; 128], 0);
+        while byte < 128 {
+            all[byte] = [byte as u8];
+            byte += 1;
+        }
+        all
+    };
+    let (mut all, bytes, mut byte) = ([const { Object::Text("") }; 128], &BYTES, 0);
+    while byte < 128 {
+        if let Ok(text) = str::from_utf8(&bytes[byte]) {
+            all[byte] = Object::Text(text);
+        }
+        byte += 1;
+    }
+    all
+};
+
 /// One thread's state for running rules.
 pub struct Store<'a> {
     pub(crate) arena: &'a Bump,
@@ -32,6 +52,8 @@ pub struct Store<'a> {
     pub unproven: bool,
     /// What the current reading has cost so far.
     pub(crate) cost: i64,
+    /// Whether a reading of an ambiguity is being visited. Elsewhere a cost decides nothing.
+    pub counts_costs: bool,
     /// The sum of what rules have given to `spend`.
     pub(crate) spent: i64,
     features: Features,
@@ -68,6 +90,7 @@ impl<'a> Store<'a> {
             frames: Vec::new(),
             unproven: false,
             cost: 0,
+            counts_costs: false,
             spent: 0,
             features,
             fault: None,
@@ -96,6 +119,9 @@ impl<'a> Store<'a> {
 
     /// The string of some bytes of the source. It is not copied.
     pub(super) fn source_text(&self, bytes: &'a [u8]) -> Value<'a> {
+        if let [byte @ ..128] = *bytes {
+            return Value::object(&ASCII_TEXTS[usize::from(byte)]);
+        }
         str::from_utf8(bytes)
             .map_or_else(|_| self.text(&String::from_utf8_lossy(bytes)), |text| self.alloc(Object::Text(text)))
     }

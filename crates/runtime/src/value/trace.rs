@@ -51,7 +51,7 @@ struct TracedMap<'a> {
 pub(crate) struct Trace<'a> {
     /// Absent if the maps are known to be right.
     maps: Option<Vec<TracedMap<'a>>>,
-    pub(super) questions: HashSet<Question>,
+    questions: HashSet<Question>,
     pub(super) spells_names: bool,
     /// This thread's count when it began.
     enumerations: u64,
@@ -74,6 +74,11 @@ impl<'a> Trace<'a> {
                 traced.keys.push(key);
             }
         }
+    }
+
+    #[cold]
+    pub(super) fn note_question(&mut self, question: Question) {
+        self.questions.insert(question);
     }
 
     pub(crate) fn has_maps(&self) -> bool {
