@@ -71,6 +71,15 @@ pub(crate) fn diagnostics(lexed: &Lexed, errors: &[diagnostic::Diagnostic], most
     placed
 }
 
+/// Gives each error once. A partial reading meets one again for each branch that its item is read for.
+pub(crate) fn without_repeats(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut seen = hashbrown::HashSet::new();
+    errors.retain(|Diagnostic { location: at, message, .. }| {
+        seen.insert((at.file.clone(), at.line, at.column, message.clone()))
+    });
+    errors
+}
+
 /// A header of C++ that C has asked for gets a hint.
 fn hint(grammar: &Grammar, missing: Option<&str>) -> Option<Note> {
     let is_cxx = missing.is_some_and(|header| !header.contains('.') || header.ends_with(".hpp"));

@@ -232,7 +232,9 @@ impl Unit<'_> {
     }
 
     pub(crate) fn diagnostics_up_to(&self, most: usize) -> Vec<Diagnostic> {
-        [self.lexed.source.errors.clone(), report::diagnostics(&self.lexed, &self.resolution.errors, most)].concat()
+        let all = [self.lexed.source.errors.clone(), report::diagnostics(&self.lexed, &self.resolution.errors, most)]
+            .concat();
+        if self.lexed.grammar.is_partial() { report::without_repeats(all) } else { all }
     }
 
     /// The facts in the order of the text, if [`Options::facts`] asked for them.

@@ -40,6 +40,13 @@ fn what_is_still_open_is_assumed_until_a_flag_or_a_declaration_settles_it() {
 }
 
 #[test]
+fn an_error_in_an_item_that_branches_split_is_reported_once() {
+    let text = "int f(\n#ifdef WIDE\nlong a\n#else\nint a\n#endif\n) { a = = 1; }\n";
+    let run = Folder::new().with("a.c", text).run("check --partial -nostdinc --message-format short a.c");
+    assert_eq!(run.errors, "a.c:7:9: error: expected expression, found `=`\n");
+}
+
+#[test]
 fn macros_of_c_are_guessed_in_each_shape() {
     let cases = [
         ("API int CALL start(int flags UNUSED) NONNULL(1);", "declares-function start"),
