@@ -112,7 +112,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("secateur", help="a build, which saves the first forests")
     parser.add_argument("targets", nargs="*", metavar="TARGET", help=f"{' '.join(TARGETS)} (default: all)")
-    parser.add_argument("--seconds", type=positive, default=600, help="for each target (default: 600)")
+    parser.add_argument("--seconds", type=positive, default=1200, help="for each target (default: 1200)")
     parser.add_argument("--no-build", action="store_true", help="run the targets as they were last built")
     args = parser.parse_args()
     secateur, targets = locate(args.secateur), select(args.targets, TARGETS, "target")
