@@ -63,7 +63,15 @@ fn one_bad_file_never_stops_the_rest() {
 
 #[test]
 fn after_a_kill_the_same_command_goes_on() {
-    let script = "#!/bin/sh\necho >> calls\ncase \"$*\" in */3/*) if rm armed 2>/dev/null; then kill -9 $(cat pid); exit; fi; esac\nexec cc \"$@\"\n";
+    // At the fourth file it waits for three records, kills the batch, and writes until nothing reads its output.
+    let script = r#"echo >> calls
+        case "$*" in */3/*) if rm armed 2>/dev/null; then
+            for _ in $(seq 3000); do [ "$(wc -l < out/report.jsonl)" -lt 3 ] || break; sleep 0.01; done
+            kill -9 "$(cat pid)"
+            for _ in $(seq 3000); do echo || break; sleep 0.01; done
+            exit
+        fi; esac
+        exec cc "$@""#;
     let folder = project().with("counting-cc", script).with("armed", "");
     let command = |out: &str| {
         let mut command = folder
