@@ -232,9 +232,7 @@ impl Unit<'_> {
     }
 
     pub(crate) fn diagnostics_up_to(&self, most: usize) -> Vec<Diagnostic> {
-        let all = [self.lexed.source.errors.clone(), report::diagnostics(&self.lexed, &self.resolution.errors, most)]
-            .concat();
-        if self.lexed.grammar.is_partial() { report::without_repeats(all) } else { all }
+        report::of_source(&self.lexed).chain(report::diagnostics(&self.lexed, &self.resolution.errors, most)).collect()
     }
 
     /// The facts in the order of the text, if [`Options::facts`] asked for them.

@@ -44,6 +44,11 @@ fn an_error_in_an_item_that_branches_split_is_reported_once() {
     let text = "int f(\n#ifdef WIDE\nlong a\n#else\nint a\n#endif\n) { a = = 1; }\n";
     let run = Folder::new().with("a.c", text).run("check --partial -nostdinc --message-format short a.c");
     assert_eq!(run.errors, "a.c:7:9: error: expected expression, found `=`\n");
+    // It counts once against the limit.
+    let folder = Folder::new().with("a.c", text.to_owned() + "int b = = 2;\nint c = = 3;\n");
+    let run = folder.run("check --partial -nostdinc --error-limit 2 a.c");
+    assert!(run.errors.contains("a.c:8:9") && !run.errors.contains("a.c:9:9"), "{run:?}");
+    assert!(run.errors.contains("has more errors than these 2"), "{run:?}");
 }
 
 #[test]
