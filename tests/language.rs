@@ -54,6 +54,33 @@ prefer small over other"#;
 }
 
 #[test]
+fn an_entry_of_a_map_is_inspected_and_updated() {
+    let grammar = r#"
+attribute counts: {Name: Int}, left-to-right, from {}
+attribute a: String, bottom-up, on s
+fn count(all: {Name: Int}, word: Name, unit: String) -> String = all.inspect(word, -1, own => "{own}{unit}")
+s = items:item* { out.a = items.counts.count('x', "x") ++ items.counts.count('y', "y") ++ items.counts.count('z', "z") }
+item = name number { out.counts = counts.update(name, 100, old => old + parse_int(number.text(), 10)) }
+start s"#;
+    assert_eq!(value(grammar, "x 1 y 2 x 3"), "104x102y-1z");
+    let refused = eval("attribute a: Int, bottom-up\ns = name { out.a = {1: 2}.inspect(1, own => own) }", "x");
+    assert!(refused.errors.contains("write this as `map.inspect(key, otherwise, entry => value)`"), "{refused:?}");
+}
+
+#[test]
+fn rules_count_tokens() {
+    let grammar = r#"
+attribute a: String, bottom-up, on s
+s = "(" first:name inner:group ")" last:name {
+    let closing = here.closer(")")
+    out.a = "{first.distance_to(closing)} {closing.token_beside(1)} {last.token_beside(1) == nowhere}"
+}
+group = "(" name ")"
+start s"#;
+    assert_eq!(value(grammar, "(a (b)) c"), "4 c true");
+}
+
+#[test]
 fn a_deferred_child_sees_what_comes_after_it() {
     let grammar = r#"
 brackets "{" "}"

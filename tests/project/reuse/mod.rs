@@ -58,6 +58,30 @@ fn random_projects_of_cxx_give_the_same_output() {
     random_projects(true);
 }
 
+/// Each header declares what the other does too: a namespace, a class, a typedef, overloads and a member.
+#[cfg(feature = "cxx")]
+#[test]
+fn cxx_shares_its_pruning_in_any_order_of_headers() {
+    let folder = Folder::new();
+    for own in ["a", "b"] {
+        let class = |number| {
+            format!(
+                "struct {own}{number} {{ size_t size(); pair<int> *p; }};\nvoid swap({own}{number} &, {own}{number} &);\n\
+                 inline void turn({own}{number} &x) {{ swap(x, x); }}\n"
+            )
+        };
+        let classes: String = (0..100).map(class).collect();
+        let front = "typedef unsigned long size_t;\nnamespace lib {\ntemplate <class> struct pair;";
+        folder.write(&format!("{own}.h"), format!("{front}\n{classes}}}\n"));
+    }
+    folder.write("1.cc", "#include \"a.h\"\n#include \"b.h\"\nint one;\n");
+    folder.write("2.cc", "#include \"b.h\"\n#include \"a.h\"\nint two;\n");
+    folder.write("first.h", "int first;\n");
+    let counts = statistics(&folder, "check -j1 -include first.h 1.cc 2.cc");
+    let figure = |name: &str| counts[name].as_u64().unwrap();
+    assert!(figure("errors") == 0 && figure("reused_prune") > figure("tokens") * 49 / 100, "{counts}");
+}
+
 fn kind_of_p(project: &Project, folder: &Folder) -> String {
     let unit = project.resolve(folder.path("a.c"), &Options::new().facts(true)).unwrap();
     unit.facts().last().unwrap().kind().to_owned()

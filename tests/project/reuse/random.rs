@@ -31,6 +31,18 @@ const CXX_HEADERS: &[&str] = &[
     "inline void s@() { int p = 0; { S<char[3]>::m * p; } }",
     "using namespace inner;",
     "namespace near@ { inline void u() { int p = 0; { hidden * p; } } }",
+    "template <class T> struct F;\nstruct G;\nnamespace both { inline namespace deep { struct H; } }\nG *g@;",
+    "#ifndef FG\n#define FG\ntemplate <class T = int> struct F { typedef T m; F(); F *f; };\nstruct G { G(); static G *m; };\n#endif\n\
+     inline void d@() { int p = 0; { F<>::m * p; } { G::m * p; } }",
+    "struct G *mentioned@;\nnamespace both { using ::G; namespace deep { struct H *h@; } }",
+    "struct G;\nnamespace both { typedef int same; }\ninline int r@() { return G + both::same; }",
+    "#ifndef P1\n#define P1\nconstexpr int pick(long) { return 1; }\nconstexpr int pick(char) { return 2; }\n#endif\n\
+     constexpr int picked@ = pick(0L);\ninline void o@() { int p = 0; { S<char[picked@]>::m * p; } }",
+    "#ifndef P2\n#define P2\nconstexpr int pick(int) { return 3; }\n#endif\nnamespace using@ { using ::pick; }\n\
+     template <> struct S<char[using@::pick(0) + 100 * @]> { typedef int m; };",
+    "struct M@ { int same(); template <class> int same(int); };\ninline int m@(M@ m) { return m.same<int>(1); }",
+    "struct T@ { typedef int same; };\ntemplate <class> struct D@ : T@ {};\ninline void t@() { int p = 0; { D@<int>::same * p; } }",
+    "inline auto local@() { struct L { typedef int same; int own; }; return L(); }",
 ];
 
 /// Writes a project, and gives the names of its sources.

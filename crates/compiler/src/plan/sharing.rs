@@ -22,7 +22,7 @@ pub fn is_positional(grammar: &Grammar, derivations: &Derivations, plans: &Plans
     for function in &grammar.functions {
         function.body.walk(&mut |part| {
             numbers_tokens |= matches!(part, Expression::Native(native, _)
-                if ["token_number", "token_at", "closer"].iter().any(|name| native.is_builtin(name)) || !native.is_builtin(native.name()));
+                if native.is_builtin("token_number") || !native.is_builtin(native.name()));
         });
     }
     let roots = &grammar.symbols[grammar.start].productions;

@@ -2,9 +2,9 @@
 //! need no annotation, and a token can stand for its name.
 
 use super::checker::{Callable, Callee, Checked, Typed};
-use super::lists;
 use super::lowering::native;
 use super::scope::Scope;
+use super::{entries, lists};
 use crate::errors::{unknown, wrong_count};
 use crate::expression::Expression;
 use crate::syntax::ast::{self, Term, Word};
@@ -191,7 +191,10 @@ impl Scope<'_, '_> {
     }
 
     fn call(&mut self, name: &Word, arguments: &[ast::Expression], hint: &Type, span: Span) -> Checked<Typed> {
-        if matches!(arguments.last(), Some(ast::Expression { term: Term::Lambda(..), .. })) {
+        let has_lambda = matches!(arguments.last(), Some(ast::Expression { term: Term::Lambda(..), .. }));
+        if has_lambda && entries::is_operation(&name.text) {
+            return self.entry_operation(name, arguments, hint, span);
+        } else if has_lambda {
             return self.list_operation(name, arguments, hint, span);
         }
         let is_value = match (self.variable(&name.text), &self.site) {

@@ -37,10 +37,10 @@ pub(super) fn is_operation(name: &str) -> bool {
 }
 
 /// A `=>` function, and the type of the items that it is given.
-struct Lambda<'l> {
-    names: &'l [Word],
-    body: &'l ast::Expression,
-    item: Type,
+pub(super) struct Lambda<'l> {
+    pub(super) names: &'l [Word],
+    pub(super) body: &'l ast::Expression,
+    pub(super) item: Type,
 }
 
 impl Scope<'_, '_> {
@@ -54,7 +54,7 @@ impl Scope<'_, '_> {
         let &(operation, _, usage) = OPERATIONS.iter().find(|operation| operation.1 == name.text).ok_or_else(|| {
             let names = OPERATIONS.map(|operation| operation.1);
             unknown("operation on lists called", name, names)
-                .note(format!("only these take a function: {}", names.join(", ")))
+                .note(format!("only these take a function: {}; and on maps, inspect and update", names.join(", ")))
         })?;
         let misuse = || Diagnostic::error(span, format!("write this as `list.{}({usage})`", name.text));
         let [list, others @ .., ast::Expression { term: Term::Lambda(names, body), .. }] = arguments else {
@@ -125,7 +125,7 @@ impl Scope<'_, '_> {
     }
 
     /// Checks the body of a lambda, and moves it out of this scope.
-    fn step(&mut self, lambda: &Lambda<'_>, state: Option<&Type>, expected: &Type) -> Checked<(Step, Type)> {
+    pub(super) fn step(&mut self, lambda: &Lambda<'_>, state: Option<&Type>, expected: &Type) -> Checked<(Step, Type)> {
         let (depth, first) = (self.names.len(), self.variables);
         let parameters = state.map(|ty| (Loop::STATE, ty.clone())).into_iter();
         let parameters = parameters.chain([(Loop::ITEM, lambda.item.clone()), (Loop::INDEX, Type::Int)]);
@@ -154,11 +154,7 @@ impl Scope<'_, '_> {
             Expression::Native(called, ends) if called.is_builtin("range") => (true, ends),
             list => (false, vec![list]),
         };
-        step.body.rewrite(&mut |part| {
-            if let Expression::Argument(index) = part {
-                *index += 1 + items.len();
-            }
-        });
+        step.shift_arguments(1 + items.len());
         let arguments = [vec![start], items, step.captured].concat();
         let function = Function::new(arguments.len(), step.variables, step.body);
         Expression::Call(
@@ -169,9 +165,20 @@ impl Scope<'_, '_> {
 }
 
 /// The body of a loop. Its variables are its own, and its arguments number the values that it has captured.
-struct Step {
-    body: Expression,
-    variables: usize,
+pub(super) struct Step {
+    pub(super) body: Expression,
+    pub(super) variables: usize,
     /// Arguments and variables of the scope around it.
-    captured: Vec<Expression>,
+    pub(super) captured: Vec<Expression>,
+}
+
+impl Step {
+    /// Makes room for some arguments before the captured values.
+    pub(super) fn shift_arguments(&mut self, count: usize) {
+        self.body.rewrite(&mut |part| {
+            if let Expression::Argument(index) = part {
+                *index += count;
+            }
+        });
+    }
 }

@@ -4,6 +4,7 @@
 mod checker;
 mod constants;
 mod declarations;
+mod entries;
 mod expressions;
 mod lists;
 mod lowering;

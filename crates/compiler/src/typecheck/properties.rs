@@ -15,7 +15,8 @@ pub(super) fn infer(functions: &mut [Function]) {
             }
             Expression::Native(native, _) => {
                 *fallible |= native.fallible;
-                *needs_source |= ["setting", "learned", "add_cost"].iter().any(|name| native.is_builtin(name));
+                *needs_source |=
+                    ["setting", "learned", "add_cost", "stand_in"].iter().any(|name| native.is_builtin(name));
             }
             Expression::Feature(_) => *needs_source = true,
             _ => {}

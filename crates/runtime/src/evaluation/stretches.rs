@@ -11,11 +11,12 @@
 //!   the one that it was made after, back to the start of the input, and labels are the numbers of tokens.
 
 use super::context::Context;
+use super::statistics::Statistics;
 use super::stream_state::SharedForests;
 use super::visit::Values;
 use crate::forest::{Nodes, Ref, header};
 use crate::ids::{ProductionId, SymbolId, TokenId};
-use crate::language::Form;
+use crate::language::{Form, Goal};
 use crate::parser::{Chunk, ChunkLinks, ChunkParser};
 use crate::reuse::{
     Keeper, ParseId, Pruned, Pruning, PruningId, PruningKey, Regions, RelativeForest, StretchStore, maps_in,
@@ -51,6 +52,8 @@ struct List<'a> {
 struct Stretch {
     tokens: Range<u32>,
     recorded: Option<ParseId>,
+    /// Absent if its labels are the numbers of its tokens.
+    first_label: Option<u32>,
     /// Its node in the context's forest, unless that has yet to be restored.
     node: Option<Ref>,
 }
@@ -66,6 +69,7 @@ impl<'a> Context<'a> {
         synthesized: &mut [Value<'a>],
     ) -> Option<Ref> {
         let mut keeper = store.keeper(self.store.arena);
+        self.store.stand_ins = Some(&store.stand_ins).filter(|_| !self.input.language.semantics.is_positional);
         let mut list = List {
             setting: store.setting((self.goal, self.demand), inherited, &mut keeper),
             store,
@@ -118,11 +122,16 @@ impl<'a> Context<'a> {
         let is_positional = input.language.semantics.is_positional;
         let is_shared = if is_positional { regions.is_before_last_header() } else { regions.is_in_header() };
         let (site, kinds) = (is_shared.then(|| regions.site(input, at, &store.hasher)), input.tokens.kinds());
+        let mut stretch = |tokens: Range<u32>, recorded: Option<ParseId>, node| {
+            let labelled = site.filter(|_| recorded.is_some() && !is_positional);
+            let first_label = labelled.and_then(|site| regions.first_label(input, tokens.clone(), site, store));
+            Stretch { tokens, recorded, first_label, node }
+        };
         if let Some((id, followers)) = site.and_then(|site| store.find_parse(site, at == 1, &kinds[at as usize..])) {
             let (own, end) = (store.parse(id), at + store.parse(id).kinds.len() as u32);
             parser.move_to(input, end as usize, own.row, end as usize + followers.saturating_sub(1));
             self.statistics.reused_parsing += own.kinds.len();
-            return Some(Stretch { tokens: at..end, recorded: Some(id), node: None });
+            return Some(stretch(at..end, Some(id), None));
         }
         let length = self.parser.options.chunk_tokens.min((region_end - at) as usize);
         let (chunk, site) = match parser.next_of_length(input, true, &mut self.forest, length)? {
@@ -136,11 +145,11 @@ impl<'a> Context<'a> {
                 let recorded = site.filter(|_| store.has_room()).and_then(|site| {
                     let forest = RelativeForest::new(&self.forest, ChunkLinks::WORDS, node, at)?;
                     let kinds = [&kinds[at as usize..end], &kinds[end..kinds.len().min(seen + 1)]];
-                    store.add_parse(site, at == 1, kinds, forest, row)
+                    Some(store.add_parse(site, at == 1, kinds, forest, row))
                 });
-                Some(Stretch { tokens: at..end as u32, recorded, node: Some(node) })
+                Some(stretch(at..end as u32, recorded, Some(node)))
             }
-            Chunk::Last(node) => Some(Stretch { tokens: at..input.tokens.all().end, recorded: None, node: Some(node) }),
+            Chunk::Last(node) => Some(stretch(at..input.tokens.all().end, None, Some(node))),
             Chunk::SyntaxError => None,
         }
     }
@@ -149,52 +158,69 @@ impl<'a> Context<'a> {
         let (store, input, tokens) = (list.store, self.input, stretch.tokens.clone());
         let names = &input.tokens.values()[tokens.start as usize..tokens.end as usize];
         let is_positional = input.language.semantics.is_positional;
-        match stretch.recorded.filter(|_| !is_positional) {
-            Some(id) => self.store.labels.enter(tokens.clone(), store.parse(id).first_label),
+        match stretch.first_label {
+            Some(first) => self.store.labels.enter(tokens.clone(), first),
             None => self.store.labels.leave(),
         }
         let previous = if is_positional { std::mem::replace(&mut list.previous, Err(())) } else { Ok(None) };
-        let key =
-            (|| Some(PruningKey { parse: stretch.recorded?, setting: list.setting?, previous: previous.ok()? }))();
+        let key = (|| {
+            let first_label = if is_positional { tokens.start } else { stretch.first_label? };
+            Some(PruningKey { parse: stretch.recorded?, first_label, setting: list.setting?, previous: previous.ok()? })
+        })();
         let is_likely_again = !is_positional || {
             list.beginning = store.hasher.hash_one((list.beginning, names));
             stretch.recorded.is_some() && store.expects_beginning(list.beginning)
         };
-        let holds = |&id: &PruningId| store.pruning(id).holds(input, tokens.clone(), &list.state, &mut self.store);
-        let id = match key.and_then(|key| store.find_prunings(key).into_iter().rev().find(holds)) {
-            Some(id) => {
-                let own = &store.pruning(id).pruned;
-                self.statistics.reused_pruning += tokens.len();
-                self.statistics.ambiguities += own.ambiguities;
-                self.statistics.deferred += own.deferred;
-                id
-            }
-            None => {
-                let (key, errors) = (key.filter(|_| is_likely_again && store.has_room()), self.errors.len());
-                let maps = (!is_positional).then(|| maps_in(&list.state));
-                self.store.trace = key.map(|_| Box::new(Trace::new(maps.as_deref())));
-                let result = self.prune_stretch(list, stretch);
-                let (trace, (pruned, after)) = (self.store.trace.take(), result?);
-                let recording = match trace.zip(key).filter(|_| self.errors.len() == errors) {
-                    Some((trace, key)) => {
-                        Pruning::new(pruned, names, [&list.state, &after], *trace, &mut self.store, &mut list.keeper)
-                            .map(|(pruning, bytes)| store.add_pruning(key, pruning, bytes))
-                    }
-                    None => Err(pruned),
-                };
-                match recording {
-                    Ok(id) => id,
-                    Err(pruned) => {
-                        self.add_stretch(list, tokens.start, &pruned, after);
-                        return Some(());
-                    }
-                }
-            }
+        let mut replay = |id: PruningId| {
+            let own = store.pruning(id);
+            own.holds(input, tokens.clone(), &list.state, &mut self.store).then_some(())?;
+            Some((id, own.replay(&list.state, self.evaluator, &mut self.store)?))
         };
-        // A new recording is replayed too, so that later ones refer to its values and not to copies of them.
-        let after = store.pruning(id).replay(&list.state, &mut self.store);
-        list.previous = Ok(Some(id));
-        self.add_stretch(list, tokens.start, &store.pruning(id).pruned, after);
+        let known = key.and_then(|key| store.find_prunings(key).into_iter().rev().find_map(&mut replay));
+        if let Some((id, after)) = known {
+            let own = &store.pruning(id).pruned;
+            self.statistics.reused_pruning += tokens.len();
+            self.statistics.ambiguities += own.ambiguities;
+            self.statistics.deferred += own.deferred;
+            list.previous = Ok(Some(id));
+            self.add_stretch(list, tokens.start, own, after);
+            return Some(());
+        }
+        self.prune_and_record(list, stretch, key.filter(|_| is_likely_again && store.has_room()))
+    }
+
+    /// Prunes a stretch, and records that if there is a key.
+    fn prune_and_record(&mut self, list: &mut List<'a>, stretch: &Stretch, key: Option<PruningKey>) -> Option<()> {
+        let (store, tokens, errors) = (list.store, stretch.tokens.clone(), self.errors.len());
+        let names = &self.input.tokens.values()[tokens.start as usize..tokens.end as usize];
+        let maps = (!self.input.language.semantics.is_positional).then(|| maps_in(&list.state));
+        self.store.trace = key.map(|_| Box::new(Trace::new(maps.as_deref(), self.evaluator, self.goal == Goal::Prune)));
+        let Statistics { ambiguities, deferred, .. } = self.statistics;
+        let mut result = self.prune_stretch(list, stretch);
+        let mut trace = self.store.trace.take();
+        if result.is_some() && trace.take_if(|own| own.has_omitted_places && self.errors.len() > errors).is_some() {
+            self.errors.truncate(errors);
+            (self.statistics.ambiguities, self.statistics.deferred) = (ambiguities, deferred);
+            // The deferred children have taken the place of its forest.
+            result = self.prune_stretch(list, &Stretch { tokens: tokens.clone(), node: None, ..*stretch });
+        }
+        let (pruned, after) = result?;
+        let recording = match trace.zip(key).filter(|_| self.errors.len() == errors) {
+            Some((trace, key)) => {
+                Pruning::new(pruned, names, [&list.state, &after], *trace, &mut self.store, &mut list.keeper)
+                    .map(|(pruning, bytes)| store.add_pruning(key, pruning, bytes))
+            }
+            None => Err(pruned),
+        };
+        match recording {
+            Ok(id) => {
+                // A new recording is replayed too, so that later ones refer to its values and not to copies of them.
+                let replayed = store.pruning(id).replay(&list.state, self.evaluator, &mut self.store);
+                list.previous = Ok(Some(id));
+                self.add_stretch(list, tokens.start, &store.pruning(id).pruned, replayed.unwrap_or(after));
+            }
+            Err(pruned) => self.add_stretch(list, tokens.start, &pruned, after),
+        }
         Some(())
     }
 

@@ -58,8 +58,6 @@ pub(crate) struct Parse {
     pub(crate) forest: RelativeForest,
     /// The parser's row after it.
     pub(crate) row: RowId,
-    /// The [label](crate::value::Labels) of its first token.
-    pub(crate) first_label: u32,
     /// Those that its first pruning asked for.
     pub(crate) deferred: OnceLock<DeferredForests>,
 }

@@ -16,11 +16,15 @@ use std::sync::Mutex;
 pub(crate) struct Keeper<'a> {
     /// The only arena that the input's rules allocate in. Nothing in it is freed or reused while this lives.
     source: &'a Bump,
+    /// What it has allocated, and what it had when the stretch before was kept.
     source_chunks: Vec<Range<usize>>,
+    earlier_chunks: Vec<Range<usize>>,
     /// Its chunks never move, and it is handed to `arenas` on drop.
     arena: Bump,
     arenas: &'a Mutex<Vec<Bump>>,
-    copies: HashMap<usize, Value<'static>>,
+    /// By the addresses of their originals: the copies of new objects, and those of earlier ones. A replay takes the
+    /// place of the former, so their table starts empty in each stretch, and stays small enough for the cache.
+    copies: [HashMap<usize, Value<'static>>; 2],
     /// The families of the maps whose reads are traced. A value that holds one depends on all of it.
     traced: Vec<u32>,
     bytes: usize,
@@ -28,15 +32,17 @@ pub(crate) struct Keeper<'a> {
 
 impl<'a> Keeper<'a> {
     pub(super) fn new(source: &'a Bump, arenas: &'a Mutex<Vec<Bump>>) -> Self {
-        let (source_chunks, arena, copies, traced) = Default::default();
-        Self { source, source_chunks, arena, arenas, copies, traced, bytes: 0 }
+        let (source_chunks, earlier_chunks, arena, copies, traced) = Default::default();
+        Self { source, source_chunks, earlier_chunks, arena, arenas, copies, traced, bytes: 0 }
     }
 
     /// Must come between the evaluation of some values and their copying.
     pub(super) fn begin(&mut self, traced: impl Iterator<Item = u32>) {
         // SAFETY: nothing is allocated in the arena while the iterator lives, and no chunk is read.
         let chunks = unsafe { self.source.iter_allocated_chunks_raw() };
-        self.source_chunks = chunks.map(|(start, length)| start.addr()..start.addr() + length).collect();
+        let chunks = chunks.map(|(start, length)| start.addr()..start.addr() + length).collect();
+        self.earlier_chunks = std::mem::replace(&mut self.source_chunks, chunks);
+        self.copies[0].clear();
         self.traced = traced.collect();
     }
 
@@ -57,7 +63,9 @@ impl<'a> Keeper<'a> {
         } else if !self.source_chunks.iter().any(|chunk| chunk.contains(&value.bits())) {
             // SAFETY: what is not in the input's arena is in one of the store's, or is a constant of the grammar.
             return Some(unsafe { std::mem::transmute::<Value<'a>, Value<'static>>(value) });
-        } else if let Some(&copy) = self.copies.get(&value.bits()) {
+        }
+        let age = usize::from(self.earlier_chunks.iter().any(|chunk| chunk.contains(&value.bits())));
+        if let Some(&copy) = self.copies[age].get(&value.bits()) {
             return Some(copy);
         }
         let copy = match depth.is_multiple_of(32) {
@@ -66,7 +74,7 @@ impl<'a> Keeper<'a> {
         }?;
         self.bytes += size_of::<Object<'_>>();
         let copy = Value::object(self.lasting(self.arena.alloc(copy)));
-        self.copies.insert(value.bits(), copy);
+        self.copies[age].insert(value.bits(), copy);
         Some(copy)
     }
 

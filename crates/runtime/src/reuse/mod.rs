@@ -6,11 +6,13 @@
 //! - Its *parse*: the forests, which depend only on the kinds of its tokens and of the few after it.
 //! - Its *prunings*: each is a tree with a verifying trace (Mokhov, Mitchell and Peyton Jones, "Build systems à la
 //!   carte"). The trace has what the rules read of the attributes that pass from item to item, and what they added.
+//!   Where they only called a function on an entry, it has that call.
 //!
 //! A recording is used only if all that it read is the same, so the result is that of reading the input alone.
 //! `evaluation/stretches.rs` has the loop that looks recordings up and makes them.
 
 mod budget;
+mod calls;
 mod forests;
 mod keeping;
 mod pruning;

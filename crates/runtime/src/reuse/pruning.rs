@@ -1,9 +1,10 @@
 //! The recorded pruning of a stretch: making one, checking it against an input, and replaying it.
 
+use super::calls::{CallKeeper, Calls};
 use super::keeping::Keeper;
 use super::renaming::UsedNames;
 use super::shapes::{Shape, maps_in};
-use crate::evaluation::Values;
+use crate::evaluation::{Evaluator, Values};
 use crate::forest::Ref;
 use crate::ids::{ProductionId, TokenId};
 use crate::parser::Input;
@@ -40,6 +41,7 @@ pub(crate) struct Pruning {
     before: Box<[Shape]>,
     /// For each map in those.
     reads: Box<[Box<[Read]>]>,
+    calls: Calls,
     answers: Box<[(Question, Answer)]>,
     after: Box<[Shape]>,
     /// Whether its tokens must have exactly its names.
@@ -58,13 +60,16 @@ impl Pruning {
         store: &mut Store<'a>,
         keeper: &mut Keeper<'a>,
     ) -> Result<(Self, usize), Pruned> {
-        let maps = maps_in(before);
+        if !trace.is_complete() {
+            return Err(pruned);
+        }
+        let (maps, mut calls) = (maps_in(before), CallKeeper::new(&trace));
         keeper.begin(maps.iter().filter_map(|map| map.family()));
         let mut shapes = |values: &[Value<'a>]| -> Option<Box<[Shape]>> {
-            values.iter().map(|&value| Shape::new(value, &maps, keeper)).collect()
+            values.iter().map(|&value| Shape::new(value, &maps, keeper, &mut calls)).collect()
         };
         let shapes = shapes(if trace.has_maps() { before } else { &[] }).zip(shapes(after));
-        let Some((before, after)) = shapes.filter(|_| trace.is_complete()) else { return Err(pruned) };
+        let Some(((before, after), calls)) = shapes.zip(calls.finish(keeper)) else { return Err(pruned) };
         let mut read = |map: Value<'a>, key: Value<'a>| {
             Some((keeper.keep(key)?, store.lookup(map, key).map_or(Some(None), |own| keeper.keep(own).map(Some))?))
         };
@@ -73,14 +78,17 @@ impl Pruning {
         let answers: Box<[_]> = trace.questions().map(|question| (question, store.answer(question))).collect();
         let mut bytes = keeper.take_bytes() + size_of::<Self>() + size_of_val(names) + size_of_val(&*answers);
         bytes += pruned.segment.bytes()
+            + calls.bytes()
             + size_of_val(&*pruned.assumed)
             + reads.iter().map(|own| size_of_val(&**own)).sum::<usize>();
         after.iter().for_each(|shape| shape.for_each(&mut |value| bytes += size_of_val(&value)));
-        let (names, spells_names, used_names) = (names.into(), trace.spells_names(), OnceLock::new());
-        Ok((Self { pruned, names, before, reads, answers, after, spells_names, used_names }, bytes))
+        let (names, spells_names, used_names) =
+            (names.into(), trace.spells_names() || !calls.is_empty(), OnceLock::new());
+        Ok((Self { pruned, names, before, reads, calls, answers, after, spells_names, used_names }, bytes))
     }
 
-    /// Whether the rules would do the same on `tokens`, which have the kinds of its own, after the values `before`.
+    /// Whether `tokens`, which have the kinds of its own, and the values `before` have all that it has read. If they
+    /// have, and it can be replayed, then the rules would do the same.
     pub(crate) fn holds<'a>(
         &'a self,
         input: Input<'_>,
@@ -145,9 +153,15 @@ impl Pruning {
         values
     }
 
-    /// The values after the stretch.
-    pub(crate) fn replay<'a>(&'a self, before: &[Value<'a>], store: &mut Store<'a>) -> Values<'a> {
+    /// The values after the stretch, unless an inspection of an entry now gives another value.
+    pub(crate) fn replay<'a>(
+        &'a self,
+        before: &[Value<'a>],
+        evaluator: &dyn Evaluator,
+        store: &mut Store<'a>,
+    ) -> Option<Values<'a>> {
         let maps = maps_in(before);
-        self.after.iter().map(|shape| shape.build(&maps, store)).collect()
+        let called = self.calls.repeat(&maps, evaluator, store)?;
+        Some(self.after.iter().map(|shape| shape.build(&maps, &called, store)).collect())
     }
 }

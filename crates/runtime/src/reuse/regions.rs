@@ -1,8 +1,10 @@
 //! Which file each token of an input comes from, by its line markers.
 
+use super::store::StretchStore;
 use crate::parser::Input;
-use hashbrown::{DefaultHashBuilder, HashSet};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 /// How many tokens go into the key of a site. They tell apart the texts that one file gives at different times.
 const KEY_TOKENS: usize = 6;
@@ -21,10 +23,20 @@ struct Region {
     offset: u32,
 }
 
+/// The tokens that one inclusion of a file gives itself.
+struct Inclusion {
+    /// Those of its first region.
+    first: Range<u32>,
+    count: u32,
+    /// The label of the first, once a stretch has wanted it.
+    label: Option<u32>,
+}
+
 /// The regions of an input, and a position in them that only moves on.
 pub(crate) struct Regions {
     /// Invariant: none is empty, and neighbours are of different inclusions.
     all: Vec<Region>,
+    inclusions: HashMap<usize, Inclusion>,
     current: usize,
     end: u32,
     used_sites: HashSet<u64>,
@@ -55,7 +67,12 @@ impl Regions {
             };
         }
         close(&mut open, end);
-        Self { all, current: 0, end, used_sites: HashSet::new() }
+        let mut inclusions = HashMap::new();
+        for (region, end) in all.iter().zip(all.iter().skip(1).map(|next| next.start).chain([end])) {
+            let own = Inclusion { first: region.start..end, count: 0, label: None };
+            inclusions.entry(region.inclusion).or_insert(own).count = region.offset + end - region.start;
+        }
+        Self { all, inclusions, current: 0, end, used_sites: HashSet::new() }
     }
 
     /// Moves on to the region of a token, and gives its end.
@@ -77,13 +94,45 @@ impl Regions {
     /// tokens of one input get one key.
     pub(crate) fn site(&mut self, input: Input<'_>, token: u32, hasher: &DefaultHashBuilder) -> u64 {
         let (end, region) = (self.advance(token), self.all[self.current]);
-        let first = &input.tokens.values()[token as usize..(end as usize).min(token as usize + KEY_TOKENS)];
-        let mut key = hasher.hash_one((region.file, region.offset + token - region.start, first));
+        self.key(input, (region.file, Some(region.offset + token - region.start)), token..end, hasher)
+    }
+
+    /// The label of the first of some tokens, which begin at the current site. Those within one region have labels by
+    /// their offsets in the inclusion, so these do not depend on which of its `#include`s give any text.
+    pub(crate) fn first_label(
+        &mut self,
+        input: Input<'_>,
+        tokens: Range<u32>,
+        site: u64,
+        store: &StretchStore,
+    ) -> Option<u32> {
+        let (end, region) = (self.advance(tokens.start), self.all[self.current]);
+        if tokens.end > end {
+            return store.labels(site, tokens.len());
+        }
+        let Inclusion { ref first, count, label } = self.inclusions[&region.inclusion];
+        let first = first.clone();
+        let label = label
+            .or_else(|| store.labels(self.key(input, (region.file, None), first, &store.hasher), count as usize))?;
+        self.inclusions.get_mut(&region.inclusion)?.label = Some(label);
+        Some(label + region.offset + tokens.start - region.start)
+    }
+
+    /// A key for a place in a file and the first of some tokens there, which this input has not had yet.
+    fn key(
+        &mut self,
+        input: Input<'_>,
+        place: (u64, Option<u32>),
+        tokens: Range<u32>,
+        hasher: &DefaultHashBuilder,
+    ) -> u64 {
+        let first = &input.tokens.values()[tokens.start as usize..][..tokens.len().min(KEY_TOKENS)];
+        let mut key = hasher.hash_one((place, first));
         // A text that is there many times would take quadratic time, so its later sites are told apart by position.
         let mut repeats = 0;
         while !self.used_sites.insert(key) {
             repeats += 1;
-            key = hasher.hash_one((key, (repeats > MOST_REPEATS).then_some(token)));
+            key = hasher.hash_one((key, (repeats > MOST_REPEATS).then_some(tokens.start)));
         }
         key
     }

@@ -3,8 +3,10 @@
 //! Maps are large and a stretch touches little of them, so they are compared and changed entry by entry. All else is
 //! compared and replaced as a whole. A map counts if it is an attribute's value, or a field of a record in one.
 
+use super::calls::CallKeeper;
 use super::keeping::Keeper;
 use crate::value::{Object, Store, Value};
+use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 /// How deep in records a map is looked for.
@@ -17,8 +19,16 @@ pub(super) type Maps<'a> = SmallVec<[Value<'a>; 4]>;
 pub(super) enum Shape {
     Whole(Value<'static>),
     /// The map with this index, and the entries that are put into it, in order.
-    Map(usize, Box<[[Value<'static>; 2]]>),
+    Map(usize, Box<[(Value<'static>, Entry)]>),
     Record(u32, Box<[Shape]>),
+}
+
+/// What a key is bound to.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Entry {
+    Value(Value<'static>),
+    /// The value of the call with this index.
+    Updated(u32),
 }
 
 /// The maps in some values. An empty one is a number, and so is none of them.
@@ -38,11 +48,22 @@ fn collect<'a>(value: Value<'a>, depth: u32, maps: &mut Maps<'a>) {
 
 impl Shape {
     /// The shape of a value whose maps may have been made from `maps`.
-    pub(super) fn new<'a>(value: Value<'a>, maps: &[Value<'a>], keeper: &mut Keeper<'a>) -> Option<Self> {
-        Self::at_depth(value, MOST_DEPTH, maps, keeper)
+    pub(super) fn new<'a>(
+        value: Value<'a>,
+        maps: &[Value<'a>],
+        keeper: &mut Keeper<'a>,
+        calls: &mut CallKeeper<'_, 'a>,
+    ) -> Option<Self> {
+        Self::at_depth(value, MOST_DEPTH, maps, keeper, calls)
     }
 
-    fn at_depth<'a>(value: Value<'a>, depth: u32, maps: &[Value<'a>], keeper: &mut Keeper<'a>) -> Option<Self> {
+    fn at_depth<'a>(
+        value: Value<'a>,
+        depth: u32,
+        maps: &[Value<'a>],
+        keeper: &mut Keeper<'a>,
+        calls: &mut CallKeeper<'_, 'a>,
+    ) -> Option<Self> {
         let mut inside = Maps::new();
         collect(value, depth, &mut inside);
         if let [only] = inside[..]
@@ -53,14 +74,21 @@ impl Shape {
             let Some((index, count)) = bases.next() else { return keeper.keep(value).map(Self::Whole) };
             // It is not known from which of two versions of one map the rules have made it.
             bases.next().is_none().then_some(())?;
-            let added = value.bindings().take(count).map(|(key, value)| Some([keeper.keep(key)?, keeper.keep(value)?]));
+            let mut seen = HashSet::with_capacity(count);
+            let added = value.chain().take(count).filter(|own| seen.insert(own.key.bits())).map(|own| {
+                let entry = match calls.keep_update(own, keeper)? {
+                    Some(index) => Entry::Updated(index),
+                    None => Entry::Value(keeper.keep(own.value)?),
+                };
+                Some((keeper.keep(own.key)?, entry))
+            });
             let mut added: Box<[_]> = added.collect::<Option<_>>()?;
             added.reverse();
             Some(Self::Map(index, added))
         } else if inside.is_empty() {
             keeper.keep(value).map(Self::Whole)
         } else {
-            let fields = value.fields().iter().map(|&field| Self::at_depth(field, depth - 1, maps, keeper));
+            let fields = value.fields().iter().map(|&field| Self::at_depth(field, depth - 1, maps, keeper, calls));
             Some(Self::Record(value.tag(), fields.collect::<Option<_>>()?))
         }
     }
@@ -76,13 +104,16 @@ impl Shape {
         }
     }
 
-    /// The value that it stands for.
-    pub(super) fn build<'a>(&'a self, maps: &[Value<'a>], store: &mut Store<'a>) -> Value<'a> {
+    /// The value that it stands for, with the values of the calls.
+    pub(super) fn build<'a>(&'a self, maps: &[Value<'a>], called: &[Value<'a>], store: &mut Store<'a>) -> Value<'a> {
         match self {
             Self::Whole(own) => *own,
-            Self::Map(index, added) => added.iter().fold(maps[*index], |map, &[key, own]| store.insert(map, key, own)),
+            Self::Map(index, added) => added.iter().fold(maps[*index], |map, &(key, entry)| match entry {
+                Entry::Value(own) => store.insert(map, key, own),
+                Entry::Updated(call) => store.insert(map, key, called[call as usize]),
+            }),
             Self::Record(tag, fields) => {
-                let fields: Maps<'a> = fields.iter().map(|field| field.build(maps, store)).collect();
+                let fields: Maps<'a> = fields.iter().map(|field| field.build(maps, called, store)).collect();
                 store.construct(*tag, &fields)
             }
         }
@@ -92,7 +123,12 @@ impl Shape {
     pub(super) fn for_each(&self, see: &mut impl FnMut(Value<'static>)) {
         match self {
             Self::Whole(own) => see(*own),
-            Self::Map(_, added) => added.as_flattened().iter().copied().for_each(see),
+            Self::Map(_, added) => added.iter().for_each(|&(key, entry)| {
+                see(key);
+                if let Entry::Value(own) = entry {
+                    see(own);
+                }
+            }),
             Self::Record(_, fields) => fields.iter().for_each(|field| field.for_each(see)),
         }
     }

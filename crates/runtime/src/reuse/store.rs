@@ -7,7 +7,7 @@ use super::pruning::Pruning;
 use crate::ids::{RowId, TerminalId};
 use crate::language::{Demand, Goal, Lexicon};
 use crate::lexer::Vocabulary;
-use crate::value::{Labels, Value};
+use crate::value::{Labels, StandIns, Value};
 use bumpalo::Bump;
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use smallvec::SmallVec;
@@ -28,20 +28,17 @@ crate::index_types! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PruningKey {
     pub(crate) parse: ParseId,
+    /// The [label](Labels) of its first token.
+    pub(crate) first_label: u32,
     /// What [`StretchStore::setting`] gave.
     pub(crate) setting: usize,
     /// In a positional grammar, the recording before it.
     pub(crate) previous: Option<PruningId>,
 }
 
-/// What has been parsed from one token of a header on.
-#[derive(Debug, Default)]
-struct Site {
-    /// All stretches that begin here share these, as far as they fit.
-    labels: Range<u32>,
-    /// Each with the kinds of the tokens after it that the parser looked at.
-    parses: Vec<(ParseId, Box<[TerminalId]>)>,
-}
+/// What has been parsed from one token of a header on, each with the kinds of the tokens after it that the parser
+/// looked at.
+type Site = Vec<(ParseId, Box<[TerminalId]>)>;
 
 #[derive(Debug, Default)]
 struct Index {
@@ -50,6 +47,7 @@ struct Index {
     settings: Vec<(Goal, Demand, Box<[Value<'static>]>)>,
     /// Hashes of the beginnings of the inputs so far.
     beginnings: HashSet<u64>,
+    labels: HashMap<u64, Range<u32>>,
     used_labels: u32,
 }
 
@@ -61,6 +59,7 @@ pub struct StretchStore {
     /// Every input must have been lexed with this.
     pub vocabulary: Vocabulary,
     pub(crate) hasher: DefaultHashBuilder,
+    pub(crate) stand_ins: StandIns,
     expects_repeats: bool,
     budget: Arc<Budget>,
     parses: boxcar::Vec<Parse>,
@@ -80,8 +79,18 @@ fn begins_with(kinds: &[TerminalId], front: &[TerminalId]) -> bool {
 impl StretchStore {
     /// An empty store. `expects_repeats` says that the same input is likely to come again.
     pub fn new(lexicon: &Lexicon, budget: Arc<Budget>, expects_repeats: bool) -> Self {
-        let (hasher, parses, prunings, index, arenas) = Default::default();
-        Self { vocabulary: Vocabulary::new(lexicon), hasher, expects_repeats, budget, parses, prunings, index, arenas }
+        let (hasher, stand_ins, parses, prunings, index, arenas) = Default::default();
+        Self {
+            vocabulary: Vocabulary::new(lexicon),
+            hasher,
+            stand_ins,
+            expects_repeats,
+            budget,
+            parses,
+            prunings,
+            index,
+            arenas,
+        }
     }
 
     fn read(&self) -> RwLockReadGuard<'_, Index> {
@@ -138,7 +147,7 @@ impl StretchStore {
             let is_followed = kinds.get(own.kinds.len()..).is_some_and(|rest| rest.starts_with(followers));
             own.is_first == is_first && is_followed && begins_with(kinds, &own.kinds)
         };
-        self.read().sites.get(&site)?.parses.iter().find(fits).map(|found| (found.0, found.1.len()))
+        self.read().sites.get(&site)?.iter().find(fits).map(|found| (found.0, found.1.len()))
     }
 
     /// Records a parse. One that differs from an earlier one only in its followers is that one.
@@ -149,32 +158,44 @@ impl StretchStore {
         [kinds, followers]: [&[TerminalId]; 2],
         forest: RelativeForest,
         row: RowId,
-    ) -> Option<ParseId> {
-        let Index { sites, used_labels, .. } = &mut *self.write();
-        let site = sites.entry(site).or_default();
+    ) -> ParseId {
+        let mut index = self.write();
+        let site = index.sites.entry(site).or_default();
         let is_same = |id: &ParseId| {
             let own = self.parse(*id);
             (own.is_first, own.row, &*own.kinds, &own.forest) == (is_first, row, kinds, &forest)
         };
-        let id = match site.parses.iter().map(|own| own.0).find(is_same) {
+        let id = match site.iter().map(|own| own.0).find(is_same) {
             Some(id) => id,
             None => {
-                if site.labels.len() < kinds.len() {
-                    let Some(labels) = Labels::allot(used_labels, kinds.len()) else {
-                        self.budget.exhaust();
-                        return None;
-                    };
-                    site.labels = labels;
-                }
                 self.budget.spend(size_of::<Parse>() + size_of_val(kinds) + forest.bytes());
-                let (kinds, first_label, deferred) = (kinds.into(), site.labels.start, Default::default());
-                ParseId::new(self.parses.push(Parse { kinds, is_first, forest, row, first_label, deferred }))
+                let (kinds, deferred) = (kinds.into(), Default::default());
+                ParseId::new(self.parses.push(Parse { kinds, is_first, forest, row, deferred }))
             }
         };
-        self.budget.spend(2 * size_of::<Site>());
-        site.parses.drain(..site.parses.len().saturating_sub(MOST_VARIANTS - 1));
-        site.parses.push((id, followers.into()));
-        Some(id)
+        self.budget.spend(3 * size_of::<Site>());
+        site.drain(..site.len().saturating_sub(MOST_VARIANTS - 1));
+        site.push((id, followers.into()));
+        id
+    }
+
+    /// The first of `count` labels for a text. All texts with its key share them, as far as they fit.
+    pub(crate) fn labels(&self, key: u64, count: usize) -> Option<u32> {
+        let known = |index: &Index| index.labels.get(&key).filter(|own| own.len() >= count).map(|own| own.start);
+        if let Some(first) = known(&self.read()) {
+            return Some(first);
+        }
+        let mut index = self.write();
+        known(&index).or_else(|| {
+            // Conditionals can make the text a little longer in another input.
+            let Some(labels) = Labels::allot(&mut index.used_labels, count + count / 8) else {
+                self.budget.exhaust();
+                return None;
+            };
+            self.budget.spend(2 * size_of::<(u64, Range<u32>)>());
+            index.labels.insert(key, labels.clone());
+            Some(labels.start)
+        })
     }
 
     pub(crate) fn add_deferred(&self, id: ParseId, forests: DeferredForests) {

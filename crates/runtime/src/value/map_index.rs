@@ -37,9 +37,13 @@ struct Index<'a> {
     family: u32,
 }
 
+#[inline]
 pub(super) fn hash(hasher: &DefaultHashBuilder, key: Value<'_>) -> u64 {
     let mut state = hasher.build_hasher();
-    key.digest(&mut state, 2);
+    match key.as_object() {
+        None if key.is_true() => state.write_i64(key.as_int()),
+        _ => key.digest(&mut state, 2),
+    }
     state.finish()
 }
 
@@ -150,6 +154,15 @@ impl<'a> Indexes<'a> {
         index.reroot(newest, &mut self.missing);
         index.version = map;
         index.get(key)
+    }
+
+    /// Whether a map was made from `base`. It is quick just after a lookup in that map.
+    pub(super) fn extends(&self, map: Value<'a>, base: &Binding<'a>) -> bool {
+        let at_depth = match self.active.iter().find(|index| map.is(index.version)) {
+            Some(index) => index.applied.get(base.depth as usize - 1).map(|own| own.0),
+            None => chain(as_map(map)).find(|own| own.depth <= base.depth),
+        };
+        at_depth.is_some_and(|own| std::ptr::eq(own, base))
     }
 
     /// Makes a table for the family of a map one of the active ones, of which the larger comes first. Says which.

@@ -5,7 +5,7 @@
 
 use super::map_index::{Map, as_map, chain, hash};
 use super::store::Store;
-use super::trace::count_enumeration;
+use super::trace::count_comparison;
 use super::word::{Binding, Object, Value};
 use hashbrown::{DefaultHashBuilder, HashTable};
 
@@ -35,6 +35,14 @@ impl<'a> Store<'a> {
         }
         found.map(|binding| binding.value)
     }
+
+    /// The [`Value::entries`] of a map, for a rule.
+    pub(super) fn entries(&mut self, map: Value<'a>) -> Vec<(Value<'a>, Value<'a>)> {
+        if let Some(trace) = &mut self.trace {
+            trace.note_enumeration(map);
+        }
+        map.entries()
+    }
 }
 
 impl<'a> Value<'a> {
@@ -47,7 +55,6 @@ impl<'a> Value<'a> {
     pub fn entries(self) -> Vec<(Self, Self)> {
         let (hasher, mut seen) = (DefaultHashBuilder::default(), HashTable::new());
         let mut entries = Vec::new();
-        count_enumeration();
         for &Binding { key, value, .. } in chain(as_map(self)) {
             if seen.find(hash(&hasher, key), |known: &Self| known.equals(key)).is_none() {
                 seen.insert_unique(hash(&hasher, key), key, |&known| hash(&hasher, known));
@@ -63,6 +70,11 @@ impl<'a> Value<'a> {
         chain(as_map(self)).map(|binding| (binding.key, binding.value))
     }
 
+    /// Likewise, the bindings themselves.
+    pub(crate) fn chain(self) -> impl Iterator<Item = &'a Binding<'a>> {
+        chain(as_map(self))
+    }
+
     /// How many of its [`Value::bindings`] a map has added to `base`, if it was made from that.
     pub fn bindings_since(self, base: Self) -> Option<usize> {
         let [own, base] = [self, base].map(as_map);
@@ -75,6 +87,7 @@ impl<'a> Value<'a> {
 
 /// Whether two maps bind the same keys to equal values.
 pub(super) fn equal<'a>(first: Value<'a>, second: Value<'a>) -> bool {
+    count_comparison();
     let (first, second) = (first.entries(), second.entries());
     let (hasher, mut table) = (DefaultHashBuilder::default(), HashTable::new());
     for &entry in &second {

@@ -5,6 +5,7 @@
 
 mod accessors;
 mod datum;
+mod entry_calls;
 mod equality;
 mod labels;
 mod lists;
@@ -18,7 +19,9 @@ mod trees;
 mod word;
 
 pub use datum::Datum;
+pub(crate) use entry_calls::{EntryCall, EntryFunction, EntrySource};
 pub use labels::Labels;
+pub(crate) use labels::StandIns;
 pub use store::Store;
 pub(crate) use store::with_stack;
 pub(crate) use trace::{Answer, Question, Trace};

@@ -1,11 +1,13 @@
 //! The operators of the rule language and the `extern` functions of its prelude.
 
+use super::entry_calls::EntryFunction;
+use super::labels::StandIns;
 use super::lists::Items;
 use super::store::Store;
 use super::trace::Question;
 use super::word::{Object, Value};
-use crate::diagnostic::Span;
 use crate::ids::TokenId;
+use crate::lexer::Tokens;
 use std::cmp::Ordering;
 use std::num::IntErrorKind;
 
@@ -94,21 +96,11 @@ fn shift(count: Value<'_>) -> Option<u32> {
     u32::try_from(count.as_int()).ok()
 }
 
-/// The source text, and the place in it of the token after `token`.
-fn next_span<'a>(store: &mut Store<'a>, token: Value<'a>) -> Option<(&'a [u8], Span)> {
-    let ((text, tokens), token) = (store.source?, store.asked(token, Question::Next));
-    tokens.all().contains(&token.0).then(|| (text, tokens.span(TokenId(token.0 + 1))))
-}
-
+/// The source, and the token after `token` in it.
 #[inline]
-fn is_followed_by<'a>(store: &mut Store<'a>, token: Value<'a>, wanted: &[u8]) -> bool {
-    let (source, token) = (store.source, store.asked(token, Question::Next));
-    source.filter(|(_, tokens)| tokens.all().contains(&token.0)).is_some_and(|(text, tokens)| {
-        let next = TokenId(token.0 + 1);
-        // The first byte mostly decides, and is quicker to find than the last.
-        wanted.first().is_none_or(|first| text.get(tokens.start(next) as usize) == Some(first))
-            && tokens.bytes(text, next) == wanted
-    })
+fn next_token<'a>(store: &mut Store<'a>, token: Value<'a>) -> Option<(&'a [u8], &'a Tokens, TokenId)> {
+    let ((text, tokens), token) = (store.source?, store.asked(token, Question::Next));
+    tokens.all().contains(&token.0).then_some((text, tokens, TokenId(token.0 + 1)))
 }
 
 fn closing_token(store: &Store<'_>, opening: TokenId, spellings: &str) -> Option<TokenId> {
@@ -263,17 +255,22 @@ natives! {
     }
     /// The name of a token.
     total fn name(store, token) {
-        let token = store.labels.visited(token).unwrap_or_else(|| store.asked_for_name(token));
+        let Some(token) = store.labels.visited(token) else { return Value::int(store.name_elsewhere(token).0.into()) };
         Value::int(store.source.map_or(0, |(_, tokens)| tokens.name(token).0.into()))
     }
     /// Whether the token after `token` is spelled `wanted`.
     total fn followed_by(store, token, wanted) {
-        Value::bool(is_followed_by(store, token, wanted.as_text().as_bytes()))
+        let wanted = wanted.as_text().as_bytes();
+        Value::bool(next_token(store, token).is_some_and(|(text, tokens, next)| {
+            // The first byte mostly decides, and is quicker to find than the last.
+            wanted.first().is_none_or(|first| text.get(tokens.start(next) as usize) == Some(first))
+                && tokens.bytes(text, next) == wanted
+        }))
     }
     /// Whether the token after `token` begins where that ends.
     total fn touches_next(store, token) {
-        let end = store.source.map(|(_, tokens)| tokens.span(store.token(token)).end);
-        Value::bool(next_span(store, token).is_some_and(|(_, span)| Some(span.start) == end))
+        let touches = |(_, tokens, next): (_, &Tokens, TokenId)| tokens.span(TokenId(next.0 - 1)).end == tokens.start(next);
+        Value::bool(next_token(store, token).is_some_and(touches))
     }
     /// Whether a token is the last on its line.
     total fn ends_line(store, token) {
@@ -298,14 +295,38 @@ natives! {
     }
     /// The place of a token in the text, from 1; 0 for `nowhere`. A grammar that asks is positional.
     total fn token_number(_, token) { token }
-    /// The token with that number, or `nowhere`. A grammar that asks is positional, and must not look past its item.
-    total fn token_at(store, number) {
-        let own = u32::try_from(number.as_int()).ok().filter(|own| store.source.is_some_and(|source| source.1.all().contains(own)));
-        Value::token(TokenId(own.unwrap_or(0)))
+    /// A number below 2^32 that no other token has; 0 for `nowhere`. It is for making keys: which one is not defined.
+    total fn token_key(_, token) { token }
+    /// The token that is `distance` further on, or `nowhere`. It must not be past the item that is being visited.
+    total fn token_beside(store, token, distance) {
+        let (from, by) = (store.counted(token).0, i32::try_from(distance.as_int()).unwrap_or(i32::MAX));
+        if token.is_true() { store.reached(from.checked_add_signed(by).map(TokenId)) } else { token }
     }
-    /// The token that closes a bracket, or `nowhere`. A space is between its `spellings`. A grammar that asks is positional.
+    /// How much further on `other` is than `token`; 0 if either is `nowhere`.
+    total fn distance_to(store, token, other) {
+        let [from, to] = [token, other].map(|own| i64::from(store.counted(own).0));
+        Value::int(if from == 0 || to == 0 { 0 } else { to - from })
+    }
+    /// The token that closes a bracket, or `nowhere`. A space is between the `spellings` of its kind.
     total fn closer(store, opening, spellings) {
-        Value::token(closing_token(store, opening.as_token(), spellings.as_text()).unwrap_or(TokenId(0)))
+        let from = store.counted(opening);
+        let found = if opening.is_true() { store.reached(closing_token(store, from, spellings.as_text())) } else { opening };
+        store.asked(found, Question::Text);
+        found
+    }
+    /// `token`; or where inputs share their headers, one with `name` but no place or text, the same for one `number`.
+    total fn stand_in(store, token, number, name) {
+        store.spell_name();
+        store.stand_ins.and_then(|all| all.get(number.as_int(), name.as_name())).map_or(token, Value::token)
+    }
+    /// `nowhere`; or while a run is recorded that gives only a tree, a token with no place. Rules may put that for any
+    /// token that only attributes and messages need, since a run that has an error is done again.
+    total fn any_place(store) {
+        let trace = store.trace.as_mut().filter(|trace| trace.may_omit_places);
+        trace.map_or(Value::ZERO, |trace| {
+            trace.has_omitted_places = true;
+            Value::token(StandIns::ANY)
+        })
     }
     /// A number that no other name has. It is for making keys: which one a name gets is not defined.
     total fn name_number(store, name) {
@@ -335,6 +356,9 @@ natives! {
         Value::int(store.spent)
     }
 
+    /// Whether what the rules read is being recorded for other inputs. It may only choose between two ways to one result.
+    total fn is_recording(store) { Value::bool(store.trace.as_ref().is_some_and(|trace| trace.has_maps())) }
+
     /// `a ++ b`, for lists.
     total fn concat(store, a, b) { store.join(a, b) }
     /// A list with one more item at its end.
@@ -357,20 +381,28 @@ natives! {
     total fn insert(store, map, key, value) { store.insert(map, key, value) }
     /// What `key` is bound to, or else `otherwise`.
     total fn get(store, map, key, otherwise) { store.lookup(map, key).unwrap_or(otherwise) }
+    /// `map.inspect(key, otherwise, entry => value)`, while [`is_recording`].
+    total fn recorded_inspect(store, map, key, otherwise, function, captured) {
+        store.call_on_entry(map, EntryFunction::new(key, otherwise, function, captured), false)
+    }
+    /// `map.update(key, otherwise, entry => value)`, likewise.
+    total fn recorded_update(store, map, key, otherwise, function, captured) {
+        store.call_on_entry(map, EntryFunction::new(key, otherwise, function, captured), true)
+    }
     /// Whether `key` is bound.
     total fn has(store, map, key) { Value::bool(store.lookup(map, key).is_some()) }
     /// The keys of a map, in the order in which they were last bound.
-    total fn keys(store, map) { map.entries().iter().fold(Value::ZERO, |list, entry| store.push(list, entry.0)) }
+    total fn keys(store, map) { store.entries(map).iter().fold(Value::ZERO, |list, entry| store.push(list, entry.0)) }
     /// A map without `key`.
     total fn remove(store, map, key) {
-        let others = || map.entries().into_iter().filter(|entry| !entry.0.equals(key));
-        match store.lookup(map, key) {
-            Some(_) => others().fold(Value::ZERO, |rest, (key, value)| store.insert(rest, key, value)),
-            None => map,
+        if store.lookup(map, key).is_none() {
+            return map;
         }
+        let others = store.entries(map).into_iter().filter(|entry| !entry.0.equals(key));
+        others.fold(Value::ZERO, |rest, (key, value)| store.insert(rest, key, value))
     }
     /// The first map with every entry of the second.
     total fn merge(store, a, b) {
-        if a.is_true() { b.entries().iter().fold(a, |map, &(key, value)| store.insert(map, key, value)) } else { b }
+        if a.is_true() { store.entries(b).iter().fold(a, |map, &(key, value)| store.insert(map, key, value)) } else { b }
     }
 }

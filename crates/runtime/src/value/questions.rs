@@ -29,9 +29,13 @@ impl<'a> Store<'a> {
         self.source?.1.learned.get(&name).copied()
     }
 
+    /// The name of a token that is not being visited.
     #[cold]
-    pub(super) fn asked_for_name(&mut self, value: Value<'a>) -> TokenId {
-        self.asked(value, Question::Name)
+    pub(super) fn name_elsewhere(&mut self, value: Value<'a>) -> NameId {
+        self.stand_ins.and_then(|all| all.name(value.as_token())).unwrap_or_else(|| {
+            let token = self.asked(value, Question::Name);
+            self.source.map_or(NameId(0), |(_, tokens)| tokens.name(token))
+        })
     }
 
     /// Whether one token comes before another, of which at least one is not being visited.
@@ -42,6 +46,30 @@ impl<'a> Store<'a> {
             self.asked(a, |a| Question::Order(a, b.as_token()));
         }
         self.token(a) < self.token(b)
+    }
+
+    /// The token of a value, for a rule that counts the tokens from or up to it. Only inside the stretch that is being
+    /// visited are those the same in each input.
+    #[inline]
+    pub(super) fn counted(&mut self, value: Value<'a>) -> TokenId {
+        self.labels.visited(value).unwrap_or_else(|| {
+            if let Some(trace) = &mut self.trace {
+                trace.has_gap |= value.is_true();
+            }
+            self.token(value)
+        })
+    }
+
+    /// The value for a token that a rule has reached by counting, or for none.
+    #[inline]
+    pub(super) fn reached(&mut self, token: Option<TokenId>) -> Value<'a> {
+        let token = token.filter(|own| self.source.is_some_and(|source| source.1.all().contains(&own.0)));
+        token.and_then(|own| self.labels.shared_value(own)).unwrap_or_else(|| {
+            if let Some(trace) = &mut self.trace {
+                trace.has_gap = true;
+            }
+            token.map_or(Value::ZERO, |own| self.labels.value_of_any(own))
+        })
     }
 
     /// Notes that a rule depends on the spelling or the number of a name.

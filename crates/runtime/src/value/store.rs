@@ -1,6 +1,6 @@
 //! What a rule can reach: an arena for its results, the tokens and the dialect. Never the forest.
 
-use super::labels::Labels;
+use super::labels::{Labels, StandIns};
 use super::map_index::Indexes;
 use super::trace::Trace;
 use super::word::{Object, Value};
@@ -44,6 +44,8 @@ pub struct Store<'a> {
     pub(crate) source: Option<(&'a [u8], &'a Tokens)>,
     pub(crate) indexes: Indexes<'a>,
     pub(crate) labels: Labels,
+    /// Set while an input is read a stretch at a time.
+    pub(crate) stand_ins: Option<&'a StandIns>,
     /// Set while a stretch is being recorded.
     pub(crate) trace: Option<Box<Trace<'a>>>,
     /// The frames of an interpreter.
@@ -86,6 +88,7 @@ impl<'a> Store<'a> {
             source,
             indexes,
             labels: Labels::default(),
+            stand_ins: None,
             trace: None,
             frames: Vec::new(),
             unproven: false,

@@ -1,21 +1,21 @@
 //! What the rules of a stretch read of the world outside it: entries of maps, and facts about tokens.
 
+use super::entry_calls::{EntryCall, EntryFunction, EntrySource};
+use super::map_index::{Indexes, as_map};
 use super::word::{Binding, Value};
+use crate::evaluation::Evaluator;
 use crate::ids::{NameId, TokenId};
-use hashbrown::HashSet;
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 use std::cell::Cell;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 thread_local! {
-    static ENUMERATIONS: Cell<u64> = const { Cell::new(0) };
+    static COMPARISONS: Cell<u64> = const { Cell::new(0) };
 }
 
-/// How often this thread has gone through all entries of a map. Comparing values can do that, and has no store.
-fn enumerations() -> u64 {
-    ENUMERATIONS.get()
-}
-
-pub(super) fn count_enumeration() {
-    ENUMERATIONS.set(enumerations() + 1);
+/// Notes that this thread has compared all entries of two maps. That is done with no store at hand.
+pub(super) fn count_comparison() {
+    COMPARISONS.set(COMPARISONS.get() + 1);
 }
 
 /// Something that a rule can ask about a name, or about tokens, which are given by their labels.
@@ -41,39 +41,126 @@ pub(crate) struct Answer {
 
 /// A map that a stretch starts from.
 struct TracedMap<'a> {
-    family: u32,
-    depth: u32,
+    newest: &'a Binding<'a>,
     keys: Vec<Value<'a>>,
     seen: HashSet<usize>,
 }
 
 /// The reads of one stretch. They may be more than its result depends on, but never fewer.
 pub(crate) struct Trace<'a> {
+    pub(super) evaluator: &'a dyn Evaluator,
     /// Absent if the maps are known to be right.
     maps: Option<Vec<TracedMap<'a>>>,
+    calls: Vec<EntryCall<'a>>,
+    /// By the address of the binding that it has made, the index of each update among the calls.
+    updates: HashMap<usize, u32>,
+    /// The hash and the index of each other call.
+    inspections: HashTable<(u64, u32)>,
+    hasher: DefaultHashBuilder,
     questions: HashSet<Question>,
     pub(super) spells_names: bool,
+    /// Whether a rule has read something that cannot be traced.
+    pub(super) has_gap: bool,
+    /// Whether rules can have [`any_place`](super::natives::any_place), and whether one has taken it.
+    pub(super) may_omit_places: bool,
+    pub(crate) has_omitted_places: bool,
     /// This thread's count when it began.
-    enumerations: u64,
+    comparisons: u64,
+}
+
+fn address(binding: &Binding<'_>) -> usize {
+    std::ptr::from_ref(binding).addr()
 }
 
 impl<'a> Trace<'a> {
-    pub(crate) fn new(maps: Option<&[Value<'a>]>) -> Self {
-        let traced = |&map: &Value<'a>| {
-            let Binding { family, depth, .. } = *super::map_index::as_map(map)?;
-            Some(TracedMap { family, depth, keys: Vec::new(), seen: HashSet::new() })
-        };
+    pub(crate) fn new(maps: Option<&[Value<'a>]>, evaluator: &'a dyn Evaluator, is_only_pruned: bool) -> Self {
+        let traced =
+            |&map: &Value<'a>| Some(TracedMap { newest: as_map(map)?, keys: Vec::new(), seen: HashSet::new() });
         let maps = maps.map(|maps| maps.iter().filter_map(traced).collect());
-        Self { spells_names: maps.is_none(), maps, questions: HashSet::new(), enumerations: enumerations() }
+        let (calls, updates, inspections, hasher, questions, has_gap, has_omitted_places) = Default::default();
+        let may_omit_places = is_only_pruned && maps.is_some();
+        let (spells_names, comparisons) = (maps.is_none(), COMPARISONS.get());
+        Self {
+            evaluator,
+            maps,
+            calls,
+            updates,
+            inspections,
+            hasher,
+            questions,
+            spells_names,
+            has_gap,
+            may_omit_places,
+            has_omitted_places,
+            comparisons,
+        }
     }
 
     #[cold]
     pub(super) fn note_lookup(&mut self, map: Value<'a>, key: Value<'a>, found: Option<&Binding<'a>>) {
-        for traced in self.maps.iter_mut().flatten().filter(|traced| Some(traced.family) == map.family()) {
-            if found.is_none_or(|found| found.depth <= traced.depth) && traced.seen.insert(key.bits()) {
+        let mut own = None;
+        for traced in self.maps.iter_mut().flatten().filter(|traced| Some(traced.newest.family) == map.family()) {
+            if found.is_some_and(|found| found.depth > traced.newest.depth) {
+                own = found;
+            } else if traced.seen.insert(key.bits()) {
                 traced.keys.push(key);
             }
         }
+        if let Some((found, update)) = own.and_then(|found| Some((found, self.update_of(found)?))) {
+            self.note_inspection(EntrySource::Update(update), EntryFunction::identity(key), found.value);
+        }
+    }
+
+    pub(super) fn note_enumeration(&mut self, map: Value<'a>) {
+        self.has_gap |= self.maps.iter().flatten().any(|traced| Some(traced.newest.family) == map.family());
+    }
+
+    /// What another input would have in the place of an entry. There is none if the stretch has inserted it, or if it
+    /// is not clear which of the traced maps this one was made from.
+    pub(super) fn source_of(
+        &self,
+        map: Value<'a>,
+        found: Option<&Binding<'a>>,
+        indexes: &Indexes<'a>,
+    ) -> Option<EntrySource> {
+        let mut related = (0..).zip(self.maps.as_ref()?).filter(|own| Some(own.1.newest.family) == map.family());
+        let (index, base) =
+            related.next().filter(|own| related.next().is_none() && indexes.extends(map, own.1.newest))?;
+        match found.filter(|found| found.depth > base.newest.depth) {
+            Some(found) => self.update_of(found).map(EntrySource::Update),
+            None => Some(EntrySource::Map(index)),
+        }
+    }
+
+    /// The index of the call that has made a binding.
+    pub(crate) fn update_of(&self, binding: &Binding<'a>) -> Option<u32> {
+        self.updates.get(&address(binding)).copied()
+    }
+
+    /// `updated` is the map with the new entry.
+    pub(super) fn note_update(&mut self, source: EntrySource, function: EntryFunction<'a>, updated: Value<'a>) {
+        self.updates.extend(as_map(updated).map(|newest| (address(newest), self.calls.len() as u32)));
+        self.calls.push(EntryCall { source, function, expected: None });
+    }
+
+    pub(super) fn note_inspection(&mut self, source: EntrySource, function: EntryFunction<'a>, value: Value<'a>) {
+        let head = |source, own: &EntryFunction<'a>| (source, own.id, own.key.bits(), own.otherwise.bits());
+        let mut state = self.hasher.build_hasher();
+        head(source, &function).hash(&mut state);
+        function.arguments().for_each(|own| state.write_usize(own.bits()));
+        let is_same = |&(_, index): &(u64, u32)| {
+            let known = &self.calls[index as usize];
+            head(known.source, &known.function) == head(source, &function)
+                && known.function.arguments().zip(function.arguments()).all(|(a, b)| a.is(b))
+        };
+        if self.inspections.find(state.finish(), is_same).is_none() {
+            self.inspections.insert_unique(state.finish(), (state.finish(), self.calls.len() as u32), |own| own.0);
+            self.calls.push(EntryCall { source, function, expected: Some(value) });
+        }
+    }
+
+    pub(crate) fn calls(&self) -> &[EntryCall<'a>] {
+        &self.calls
     }
 
     #[cold]
@@ -85,9 +172,9 @@ impl<'a> Trace<'a> {
         self.maps.is_some()
     }
 
-    /// Whether it has all reads. It has not if some rule went through a whole map.
+    /// Whether it has all reads. It has not if some rule went through a whole map, for one.
     pub(crate) fn is_complete(&self) -> bool {
-        !self.has_maps() || self.enumerations == enumerations()
+        !self.has_maps() || !self.has_gap && self.comparisons == COMPARISONS.get()
     }
 
     /// For each map, the keys that were looked up.
