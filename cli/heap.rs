@@ -9,9 +9,15 @@ pub(super) fn prepare() {
     tune(true);
 }
 
-/// For many texts: lets each thread's heap keep what one text has freed for the next.
-pub(super) fn prepare_for_many() {
+/// From this many texts on, most find their pages mapped.
+const MANY: usize = 8;
+
+/// For `count` texts: lets each thread's heap keep what one text has freed for the next.
+pub(super) fn prepare_for_many(count: usize) {
     tune(false);
+    if count >= MANY {
+        secateur::unstable::sources::stop_prefaulting();
+    }
 }
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]

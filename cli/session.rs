@@ -79,7 +79,7 @@ pub(super) fn stored_bytes() -> usize {
 
 /// Gets ready for the `count` files of some inputs, before any is read.
 pub(super) fn prepare_for_many(reading: &Reading, inputs: &[PathBuf], count: usize) {
-    crate::heap::prepare_for_many();
+    crate::heap::prepare_for_many(count);
     crate::threads::start(reading);
     let is_shared = count > 1 && !reading.without.contains(&Idea::Reuse);
     let limit = if is_shared { reading.reuse_limit.unwrap_or(sources::DEFAULT_REUSE_LIMIT) } else { 0 };

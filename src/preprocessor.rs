@@ -345,10 +345,12 @@ impl Prepared<'_> {
         let configuration = self.configuration(grammar);
         let (map, tokens) = (Some(Box::new(outcome.map)), Some((whole.tokens, grammar.clone(), features)));
         let source = Source::decoded(self.input.name, whole.text)?;
+        // With no header, nothing is shared after preprocessing.
+        let stores = self.stores.filter(|_| outcome.dependencies.has_file());
         Ok(Source {
             map,
             dependencies: outcome.dependencies,
-            stores: self.stores,
+            stores,
             reused_tokens: outcome.reused_tokens,
             warnings,
             errors,

@@ -7,6 +7,7 @@ pub use crate::project::{Database, Entry, in_either_language};
 pub use crate::reuse::DEFAULT_REUSE_LIMIT;
 pub use crate::source::{is_read_in_parallel, read_all, read_file};
 pub use secateur_preprocess::{Dependencies, Dependency, FileKind, Flags, Language, path_from, takes_value};
+pub use secateur_runtime::pages::stop_prefaulting;
 pub use secateur_runtime::threads::is_worth_sharing;
 
 use crate::source::Configuration;

@@ -3,8 +3,16 @@
 
 use bumpalo::Bump;
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 const PAGE: usize = 4096;
+
+static IS_ON: AtomicBool = AtomicBool::new(true);
+
+/// For a process whose heap keeps what each of many inputs frees. Its pages are mapped already, and to ask only costs.
+pub fn stop_prefaulting() {
+    IS_ON.store(false, Ordering::Relaxed);
+}
 
 /// Addresses that are about to be written.
 #[derive(Debug, Default)]
@@ -31,7 +39,7 @@ impl Pages {
     pub fn prefault(self) {
         #[cfg(target_os = "linux")]
         #[allow(unsafe_code, reason = "the advice has no safe interface")]
-        if !self.is_empty() {
+        if !self.is_empty() && IS_ON.load(Ordering::Relaxed) {
             let start = self.0.start.next_multiple_of(PAGE);
             let address = std::ptr::without_provenance_mut(start);
             // SAFETY: this advice changes no byte, and fails with no effect where nothing is allocated any more.

@@ -14,6 +14,9 @@ use hashbrown::HashMap;
 /// A file whose conditionals, or the parentheses of a condition, nest deeper than this has only one configuration.
 const MOST_NESTING: usize = 200;
 
+/// After this many blocks around one directive, the text up to it is not searched again. That keeps the time linear.
+const MOST_FAILURES: usize = 8;
+
 /// For each macro that is settled to be defined or not, its value, if that is settled too.
 type Settled = HashMap<Spelling, Option<Vec<Token>>>;
 
@@ -30,6 +33,8 @@ struct Draft {
     open: Vec<Unclosed>,
     /// How many conditionals are open inside a group that is not live.
     skipped: usize,
+    /// The offset of what last kept a block from being skipped, and how many blocks it has kept.
+    obstacle: (usize, usize),
 }
 
 impl Draft {
@@ -131,10 +136,23 @@ impl Engine<'_> {
             }
             let offset = self.lexer.offset(token.place) as u32;
             draft.outline.tokens.push((Word::of(self.bytes(token)), token.spelling(), offset));
+            if token.is(b'{') && draft.open.is_empty() {
+                self.skip_block(draft);
+            }
         };
         let added = first..draft.outline.tokens.len();
         draft.elements().extend((!added.is_empty()).then_some(Element::Tokens(added)));
         last
+    }
+
+    /// After a `{`, leaves out what its block holds, if that has no directive.
+    fn skip_block(&mut self, draft: &mut Draft) {
+        let (obstacle, failures) = draft.obstacle;
+        if (failures < MOST_FAILURES || self.lexer.position.at > obstacle)
+            && let Err(at) = self.lexer.skip_to_closing_brace()
+        {
+            draft.obstacle = (at, if at == obstacle { failures + 1 } else { 1 });
+        }
     }
 
     /// From the end of a directive, goes to the `#` of the next, or to the end.

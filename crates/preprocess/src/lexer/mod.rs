@@ -358,6 +358,31 @@ impl<'t> Lexer<'t> {
         false
     }
 
+    /// From just after a `{`, goes to its `}`, and counts no lines. It stays where it is if a directive or anything rare
+    /// may come before that, and gives the offset of that.
+    pub(crate) fn skip_to_closing_brace(&mut self) -> Result<(), usize> {
+        let (bytes, mut at, mut depth) = (self.text.bytes, self.position.at, 0);
+        while at < self.text.end() && !self.text.lexis.trigraphs {
+            let next = find(bytes, at, *b"\n{}/\"'\\#%");
+            at = match (bytes[next], bytes[next + 1]) {
+                (b'}', _) if depth == 0 => {
+                    self.position.at = next;
+                    return Ok(());
+                }
+                (brace @ (b'{' | b'}'), _) => {
+                    depth += if brace == b'{' { 1 } else { -1 };
+                    next + 1
+                }
+                (b'/', b'*') => after_plain_comment(bytes, next + 2).ok_or(next)?.0,
+                (b'/', b'/') => find(bytes, next, *b"\n\\"),
+                (b'"' | b'\'', _) if !is_in_name(bytes[next - 1]) => after_plain_literal(bytes, next).ok_or(next)?,
+                (b'"' | b'\'' | b'\\' | b'#', _) | (b'%', b':') => return Err(next),
+                _ => next + 1,
+            };
+        }
+        Err(at)
+    }
+
     /// Takes `<name>` or `"name"`, with its delimiters, if that comes next (C23 6.4.7).
     pub(crate) fn header_name(&mut self, spellings: &mut Spellings) -> Option<(Place, Vec<u8>)> {
         let place = self.peek(spellings).place;
@@ -510,5 +535,29 @@ mod tests {
             expected.retain(|token| token.0.is_empty());
             assert_eq!(trace(&bytes, lexis, &CLASSES, true), expected, "{text:?}");
         }
+    }
+
+    #[test]
+    fn a_block_is_skipped_to_the_brace_that_its_tokens_lead_to() {
+        let (mut random, pieces, mut skipped) = (fastrand::Rng::with_seed(2), [PIECES, &["{", "}", "}"]].concat(), 0);
+        for round in 0..60_000 {
+            let text: String = (0..random.usize(..10)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+            let lexis = Lexis::of(Standard::named(["gnu17", "gnu++20"][round % 2]), false);
+            let mut bytes = format!("{{{text}}}\n").into_bytes();
+            logical::pad(&mut bytes);
+            let [mut quick, mut plain] = [(); 2].map(|()| Lexer::new(&bytes, lexis, Place(0)));
+            let (mut spellings, mut depth) = (Spellings::new(0), 0);
+            quick.next(&mut spellings);
+            if quick.skip_to_closing_brace().is_ok() {
+                let mut tokens = std::iter::repeat_with(|| plain.next(&mut spellings));
+                let last = tokens.find(|token| {
+                    depth += i32::from(token.is(b'{')) - i32::from(token.is(b'}'));
+                    depth == 0 || token.is_end()
+                });
+                assert_eq!(last.map(|own| (own.is(b'}'), own.place)), Some((true, quick.place())), "{text:?}");
+                skipped += 1;
+            }
+        }
+        assert!(skipped > 10_000, "{skipped}");
     }
 }
