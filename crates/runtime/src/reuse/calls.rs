@@ -19,8 +19,13 @@ pub(super) struct CallKeeper<'t, 'a> {
 }
 
 impl<'t, 'a> CallKeeper<'t, 'a> {
-    pub(super) fn new(trace: &'t Trace<'a>) -> Self {
-        Self { trace, indexes: vec![None; trace.calls().len()], kept: Calls::default() }
+    /// Keeps all inspections. They come first, so that a recording which does not hold is soon found out.
+    pub(super) fn new(trace: &'t Trace<'a>, keeper: &mut Keeper<'a>) -> Option<Self> {
+        let mut own = Self { trace, indexes: vec![None; trace.calls().len()], kept: Calls::default() };
+        for (index, _) in (0..).zip(trace.calls()).filter(|call| call.1.expected.is_some()) {
+            own.keep(index, keeper)?;
+        }
+        Some(own)
     }
 
     /// Keeps the update that has made a binding, if one has, and gives its new index.
@@ -53,13 +58,9 @@ impl<'t, 'a> CallKeeper<'t, 'a> {
         self.indexes[wanted as usize]
     }
 
-    /// Adds all inspections.
-    pub(super) fn finish(mut self, keeper: &mut Keeper<'a>) -> Option<Calls> {
-        for (index, _) in (0..).zip(self.trace.calls()).filter(|own| own.1.expected.is_some()) {
-            self.keep(index, keeper)?;
-        }
+    pub(super) fn finish(mut self) -> Calls {
         self.kept.0.shrink_to_fit();
-        Some(self.kept)
+        self.kept
     }
 }
 

@@ -63,13 +63,14 @@ impl Pruning {
         if !trace.is_complete() {
             return Err(pruned);
         }
-        let (maps, mut calls) = (maps_in(before), CallKeeper::new(&trace));
+        let maps = maps_in(before);
         keeper.begin(maps.iter().filter_map(|map| map.family()));
+        let Some(mut calls) = CallKeeper::new(&trace, keeper) else { return Err(pruned) };
         let mut shapes = |values: &[Value<'a>]| -> Option<Box<[Shape]>> {
             values.iter().map(|&value| Shape::new(value, &maps, keeper, &mut calls)).collect()
         };
         let shapes = shapes(if trace.has_maps() { before } else { &[] }).zip(shapes(after));
-        let Some(((before, after), calls)) = shapes.zip(calls.finish(keeper)) else { return Err(pruned) };
+        let (Some((before, after)), calls) = (shapes, calls.finish()) else { return Err(pruned) };
         let mut read = |map: Value<'a>, key: Value<'a>| {
             Some((keeper.keep(key)?, store.lookup(map, key).map_or(Some(None), |own| keeper.keep(own).map(Some))?))
         };
