@@ -42,6 +42,8 @@ const CXX_HEADERS: &[&str] = &[
      template <> struct S<char[using@::pick(0) + 100 * @]> { typedef int m; };",
     "struct M@ { int same(); template <class> int same(int); };\ninline int m@(M@ m) { return m.same<int>(1); }",
     "struct T@ { typedef int same; };\ntemplate <class> struct D@ : T@ {};\ninline void t@() { int p = 0; { D@<int>::same * p; } }",
+    "#ifdef A\nextern int shift@;\n#endif\ntypedef struct { typedef int m; } U@;\nstatic union { int v@; };\n\
+     inline void n@() { int p = v@; { U@::m * p; } }",
     "inline auto local@() { struct L { typedef int same; int own; }; return L(); }",
 ];
 

@@ -47,7 +47,8 @@ struct Index {
     settings: Vec<(Goal, Demand, Box<[Value<'static>]>)>,
     /// Hashes of the beginnings of the inputs so far.
     beginnings: HashSet<u64>,
-    labels: HashMap<u64, Range<u32>>,
+    /// For each key of a text, from the shortest on.
+    labels: HashMap<u64, SmallVec<[Range<u32>; 1]>>,
     used_labels: u32,
 }
 
@@ -181,7 +182,7 @@ impl StretchStore {
 
     /// The first of `count` labels for a text. All texts with its key share them, as far as they fit.
     pub(crate) fn labels(&self, key: u64, count: usize) -> Option<u32> {
-        let known = |index: &Index| index.labels.get(&key).filter(|own| own.len() >= count).map(|own| own.start);
+        let known = |index: &Index| index.labels.get(&key)?.iter().find(|own| own.len() >= count).map(|own| own.start);
         if let Some(first) = known(&self.read()) {
             return Some(first);
         }
@@ -192,8 +193,8 @@ impl StretchStore {
                 self.budget.exhaust();
                 return None;
             };
-            self.budget.spend(2 * size_of::<(u64, Range<u32>)>());
-            index.labels.insert(key, labels.clone());
+            self.budget.spend(4 * size_of::<(u64, Range<u32>)>());
+            index.labels.entry(key).or_default().push(labels.clone());
             Some(labels.start)
         })
     }
