@@ -8,11 +8,14 @@ use crate::language::{Action, Special};
 
 /// How many actions one try may take before it counts as a survivor.
 pub(super) const STEPS: u32 = 14;
+const _: () = assert!(STEPS as usize <= size_of::<Own>() / size_of::<StateId>());
 
-/// A stack that is being tried: some states of its own, on an entry of the real one.
+/// The states that a try has of its own.
+type Own = [StateId; 16];
+
+/// A stack that is being tried: `count` states of its own, on an entry of the real one.
 #[derive(Clone, Copy)]
 struct Trial {
-    own: [StateId; STEPS as usize + 2],
     count: usize,
     entry: usize,
     at: usize,
@@ -30,13 +33,13 @@ impl Run<'_, '_> {
         top: usize,
         at: usize,
     ) -> Option<u16> {
-        let trial = Trial { own: Default::default(), count: 0, entry: top, at };
-        let survives = |index: usize| self.survives(trial, state, actions[index], &mut { STEPS });
+        let (trial, mut own) = (Trial { count: 0, entry: top, at }, Own::default());
+        let mut survives = |index: usize| self.survives(trial, &mut own, state, actions[index], &mut { STEPS });
         let usual = usize::from(*last);
-        let mut others = (0..actions.len()).filter(|&index| index != usual && survives(index));
-        match others.next() {
+        let mut others = (0..actions.len()).filter(|&index| index != usual);
+        match others.find(|&index| survives(index)) {
             None => Some(actions[usual]),
-            Some(only) if only <= u8::MAX.into() && !survives(usual) && others.next().is_none() => {
+            Some(only) if only <= u8::MAX.into() && !survives(usual) && !others.any(survives) => {
                 *last = only as u8;
                 Some(actions[only])
             }
@@ -44,36 +47,44 @@ impl Run<'_, '_> {
         }
     }
 
-    fn survives(&self, mut trial: Trial, mut state: StateId, mut action: u16, steps: &mut u32) -> bool {
-        let (tables, floor) = (&self.input.language.tables, self.stack.floor());
+    #[inline(always)]
+    fn survives(&self, mut trial: Trial, own: &mut Own, mut state: StateId, mut action: u16, steps: &mut u32) -> bool {
+        let (tables, floor) = (self.input.language.tables.view(), self.stack.floor());
         loop {
             let row = match tables.action(action) {
                 Action::Special(Special::Error) => return false,
                 _ if *steps == 0 => return true,
                 Action::Shift(row) => {
-                    trial.own[trial.count] = state;
+                    own[trial.count] = state;
                     (trial.count, trial.at) = (trial.count + 1, trial.at + 1);
                     self.seen.set(self.seen.get().max(trial.at));
                     row
                 }
                 Action::Reduce(reduction) => {
                     let popped = usize::from(reduction.length) - 1;
-                    let from_real = popped.saturating_sub(trial.count);
-                    if trial.entry < floor + from_real {
+                    let below = if popped < trial.count {
+                        trial.count -= popped;
+                        own[trial.count - 1]
+                    } else if trial.entry + trial.count < floor + popped {
                         return true;
-                    }
-                    (trial.count, trial.entry) = (trial.count.saturating_sub(popped), trial.entry - from_real);
-                    let below =
-                        trial.count.checked_sub(1).map_or(self.stack.states[trial.entry], |last| trial.own[last]);
+                    } else {
+                        (trial.count, trial.entry) = (0, trial.entry + trial.count - popped);
+                        self.stack.states[trial.entry]
+                    };
                     tables.goto(below, reduction.column)
                 }
                 Action::Special(Special::Conflict(actions)) => {
-                    return actions.iter().any(|&action| self.survives(trial, state, action, steps));
+                    return self.any_survives(trial, own, state, actions, steps);
                 }
                 Action::Special(Special::Accept | Special::Defer { .. }) => return true,
             };
             *steps -= 1;
             (state, action) = tables.cell(row, self.lookahead(trial.at));
         }
+    }
+
+    #[inline(never)]
+    fn any_survives(&self, trial: Trial, own: &Own, state: StateId, actions: &[u16], steps: &mut u32) -> bool {
+        actions.iter().any(|&action| self.survives(trial, &mut { *own }, state, action, steps))
     }
 }
