@@ -186,7 +186,8 @@ impl<'a> Context<'a> {
             self.add_stretch(list, tokens.start, own, after);
             return Some(());
         }
-        self.prune_and_record(list, stretch, key.filter(|_| is_likely_again && store.has_room()))
+        let claim = key.filter(|_| is_likely_again && store.has_room()).and_then(|key| store.claim(key));
+        self.prune_and_record(list, stretch, key.filter(|_| claim.is_some()))
     }
 
     /// Prunes a stretch, and records that if there is a key.

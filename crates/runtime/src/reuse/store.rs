@@ -44,6 +44,8 @@ type Site = Vec<(ParseId, Box<[TerminalId]>)>;
 struct Index {
     sites: HashMap<u64, Site>,
     prunings: HashMap<PruningKey, SmallVec<[PruningId; 4]>>,
+    /// Those that some thread is recording now.
+    claimed: HashSet<PruningKey>,
     settings: Vec<(Goal, Demand, Box<[Value<'static>]>)>,
     /// Hashes of the beginnings of the inputs so far.
     beginnings: HashSet<u64>,
@@ -67,6 +69,18 @@ pub struct StretchStore {
     prunings: boxcar::Vec<Pruning>,
     index: RwLock<Index>,
     arenas: Mutex<Vec<Bump>>,
+}
+
+/// The right to record a pruning, until it is dropped.
+pub(crate) struct Claim<'s> {
+    store: &'s StretchStore,
+    key: PruningKey,
+}
+
+impl Drop for Claim<'_> {
+    fn drop(&mut self) {
+        self.store.write().claimed.remove(&self.key);
+    }
 }
 
 /// As `starts_with`, but a block at a time, which the compiler does with vector instructions.
@@ -212,6 +226,13 @@ impl StretchStore {
 
     pub(crate) fn find_prunings(&self, key: PruningKey) -> SmallVec<[PruningId; 4]> {
         self.read().prunings.get(&key).cloned().unwrap_or_default()
+    }
+
+    /// Lets this thread record a pruning, unless another is at it. Threads that begin together meet the same headers
+    /// at the same time, and a second recording would only take time and room.
+    pub(crate) fn claim(&self, key: PruningKey) -> Option<Claim<'_>> {
+        let is_free = self.write().claimed.insert(key);
+        is_free.then(|| Claim { store: self, key })
     }
 
     pub(crate) fn add_pruning(&self, key: PruningKey, pruning: Pruning, bytes: usize) -> PruningId {
