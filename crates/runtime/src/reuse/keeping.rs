@@ -16,9 +16,8 @@ use std::sync::Mutex;
 pub(crate) struct Keeper<'a> {
     /// The only arena that the input's rules allocate in. Nothing in it is freed or reused while this lives.
     source: &'a Bump,
-    /// What it has allocated, and what it had when the stretch before was kept.
-    source_chunks: Vec<Range<usize>>,
-    earlier_chunks: Vec<Range<usize>>,
+    /// What it has allocated: since the stretch before was kept, and until then.
+    allocated: [Vec<Range<usize>>; 2],
     /// Its chunks never move, and it is handed to `arenas` on drop.
     arena: Bump,
     arenas: &'a Mutex<Vec<Bump>>,
@@ -32,16 +31,27 @@ pub(crate) struct Keeper<'a> {
 
 impl<'a> Keeper<'a> {
     pub(super) fn new(source: &'a Bump, arenas: &'a Mutex<Vec<Bump>>) -> Self {
-        let (source_chunks, earlier_chunks, arena, copies, traced) = Default::default();
-        Self { source, source_chunks, earlier_chunks, arena, arenas, copies, traced, bytes: 0 }
+        let (allocated, arena, copies, traced) = Default::default();
+        Self { source, allocated, arena, arenas, copies, traced, bytes: 0 }
     }
 
     /// Must come between the evaluation of some values and their copying.
     pub(super) fn begin(&mut self, traced: impl Iterator<Item = u32>) {
         // SAFETY: nothing is allocated in the arena while the iterator lives, and no chunk is read.
         let chunks = unsafe { self.source.iter_allocated_chunks_raw() };
-        let chunks = chunks.map(|(start, length)| start.addr()..start.addr() + length).collect();
-        self.earlier_chunks = std::mem::replace(&mut self.source_chunks, chunks);
+        let [new, earlier] = &mut self.allocated;
+        for part in new.drain(..) {
+            // A chunk fills downwards.
+            match earlier.iter_mut().find(|own| own.start == part.end) {
+                Some(own) => own.start = part.start,
+                None => earlier.push(part),
+            }
+        }
+        new.extend(chunks.filter_map(|(start, length)| {
+            let (start, end) = (start.addr(), start.addr() + length);
+            let known = earlier.iter().find(|own| own.start < end && end <= own.end);
+            Some(start..known.map_or(end, |own| own.start.max(start))).filter(|own| !own.is_empty())
+        }));
         self.copies[0].clear();
         self.traced = traced.collect();
     }
@@ -60,11 +70,11 @@ impl<'a> Keeper<'a> {
         let Some(object) = value.as_object() else { return Some(Value::int(value.as_int())) };
         if matches!(object, Object::Binding(binding) if self.traced.contains(&binding.family)) {
             return None;
-        } else if !self.source_chunks.iter().any(|chunk| chunk.contains(&value.bits())) {
+        }
+        let Some(age) = self.allocated.iter().position(|all| all.iter().any(|own| own.contains(&value.bits()))) else {
             // SAFETY: what is not in the input's arena is in one of the store's, or is a constant of the grammar.
             return Some(unsafe { std::mem::transmute::<Value<'a>, Value<'static>>(value) });
-        }
-        let age = usize::from(self.earlier_chunks.iter().any(|chunk| chunk.contains(&value.bits())));
+        };
         if let Some(&copy) = self.copies[age].get(&value.bits()) {
             return Some(copy);
         }

@@ -4,6 +4,7 @@
 //! does. So a trace keeps such a call in place of the entry, and another input makes the call again on its own entry.
 
 use super::store::Store;
+use super::trace::Trace;
 use super::word::{Object, Value};
 use crate::evaluation::{Evaluator, Values};
 use crate::ids::FunctionId;
@@ -95,14 +96,25 @@ impl<'a> Store<'a> {
             return if is_update { self.insert(map, function.key, value) } else { value };
         };
         // What the function asks needs no trace, since it will ask again.
-        let (mut value, is_pure) = function.call_watched(evaluator, self, entry);
-        trace.has_gap |= !is_pure;
-        if is_update {
-            value = self.insert(map, function.key, value);
-            trace.note_update(source, function, value);
+        let mut call = |trace: &mut Trace<'a>| {
+            let (value, is_pure) = function.call_watched(evaluator, self, entry);
+            trace.has_gap |= !is_pure;
+            (value, is_pure)
+        };
+        let value = if is_update {
+            let value = call(&mut trace).0;
+            let updated = self.insert(map, function.key, value);
+            trace.note_update(source, function, updated);
+            updated
         } else {
-            trace.note_inspection(source, function, value);
-        }
+            trace.recall(source, &function).unwrap_or_else(|hash| {
+                let (value, is_pure) = call(&mut trace);
+                if is_pure {
+                    trace.note_inspection(hash, source, function, value);
+                }
+                value
+            })
+        };
         self.trace = Some(trace);
         value
     }

@@ -107,7 +107,10 @@ impl<'a> Trace<'a> {
             }
         }
         if let Some((found, update)) = own.and_then(|found| Some((found, self.update_of(found)?))) {
-            self.note_inspection(EntrySource::Update(update), EntryFunction::identity(key), found.value);
+            let (source, function) = (EntrySource::Update(update), EntryFunction::identity(key));
+            if let Err(hash) = self.recall(source, &function) {
+                self.note_inspection(hash, source, function, found.value);
+            }
         }
     }
 
@@ -143,20 +146,31 @@ impl<'a> Trace<'a> {
         self.calls.push(EntryCall { source, function, expected: None });
     }
 
-    pub(super) fn note_inspection(&mut self, source: EntrySource, function: EntryFunction<'a>, value: Value<'a>) {
+    /// What an inspection has given before; or else its hash.
+    pub(super) fn recall(&self, source: EntrySource, function: &EntryFunction<'a>) -> Result<Value<'a>, u64> {
         let head = |source, own: &EntryFunction<'a>| (source, own.id, own.key.bits(), own.otherwise.bits());
         let mut state = self.hasher.build_hasher();
-        head(source, &function).hash(&mut state);
+        head(source, function).hash(&mut state);
         function.arguments().for_each(|own| state.write_usize(own.bits()));
         let is_same = |&(_, index): &(u64, u32)| {
             let known = &self.calls[index as usize];
-            head(known.source, &known.function) == head(source, &function)
+            head(known.source, &known.function) == head(source, function)
                 && known.function.arguments().zip(function.arguments()).all(|(a, b)| a.is(b))
         };
-        if self.inspections.find(state.finish(), is_same).is_none() {
-            self.inspections.insert_unique(state.finish(), (state.finish(), self.calls.len() as u32), |own| own.0);
-            self.calls.push(EntryCall { source, function, expected: Some(value) });
-        }
+        let known = self.inspections.find(state.finish(), is_same);
+        known.and_then(|own| self.calls[own.1 as usize].expected).ok_or(state.finish())
+    }
+
+    /// `hash` is what [`Trace::recall`] gave.
+    pub(super) fn note_inspection(
+        &mut self,
+        hash: u64,
+        source: EntrySource,
+        function: EntryFunction<'a>,
+        value: Value<'a>,
+    ) {
+        self.inspections.insert_unique(hash, (hash, self.calls.len() as u32), |own| own.0);
+        self.calls.push(EntryCall { source, function, expected: Some(value) });
     }
 
     pub(crate) fn calls(&self) -> &[EntryCall<'a>] {
