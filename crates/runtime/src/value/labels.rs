@@ -4,8 +4,8 @@
 //! [store](crate::reuse::StretchStore) has recorded: such a stretch has the same labels in every input, wherever it
 //! stands. So the values that one input has made of a header are right for all others.
 //!
-//! A *stand-in* is a label that has a name but no token. A grammar takes one for a thing that any of several headers can be the first to
-//! declare.
+//! A *stand-in* is a label that has a name but no token. A grammar takes one for a thing that any of several headers
+//! can be the first to declare.
 
 use super::word::Value;
 use crate::ids::{NameId, TokenId};
