@@ -358,8 +358,8 @@ impl<'t> Lexer<'t> {
         false
     }
 
-    /// From just after a `{`, goes to its `}`, and counts no lines. It stays where it is if a directive or anything rare
-    /// may come before that, and gives the offset of that.
+    /// From just after a `{`, goes to its `}`, and counts no lines. It stays where it is if a directive or anything
+    /// rare may come before that, and gives the offset of that.
     pub(crate) fn skip_to_closing_brace(&mut self) -> Result<(), usize> {
         let (bytes, mut at, mut depth) = (self.text.bytes, self.position.at, 0);
         while at < self.text.end() && !self.text.lexis.trigraphs {

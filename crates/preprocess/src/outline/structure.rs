@@ -84,7 +84,7 @@ pub(crate) struct Branching {
 
 #[derive(Debug, Default)]
 pub(crate) struct Outline {
-    /// Those of all live groups, each with its offset. A block that no conditional is in or around may have only its braces.
+    /// Those of all live groups, each with its offset. A block with no conditional in or around it may be left empty.
     pub(crate) tokens: Vec<(Word, Spelling, u32)>,
     /// In the order of their `#if`s.
     pub(crate) branchings: Vec<Branching>,

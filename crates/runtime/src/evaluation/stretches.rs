@@ -10,19 +10,19 @@
 //! - In a positional grammar a value can depend on all tokens before it. There a recording is used only right after
 //!   the one that it was made after, back to the start of the input, and labels are the numbers of tokens.
 
-use super::context::Context;
+use super::context::{Context, Evaluator};
 use super::statistics::Statistics;
 use super::stream_state::SharedForests;
 use super::visit::Values;
 use crate::forest::{Nodes, Ref, header};
-use crate::ids::{ProductionId, SymbolId, TokenId};
+use crate::ids::{FunctionId, ProductionId, SymbolId, TokenId};
 use crate::language::{Form, Goal};
 use crate::parser::{Chunk, ChunkLinks, ChunkParser};
 use crate::reuse::{
     Keeper, ParseId, Pruned, Pruning, PruningId, PruningKey, Regions, RelativeForest, StretchStore, maps_in,
 };
 use crate::tree::Segment;
-use crate::value::{Trace, Value};
+use crate::value::{Functions, Store, Trace, Value};
 use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -58,6 +58,12 @@ struct Stretch {
     node: Option<Ref>,
 }
 
+impl Functions for &dyn Evaluator {
+    fn call<'a>(&self, store: &mut Store<'a>, function: FunctionId, arguments: &[Value<'a>]) -> Value<'a> {
+        Evaluator::call(*self, store, function, arguments)
+    }
+}
+
 impl<'a> Context<'a> {
     /// Visits the whole list. Fails if the stream is given up.
     pub(super) fn visit_stretches(
@@ -69,6 +75,7 @@ impl<'a> Context<'a> {
         synthesized: &mut [Value<'a>],
     ) -> Option<Ref> {
         let mut keeper = store.keeper(self.store.arena);
+        self.store.functions = Some(self.store.arena.alloc(self.evaluator));
         self.store.stand_ins = Some(&store.stand_ins).filter(|_| !self.input.language.semantics.is_positional);
         let mut list = List {
             setting: store.setting((self.goal, self.demand), inherited, &mut keeper),
@@ -174,7 +181,7 @@ impl<'a> Context<'a> {
         let mut replay = |id: PruningId| {
             let own = store.pruning(id);
             own.holds(input, tokens.clone(), &list.state, &mut self.store).then_some(())?;
-            Some((id, own.replay(&list.state, self.evaluator, &mut self.store)?))
+            Some((id, own.replay(&list.state, &mut self.store)?))
         };
         let known = key.and_then(|key| store.find_prunings(key).into_iter().rev().find_map(&mut replay));
         if let Some((id, after)) = known {
@@ -195,7 +202,7 @@ impl<'a> Context<'a> {
         let (store, tokens, errors) = (list.store, stretch.tokens.clone(), self.errors.len());
         let names = &self.input.tokens.values()[tokens.start as usize..tokens.end as usize];
         let maps = (!self.input.language.semantics.is_positional).then(|| maps_in(&list.state));
-        self.store.trace = key.map(|_| Box::new(Trace::new(maps.as_deref(), self.evaluator, self.goal == Goal::Prune)));
+        self.store.trace = key.map(|_| Box::new(Trace::new(maps.as_deref(), self.goal == Goal::Prune)));
         let Statistics { ambiguities, deferred, .. } = self.statistics;
         let mut result = self.prune_stretch(list, stretch);
         let mut trace = self.store.trace.take();
@@ -216,7 +223,7 @@ impl<'a> Context<'a> {
         match recording {
             Ok(id) => {
                 // A new recording is replayed too, so that later ones refer to its values and not to copies of them.
-                let replayed = store.pruning(id).replay(&list.state, self.evaluator, &mut self.store);
+                let replayed = store.pruning(id).replay(&list.state, &mut self.store);
                 list.previous = Ok(Some(id));
                 self.add_stretch(list, tokens.start, &store.pruning(id).pruned, replayed.unwrap_or(after));
             }

@@ -1,7 +1,6 @@
 //! The recorded calls on entries of maps: keeping those that matter, and making them again.
 
 use super::keeping::Keeper;
-use crate::evaluation::Evaluator;
 use crate::value::{Binding, EntryCall, EntryFunction, EntrySource, Store, Trace, Value};
 
 /// The calls of a stretch.
@@ -74,12 +73,7 @@ impl Calls {
     }
 
     /// The value of each call on the entries of `maps`, if each inspection gives what it gave before.
-    pub(super) fn repeat<'a>(
-        &'a self,
-        maps: &[Value<'a>],
-        evaluator: &dyn Evaluator,
-        store: &mut Store<'a>,
-    ) -> Option<Vec<Value<'a>>> {
+    pub(super) fn repeat<'a>(&'a self, maps: &[Value<'a>], store: &mut Store<'a>) -> Option<Vec<Value<'a>>> {
         let mut values = Vec::with_capacity(self.0.len());
         for EntryCall { source, function, expected } in &self.0 {
             let entry = match *source {
@@ -88,7 +82,7 @@ impl Calls {
                 }
                 EntrySource::Update(index) => values[index as usize],
             };
-            let (value, is_pure) = function.call_watched(evaluator, store, entry);
+            let (value, is_pure) = store.call_watched(function, entry);
             if !is_pure || expected.is_some_and(|own| !value.equals(own)) {
                 // The rules will meet a fault themselves. Costs and doubts count only inside a reading.
                 store.take_fault();

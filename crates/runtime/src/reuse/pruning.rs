@@ -4,7 +4,7 @@ use super::calls::{CallKeeper, Calls};
 use super::keeping::Keeper;
 use super::renaming::UsedNames;
 use super::shapes::{Shape, maps_in};
-use crate::evaluation::{Evaluator, Values};
+use crate::evaluation::Values;
 use crate::forest::Ref;
 use crate::ids::{ProductionId, TokenId};
 use crate::parser::Input;
@@ -155,14 +155,9 @@ impl Pruning {
     }
 
     /// The values after the stretch, unless an inspection of an entry now gives another value.
-    pub(crate) fn replay<'a>(
-        &'a self,
-        before: &[Value<'a>],
-        evaluator: &dyn Evaluator,
-        store: &mut Store<'a>,
-    ) -> Option<Values<'a>> {
+    pub(crate) fn replay<'a>(&'a self, before: &[Value<'a>], store: &mut Store<'a>) -> Option<Values<'a>> {
         let maps = maps_in(before);
-        let called = self.calls.repeat(&maps, evaluator, store)?;
+        let called = self.calls.repeat(&maps, store)?;
         Some(self.after.iter().map(|shape| shape.build(&maps, &called, store)).collect())
     }
 }

@@ -5,6 +5,7 @@
 
 mod accessors;
 mod datum;
+mod entries;
 mod entry_calls;
 mod equality;
 mod labels;
@@ -23,7 +24,7 @@ pub(crate) use entry_calls::{EntryCall, EntryFunction, EntrySource};
 pub use labels::Labels;
 pub(crate) use labels::StandIns;
 pub use store::Store;
-pub(crate) use store::with_stack;
+pub(crate) use store::{Functions, with_stack};
 pub(crate) use trace::{Answer, Question, Trace};
 pub(crate) use trees::TreeValue;
 pub use word::{Binding, Object, Value};

@@ -269,8 +269,8 @@ natives! {
     }
     /// Whether the token after `token` begins where that ends.
     total fn touches_next(store, token) {
-        let touches = |(_, tokens, next): (_, &Tokens, TokenId)| tokens.span(TokenId(next.0 - 1)).end == tokens.start(next);
-        Value::bool(next_token(store, token).is_some_and(touches))
+        let Some((_, tokens, next)) = next_token(store, token) else { return Value::bool(false) };
+        Value::bool(tokens.span(TokenId(next.0 - 1)).end == tokens.start(next))
     }
     /// Whether a token is the last on its line.
     total fn ends_line(store, token) {
@@ -309,8 +309,11 @@ natives! {
     }
     /// The token that closes a bracket, or `nowhere`. A space is between the `spellings` of its kind.
     total fn closer(store, opening, spellings) {
+        if !opening.is_true() {
+            return opening;
+        }
         let from = store.counted(opening);
-        let found = if opening.is_true() { store.reached(closing_token(store, from, spellings.as_text())) } else { opening };
+        let found = store.reached(closing_token(store, from, spellings.as_text()));
         store.asked(found, Question::Text);
         found
     }
@@ -356,7 +359,7 @@ natives! {
         Value::int(store.spent)
     }
 
-    /// Whether what the rules read is being recorded for other inputs. It may only choose between two ways to one result.
+    /// Whether the reads are being recorded for other inputs. It may only choose between two ways to one result.
     total fn is_recording(store) { Value::bool(store.trace.as_ref().is_some_and(|trace| trace.has_maps())) }
 
     /// `a ++ b`, for lists.
@@ -403,6 +406,9 @@ natives! {
     }
     /// The first map with every entry of the second.
     total fn merge(store, a, b) {
-        if a.is_true() { store.entries(b).iter().fold(a, |map, &(key, value)| store.insert(map, key, value)) } else { b }
+        if !a.is_true() {
+            return b;
+        }
+        store.entries(b).iter().fold(a, |map, &(key, value)| store.insert(map, key, value))
     }
 }

@@ -4,6 +4,7 @@ use super::labels::{Labels, StandIns};
 use super::map_index::Indexes;
 use super::trace::Trace;
 use super::word::{Object, Value};
+use crate::ids::FunctionId;
 use crate::language::Features;
 use crate::lexer::Tokens;
 use bumpalo::Bump;
@@ -37,6 +38,11 @@ static ASCII_TEXTS: [Object<'static>; 128] = {
     all
 };
 
+/// The functions of a grammar, by their ids.
+pub(crate) trait Functions: Sync {
+    fn call<'a>(&self, store: &mut Store<'a>, function: FunctionId, arguments: &[Value<'a>]) -> Value<'a>;
+}
+
 /// One thread's state for running rules.
 pub struct Store<'a> {
     pub(crate) arena: &'a Bump,
@@ -44,7 +50,8 @@ pub struct Store<'a> {
     pub(crate) source: Option<(&'a [u8], &'a Tokens)>,
     pub(crate) indexes: Indexes<'a>,
     pub(crate) labels: Labels,
-    /// Set while an input is read a stretch at a time.
+    /// These two are set while an input is read a stretch at a time.
+    pub(crate) functions: Option<&'a dyn Functions>,
     pub(crate) stand_ins: Option<&'a StandIns>,
     /// Set while a stretch is being recorded.
     pub(crate) trace: Option<Box<Trace<'a>>>,
@@ -88,6 +95,7 @@ impl<'a> Store<'a> {
             source,
             indexes,
             labels: Labels::default(),
+            functions: None,
             stand_ins: None,
             trace: None,
             frames: Vec::new(),

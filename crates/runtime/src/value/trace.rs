@@ -3,7 +3,6 @@
 use super::entry_calls::{EntryCall, EntryFunction, EntrySource};
 use super::map_index::{Indexes, as_map};
 use super::word::{Binding, Value};
-use crate::evaluation::Evaluator;
 use crate::ids::{NameId, TokenId};
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 use std::cell::Cell;
@@ -48,7 +47,6 @@ struct TracedMap<'a> {
 
 /// The reads of one stretch. They may be more than its result depends on, but never fewer.
 pub(crate) struct Trace<'a> {
-    pub(super) evaluator: &'a dyn Evaluator,
     /// Absent if the maps are known to be right.
     maps: Option<Vec<TracedMap<'a>>>,
     calls: Vec<EntryCall<'a>>,
@@ -73,7 +71,7 @@ fn address(binding: &Binding<'_>) -> usize {
 }
 
 impl<'a> Trace<'a> {
-    pub(crate) fn new(maps: Option<&[Value<'a>]>, evaluator: &'a dyn Evaluator, is_only_pruned: bool) -> Self {
+    pub(crate) fn new(maps: Option<&[Value<'a>]>, is_only_pruned: bool) -> Self {
         let traced =
             |&map: &Value<'a>| Some(TracedMap { newest: as_map(map)?, keys: Vec::new(), seen: HashSet::new() });
         let maps = maps.map(|maps| maps.iter().filter_map(traced).collect());
@@ -81,7 +79,6 @@ impl<'a> Trace<'a> {
         let may_omit_places = is_only_pruned && maps.is_some();
         let (spells_names, comparisons) = (maps.is_none(), COMPARISONS.get());
         Self {
-            evaluator,
             maps,
             calls,
             updates,
