@@ -82,6 +82,20 @@ fn cxx_shares_its_pruning_in_any_order_of_headers() {
     assert!(figure("errors") == 0 && figure("reused_prune") > figure("tokens") * 49 / 100, "{counts}");
 }
 
+/// No shipped grammar asks for the numbers of tokens.
+#[test]
+fn a_positional_grammar_shares_its_pruning_only_after_the_same_text() {
+    let module = "import c\nextend name-declarator { require token_number(here) < 5000 else \"too late\" }\n";
+    let lines = |letter: &str| (0..1000).map(|line| format!("int {letter}{line};\n")).collect::<String>();
+    let folder = Folder::new().with("late.ag", module).with("h.h", lines("h")).with("g.h", lines("g"));
+    (1..4).for_each(|file| folder.write(&format!("{file}.c"), "#include \"h.h\"\nint own;\n"));
+    folder.write("4.c", "#include \"g.h\"\n#include \"h.h\"\n");
+    let line = "check -j1 --grammar late.ag --message-format short 1.c 2.c 3.c 4.c";
+    let [shared, alone] = ["", "--without reuse"].map(|flag| folder.run(&format!("{line} {flag}")).errors);
+    assert!(shared == alone && shared.contains("h.h:667:5: error: too late"), "{shared}");
+    assert!(statistics(&folder, line)["reused_prune"].as_u64().unwrap() >= 3000);
+}
+
 fn kind_of_p(project: &Project, folder: &Folder) -> String {
     let unit = project.resolve(folder.path("a.c"), &Options::new().facts(true)).unwrap();
     unit.facts().last().unwrap().kind().to_owned()
