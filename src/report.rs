@@ -61,9 +61,7 @@ pub(crate) fn diagnostics(lexed: &Lexed, errors: &[diagnostic::Diagnostic], most
         placed.notes.splice(..0, lexed.source.map().into_iter().flat_map(|map| trail(map, map.place(offset))));
         placed
     };
-    // A partial reading meets an error again for each branch that its item is read for.
-    let (mut seen, is_partial) = (hashbrown::HashSet::new(), lexed.grammar.is_partial());
-    let mut distinct = errors.iter().map(place).filter(|error| !is_partial || seen.insert(identity(error)));
+    let mut distinct = without_repeats(lexed, errors.iter().map(place));
     let mut placed: Vec<Diagnostic> = distinct.by_ref().take(most).collect();
     if errors.iter().take(20).any(|error| looks_like_cxx(lexed, error.span)) {
         placed[0].notes.push(Note::about_cxx());
@@ -74,15 +72,15 @@ pub(crate) fn diagnostics(lexed: &Lexed, errors: &[diagnostic::Diagnostic], most
     placed
 }
 
-/// What tells an error from the others.
-fn identity(Diagnostic { location: at, message, .. }: &Diagnostic) -> impl Eq + std::hash::Hash + use<> {
-    (at.file.clone(), at.line, at.column, message.clone())
-}
-
-/// The errors of preprocessing, each once in a partial reading.
-pub(crate) fn of_source(lexed: &Lexed) -> impl Iterator<Item = Diagnostic> {
-    let mut seen = hashbrown::HashSet::new();
-    lexed.source.errors.iter().filter(move |error| !lexed.grammar.is_partial() || seen.insert(identity(error))).cloned()
+/// In a partial reading, gives each error once. That meets one again for each branch that its item is read for.
+pub(crate) fn without_repeats(
+    lexed: &Lexed,
+    errors: impl Iterator<Item = Diagnostic>,
+) -> impl Iterator<Item = Diagnostic> {
+    let (mut seen, is_partial) = (hashbrown::HashSet::new(), lexed.grammar.is_partial());
+    errors.filter(move |Diagnostic { location: at, message, .. }| {
+        !is_partial || seen.insert((at.file.clone(), at.line, at.column, message.clone()))
+    })
 }
 
 /// A header of C++ that C has asked for gets a hint.

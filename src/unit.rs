@@ -232,7 +232,8 @@ impl Unit<'_> {
     }
 
     pub(crate) fn diagnostics_up_to(&self, most: usize) -> Vec<Diagnostic> {
-        report::of_source(&self.lexed).chain(report::diagnostics(&self.lexed, &self.resolution.errors, most)).collect()
+        let of_source = report::without_repeats(&self.lexed, self.lexed.source.errors.iter().cloned());
+        of_source.chain(report::diagnostics(&self.lexed, &self.resolution.errors, most)).collect()
     }
 
     /// The facts in the order of the text, if [`Options::facts`] asked for them.

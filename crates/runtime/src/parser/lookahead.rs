@@ -8,10 +8,9 @@ use crate::language::{Action, Special};
 
 /// How many actions one try may take before it counts as a survivor.
 pub(super) const STEPS: u32 = 14;
-const _: () = assert!(STEPS as usize <= size_of::<Own>() / size_of::<StateId>());
 
 /// The states that a try has of its own.
-type Own = [StateId; 16];
+type Own = [StateId; STEPS as usize + 2];
 
 /// A stack that is being tried: `count` states of its own, on an entry of the real one.
 #[derive(Clone, Copy)]

@@ -67,7 +67,7 @@ impl<'a> Value<'a> {
 
     /// The keys and values that were put into a map, the newest first, hidden ones included.
     pub fn bindings(self) -> impl Iterator<Item = (Self, Self)> {
-        chain(as_map(self)).map(|binding| (binding.key, binding.value))
+        self.chain().map(|binding| (binding.key, binding.value))
     }
 
     /// Likewise, the bindings themselves.
